@@ -1,0 +1,61 @@
+#' Assess the calibration of predictions
+#'
+#' Gives the evidence on calibration beside the usual scores, for each group and forecaster.
+#'
+#' @inheritParams recalibrate
+#' @param formula `outcome ~ prediction`, or `outcome ~ model_a + model_b` to compare forecasters
+#'   on the rows that they all predict. Or a summary from [summarize_predictions()], in place of
+#'   `formula` and `data`.
+#' @param ... Must be empty.
+#' @return A data frame with a row for each group and forecaster. It starts with the groups' keys
+#'   and, if there are several predictions, `forecaster`. What is undefined is `NA`. Below, \eqn{x}
+#'   is the prediction and \eqn{y} is 1 for an event. Sums and means are weighted.
+#'
+#' | Column | Meaning |
+#' |---|---|
+#' | `n`, `events` | The number of rows, and of events |
+#' | `posterior` | The probability that the predictions are calibrated, as in [bayes_ms()] |
+#' | `log_bf` | The log Bayes factor. Above 0 it favours miscalibration |
+#' | `lrt_statistic`, `lrt_p` | The likelihood ratio test of calibration, as in [llo_lrt()] |
+#' | `delta`, `gamma` | The maximum likelihood adjustment. `gamma` is the calibration slope |
+#' | `calibration_in_the_large` | The best \eqn{\log\delta} with \eqn{\gamma} held at 1. Above 0 the predictions are too low |
+#' | `boldness` | The standard deviation of \eqn{x} |
+#' | `brier` | The mean of \eqn{(x - y)^2} |
+#' | `log_loss` | The mean of minus the log of the probability given to what happened, taken as `epsilon` where that is 0 |
+#' | `auc` | The chance that an event has a higher \eqn{x} than a non-event, with ties counting half |
+#' | `ece` | The gap between the means of \eqn{y} and \eqn{x} in \[0, 0.1), ..., \[0.9, 1\], averaged over the rows |
+#' | `spiegelhalter_z` | \eqn{\sum (y - x)(1 - 2x) / \sqrt{\sum (1 - 2x)^2 x (1 - x)}}, which is standard normal under calibration |
+#' | `miscalibration` | `brier` minus the Brier score of the isotonic fit of \eqn{y} on \eqn{x} |
+#' | `discrimination` | `uncertainty` minus the Brier score of the isotonic fit |
+#' | `uncertainty` | The Brier score of always predicting the event rate |
+#'
+#' The last three are the CORP split: `brier = miscalibration - discrimination + uncertainty`.
+#' `auc`, `miscalibration` and `discrimination` need ranks, so they are `NA` for a summary or a lazy
+#' table.
+#' @family model functions
+#' @examples
+#' assess_calibration(home_win ~ cautious + brash, simulated_matches)
+#' @export
+assess_calibration <- function(formula, data, ..., Pmc = 0.5, event = 1, weights = NULL, by = NULL,
+                               epsilon = .Machine$double.eps, na.action = na.omit) {
+  check_no_dots(...)
+  call <- current_env()
+  prior <- check_probability(Pmc)
+  forecasters <- model_data(formula, data, allows = c("summary", "lazy", "many", "deciles"))
+  groups <- checked(forecasters[[1]], needs_event = FALSE)$groups
+
+  scores <- lapply(forecasters, function(data) {
+    scores <- ask(engine_assess, data, prior, call = call)
+    warn_of_fit(data, scores, points = scores)
+    scores$delta <- exp(scores$tau)
+    forecaster <- if (length(forecasters) > 1) data$x_name
+    vctrs::data_frame(forecaster = forecaster, !!!scores[assessment_columns])
+  })
+  with_groups(groups, vctrs::vec_interleave(!!!scores))
+}
+
+assessment_columns <- c(
+  "n", "events", "posterior", "log_bf", "lrt_statistic", "lrt_p", "delta", "gamma",
+  "calibration_in_the_large", "boldness", "brier", "log_loss", "auc", "ece", "spiegelhalter_z",
+  "miscalibration", "discrimination", "uncertainty"
+)

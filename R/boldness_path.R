@@ -1,0 +1,59 @@
+#' What each level of boldness costs
+#'
+#' Boldness-recalibrates at each `t`, so that you can choose one. The scores are in sample:
+#' [validate_recalibration()] gives them out of sample.
+#'
+#' @inheritParams recalibrate
+#' @param t The probabilities of calibration to keep.
+#' @param ... Must be empty. The plot methods ignore it.
+#' @return A data frame with a row for each group and `t`. `delta` and `gamma` are the boldest
+#'   adjustment. `boldness`, `posterior`, `brier` and `log_loss` describe the adjusted predictions,
+#'   as in [assess_calibration()]. `plot()` and `autoplot()` show the trade-off as a ggplot.
+#' @family model functions
+#' @examples
+#' path <- boldness_path(home_win ~ cautious, simulated_matches)
+#' path
+#' plot(path)
+#' @export
+boldness_path <- function(formula, data, t = c(0.99, 0.975, seq(95, 5, by = -5) / 100), ...,
+                          Pmc = 0.5, event = 1, weights = NULL, by = NULL,
+                          epsilon = .Machine$double.eps, na.action = na.omit) {
+  check_no_dots(...)
+  prior <- check_probability(Pmc)
+  levels <- check_levels(t, prior)
+  data <- checked(model_data(formula, data, allows = c("summary", "lazy"))[[1]])
+
+  answer <- ask(engine_fit, data, list(prior = prior, t = levels))
+  points <- answer$boldest
+  warn_of_fit(data, answer$verdict, points, points)
+  points$delta <- exp(points$tau)
+  columns <- c("t", "delta", "gamma", "boldness", "posterior", "brier", "log_loss")
+  structure(with_groups(data$groups, points[columns]), class = c("brcal_path", "data.frame"))
+}
+
+#' @rdname boldness_path
+#' @param object,x A result of `boldness_path()`.
+#' @export
+autoplot.brcal_path <- function(object, ...) {
+  require_columns(c("t", names(score_titles)), names(object), "object", current_env())
+  keys <- keys_before(object, "t")
+  long <- data.frame(
+    group = facet_labels(keys),
+    t = object$t,
+    score = rep(in_order(score_titles), each = nrow(object)),
+    value = unlist(object[names(score_titles)], use.names = FALSE)
+  )
+  ggplot2::ggplot(long, ggplot2::aes(.data$t, .data$value)) +
+    list(if (any(object$t != object$t[1])) ggplot2::geom_line(colour = colours[["blue"]])) +
+    ggplot2::geom_point(colour = colours[["blue"]], size = 1) +
+    ggplot2::scale_x_reverse() +
+    facet_scores(keys, length(score_titles), "free_y") +
+    ggplot2::labs(x = "Probability of calibration kept (t)", y = NULL) +
+    theme_brcal()
+}
+
+#' @rdname boldness_path
+#' @export
+plot.brcal_path <- function(x, ...) {
+  draw(autoplot(x))
+}

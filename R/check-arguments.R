@@ -1,0 +1,99 @@
+# Each check returns the argument in the plain form that the rest of the package relies on.
+
+check_flag <- function(value, arg = rlang::caller_arg(value), call = caller_env()) {
+  if (!(is.logical(value) || is.numeric(value)) || length(value) != 1 || !value %in% 0:1) {
+    abort_argument(arg, "TRUE or FALSE", value, call)
+  }
+  as.logical(value)
+}
+
+# `size` is the length required, or NULL for any. `accept` tests the numbers.
+check_numbers <- function(value, expected, accept = is.finite, size = 1,
+                          arg = rlang::caller_arg(value), call = caller_env()) {
+  has_size <- if (is.null(size)) length(value) > 0 else length(value) %in% size
+  if (!is.numeric(value) || !has_size) {
+    abort_argument(arg, expected, value, call)
+  }
+  numbers <- as.double(value)
+  if (anyNA(numbers) || !all(accept(numbers))) {
+    shown <- listed(numbers, format = format_values)
+    abort(sprintf("`%s` must be %s, not %s.", arg, expected, shown), call = call)
+  }
+  numbers
+}
+
+check_probability <- function(value, size = 1, arg = rlang::caller_arg(value),
+                              call = caller_env()) {
+  expected <- if (is.null(size)) "numbers from 0 to 1" else "one number from 0 to 1"
+  check_numbers(value, expected, function(p) p >= 0 & p <= 1, size, arg, call)
+}
+
+check_count <- function(value, least, arg = rlang::caller_arg(value), call = caller_env()) {
+  is_count <- function(n) is.finite(n) & n >= least & n == round(n)
+  check_numbers(value, paste("one whole number from", least, "up"), is_count, 1, arg, call)
+}
+
+check_range <- function(value, arg = rlang::caller_arg(value), call = caller_env()) {
+  is_range <- function(ends) is.finite(ends[2] - ends[1]) && ends[1] < ends[2]
+  check_numbers(value, "two finite numbers, the lower first", is_range, 2, arg, call)
+}
+
+check_epsilon <- function(epsilon, call = caller_env()) {
+  check_numbers(epsilon, "one number from 0 to below 0.5", \(e) e >= 0 & e < 0.5, call = call)
+}
+
+# The levels of a boldness fit.
+check_levels <- function(t, prior, size = NULL, arg = rlang::caller_arg(t), call = caller_env()) {
+  levels <- check_probability(t, size, arg, call)
+  if (any(levels == 0) || prior == 1) {
+    abort(
+      sprintf("With `%s` every adjustment passes, so none is the boldest.",
+              if (prior == 1) "Pmc = 1" else paste(arg, "= 0")),
+      sprintf("Use `%s` above 0 and `Pmc` below 1.", arg),
+      call = call
+    )
+  }
+  levels
+}
+
+check_choice <- function(value, choices, arg = rlang::caller_arg(value), call = caller_env()) {
+  if (identical(value, choices)) {
+    return(choices[1])
+  }
+  if (!rlang::is_string(value) || !value %in% choices) {
+    abort_argument(arg, paste("one of", toString(format_values(choices))), value, call)
+  }
+  value
+}
+
+# A list of named options, or NULL for none. `known` lists the valid names, if they are limited.
+check_options <- function(value, known = NULL, arg = rlang::caller_arg(value),
+                          call = caller_env()) {
+  if (!is.null(value) && !is.list(value)) {
+    abort_argument(arg, "a list", value, call)
+  }
+  if (length(value) > 0 && !rlang::is_named(value)) {
+    abort(sprintf("Every entry of `%s` must have a name.", arg), call = call)
+  }
+  unknown <- if (!is.null(known)) setdiff(names(value), known)
+  if (length(unknown) > 0) {
+    abort(
+      sprintf("`%s` has no option %s.", arg, listed(code(unknown))),
+      if (length(known) > 0) paste0("The options are ", toString(code(known)), "."),
+      call = call
+    )
+  }
+  as.list(value)
+}
+
+check_no_dots <- function(..., call = caller_env()) {
+  if (...length() > 0) {
+    names <- rlang::names2(rlang::enquos(...))
+    shown <- ifelse(nzchar(names), code(names), "one without a name")
+    abort(
+      paste0("Unknown argument: ", listed(shown), "."),
+      "Check its spelling. Arguments after `...` need their full names.",
+      call = call
+    )
+  }
+}

@@ -1,0 +1,88 @@
+# Checks the type alone. The engine checks the values during its pass, and only a failure there
+# leads to abort_predictions(). A double vector is returned as it is, since stripping its
+# attributes would copy it.
+as_predictions <- function(x, arg = "x", call = caller_env()) {
+  x <- as_column(x, arg, call)
+  if (is.character(x) || is.factor(x)) {
+    abort_text_predictions(x, arg, call)
+  }
+  if (!is.numeric(x)) {
+    advice <- if (is.logical(x) && !all(is.na(x))) "Are the predictions and the outcomes swapped?"
+    abort(sprintf("`%s` must be numeric, not %s.", arg, describe(x)), advice, call = call)
+  }
+  if (is.double(x)) x else as.double(x)
+}
+
+# A vector whose storage means what it says.
+as_column <- function(column, arg, call) {
+  if (is.null(column) || !is.atomic(column) || length(column) != NROW(column)) {
+    advice <- if (length(dim(column)) > 1) sprintf("Pass one column, such as `%s[, 2]`.", arg)
+    abort(sprintf("`%s` must be a vector, not %s.", arg, describe(column)), advice, call = call)
+  }
+  if (length(dim(column)) > 1) {
+    warn(sprintf("`%s` is a one-column matrix, and is used as a vector.", arg), kind = "matrix")
+    column <- rlang::set_names(column[seq_along(column)], rownames(column))
+  }
+  if (inherits(column, "integer64")) {
+    rlang::check_installed("bit64")
+    column <- bit64::as.double.integer64(column)
+  }
+  if (inherits(column, "haven_labelled")) unlabelled(column) else column
+}
+
+# A column from SPSS or Stata as a plain vector, with the codes that mean "missing" as NA.
+unlabelled <- function(column) {
+  values <- unclass(column)
+  is_missing <- values %in% attr(column, "na_values")
+  range <- attr(column, "na_range")
+  if (!is.null(range)) {
+    is_missing <- is_missing | (values >= range[1] & values <= range[2])
+  }
+  replace(values, which(is_missing), NA)
+}
+
+abort_text_predictions <- function(x, arg, call) {
+  text <- as.character(x)
+  has <- function(pattern) any(grepl(pattern, text, useBytes = TRUE))
+  is_unreadable <- !grepl("^\\s*([-+]?[0-9]*[.]?[0-9]+([eE][-+]?[0-9]+)?)?\\s*$", text,
+                          useBytes = TRUE) & !is.na(text)
+  advice <- c(
+    if (any(is_unreadable)) paste0("It is not a number in ", rows_where(is_unreadable, text), "."),
+    if (has("[0-9],[0-9]")) {
+      "It has a decimal comma. Read the file with `read.csv2()` or `dec = \",\"`."
+    },
+    if (has("%")) "It has a percent sign. Remove the sign, convert to numbers and divide by 100.",
+    if (!any(is_unreadable)) "Convert it with `as.numeric(as.character(...))`."
+  )
+  type <- if (is.factor(x)) "a factor" else "text"
+  abort(sprintf("`%s` must be numeric, not %s.", arg, type), advice, call = call)
+}
+
+abort_predictions <- function(x, arg, call, rows = NULL, allow_missing = FALSE) {
+  x <- as.vector(unclass(x))
+  if (!allow_missing && anyNA(x)) {
+    abort_missing(x, arg, call)
+  }
+  abort_outside(arg, rows_where(x < 0 | x > 1, x, rows), range(x, na.rm = TRUE), call)
+}
+
+abort_outside <- function(arg, where, range, call) {
+  advice <- if (range[1] > -1e-6 && range[2] < 1 + 1e-6) {
+    "If that is rounding error, clamp with `pmin(pmax(x, 0), 1)`."
+  } else if (range[1] >= 0 && range[2] <= 100) {
+    "If these are percentages, divide by 100."
+  } else if (range[1] < 0) {
+    "If these are log odds, apply `plogis()`."
+  } else {
+    "Pass probabilities, and mark missing ones as NA."
+  }
+  abort(sprintf("`%s` is outside [0, 1] in %s.", arg, where), advice, call = call)
+}
+
+abort_missing <- function(values, arg, call) {
+  abort(
+    sprintf("`%s` is missing in %s.", arg, rows_where(is.na(values), values)),
+    "Drop those rows from both the predictions and the outcomes, as `recalibrate()` does.",
+    call = call
+  )
+}

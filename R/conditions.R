@@ -1,0 +1,68 @@
+# Messages are pasted, never interpolated, so `%` and `{}` in users' data stay text.
+
+abort <- function(problem, advice = NULL, class = NULL, call = caller_env(), ...) {
+  rlang::abort(bullets(problem, advice), class = c(class, "brcal_error"), call = call, ...)
+}
+
+warn <- function(problem, advice = NULL, kind = NULL) {
+  subclasses <- if (!is.null(kind)) paste0("brcal_warning_", kind)
+  rlang::warn(bullets(problem, advice), class = c(subclasses, "brcal_warning"))
+}
+
+bullets <- function(problem, advice) {
+  c(problem, rlang::set_names(as.character(advice), "i"))
+}
+
+# Raises what goes wrong in other people's code as this package's error.
+with_cause <- function(code, problem, advice = NULL, call = caller_env()) {
+  tryCatch(code, error = function(cause) abort(problem, advice, call = call, parent = cause))
+}
+
+code <- function(name) {
+  paste0("`", name, "`")
+}
+
+counted <- function(n, noun) {
+  paste(format(n, big.mark = ",", scientific = FALSE), if (n == 1) noun else paste0(noun, "s"))
+}
+
+format_values <- function(values) {
+  if (is.character(values) || is.factor(values)) {
+    return(encodeString(as.character(values), quote = '"'))
+  }
+  vapply(seq_along(values), function(i) {
+    # 1 + 2e-16 must not read as 1 in a complaint that it is above 1.
+    is_nearly_whole <- is.numeric(values) && isTRUE(abs(values[i] - round(values[i])) < 1e-6)
+    format(values[i], digits = if (is_nearly_whole) 17 else 7)
+  }, "")
+}
+
+listed <- function(items, most = 8, format = identity) {
+  more <- if (length(items) > most) paste("and", counted(length(items) - most, "other"))
+  paste(c(format(utils::head(items, most)), more), collapse = ", ")
+}
+
+# "2 rows; the first is row 7 (1.5)". `rows` gives each value's row in the user's data.
+rows_where <- function(is_bad, values, rows = NULL) {
+  first <- which(is_bad)[1]
+  sprintf(
+    "%s; the first is row %.0f (%s)",
+    counted(sum(is_bad, na.rm = TRUE), "row"), rows[first] %||% first, format_values(values[first])
+  )
+}
+
+describe <- function(value) {
+  if (is.atomic(value) && length(value) == 1) {
+    format_values(value)
+  } else if (is.null(value)) {
+    "NULL"
+  } else if (is.data.frame(value)) {
+    "a data frame"
+  } else {
+    sprintf("<%s> of length %.0f", class(value)[1], length(value))
+  }
+}
+
+abort_argument <- function(arg, expected, value, call) {
+  abort(sprintf("`%s` must be %s, not %s.", arg, expected, describe(value)), call = call)
+}

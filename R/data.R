@@ -1,0 +1,44 @@
+#' Simulated forecasts of matches in three leagues
+#'
+#' These data are simulated: no match was played. The script `data-raw/simulated_matches.R` in the
+#' package's source makes them.
+#'
+#' @format A data frame of 4,800 matches.
+#' \describe{
+#'   \item{league}{`north`, `south` or `west`.}
+#'   \item{season}{2021 to 2024.}
+#'   \item{cautious}{A forecast of a home win that knows the true odds but understates them:
+#'     slightly in the north, and most in the west.}
+#'   \item{brash}{A forecast that is noisy and overconfident.}
+#'   \item{home_win}{1 for a home win, else 0.}
+#' }
+#' @examples
+#' head(simulated_matches)
+"simulated_matches"
+
+#' The published hockey and foreclosure forecasts
+#'
+#' The two case studies of Guthrie and Franck, as distributed in BRcal 1.0.1 (MIT licence,
+#' copyright 2024 BRcal authors).
+#'
+#' This package's source does not hold them. The installer fetches them from BRcal 1.0.1 on your
+#' CRAN mirror and checks their MD5 sums. If it cannot, it installs the package without them. The
+#' environment variable `BRCAL_DATA` overrides this: set it to the full path of a folder that holds
+#' `hockey.rda` and `foreclosure.rda`, or to `none`.
+#'
+#' @format `hockey` holds 868 NHL games of 2020-21: `y` (1 for a home win), `x` (the forecast),
+#'   `rand` (uniform noise) and `winner` (`away` or `home`).
+#'
+#'   `foreclosure` holds 5,000 home sales of 2010 in Wayne County, Michigan: `y` (1 for a
+#'   foreclosure), `x` (the forecast) and `year`.
+#' @source The hockey forecasts are by FiveThirtyEight, with results from NHL.com.
+#'
+#'   The foreclosure data are from Keefe, Franck and Woodall (2017), *Journal of Applied
+#'   Statistics* 44(2), 325-341. \doi{10.1080/02664763.2016.1169257}
+#' @docType data
+#' @keywords datasets
+#' @name hockey
+#' @aliases foreclosure
+#' @examples
+#' if (exists("hockey")) bayes_ms(hockey$x, hockey$y)$posterior_model_prob
+NULL

@@ -1,0 +1,51 @@
+#' Plot the adjustment curve
+#'
+#' Draws the recalibrated prediction against the original, with a panel for each group. A boldness
+#' fit also shows the maximum likelihood curve.
+#'
+#' @param object,x A fit from [recalibrate()].
+#' @param ... Ignored.
+#' @return A ggplot. `plot()` draws it and returns it invisibly.
+#' @family methods of a fit
+#' @examples
+#' plot(recalibrate(home_win ~ cautious, simulated_matches, by = "league"))
+#' @export
+autoplot.brcal_fit <- function(object, ...) {
+  fit <- readable(object)
+  results <- fit$results
+  curves <- adjustment_curves(fit, results$mle_tau, results$mle_gamma, "MLE")
+  if (fit$method == "boldness") {
+    label <- paste("Boldest at t =", fit$t)
+    curves <- rbind(curves, adjustment_curves(fit, results$tau, results$gamma, label))
+  }
+  ggplot2::ggplot(curves, ggplot2::aes(.data$original, .data$recalibrated, colour = .data$curve)) +
+    diagonal() +
+    ggplot2::geom_line(linewidth = 0.8) +
+    facet_groups(fit$groups) +
+    ggplot2::scale_colour_manual(values = unname(colours[c("green", "blue")])) +
+    ggplot2::coord_cartesian(xlim = c(0, 1), ylim = c(0, 1)) +
+    ggplot2::labs(x = "Original prediction", y = "Recalibrated prediction", colour = NULL) +
+    theme_brcal()
+}
+
+#' @rdname autoplot.brcal_fit
+#' @export
+plot.brcal_fit <- function(x, ...) {
+  draw(autoplot(x))
+}
+
+adjustment_curves <- function(fit, tau, gamma, label) {
+  even <- stats::plogis(seq(-7, 7, length.out = 141))
+  # Even steps in the result as well keep a steep curve smooth.
+  originals <- Map(function(tau, gamma) {
+    sort(c(even, stats::plogis((stats::qlogis(even) - tau) / (gamma + (gamma == 0)))))
+  }, tau, gamma)
+  x <- pmin(pmax(unlist(originals), min(even) / 1e9), 1 - min(even) / 1e9)
+  data <- list(x = x, ends = as.double(cumsum(lengths(originals))), epsilon = fit$epsilon)
+  data.frame(
+    group = rep(facet_labels(fit$groups), lengths(originals)),
+    curve = factor(label),
+    original = x,
+    recalibrated = adjusted(data, list(pivot = 0 * tau, level = tau, gamma = gamma))
+  )
+}

@@ -1,0 +1,83 @@
+# Reads `outcome ~ prediction + ...` into expressions that need no environment to keep their meaning.
+read_formula <- function(formula, columns, allows_many, call) {
+  if (!inherits(formula, "formula") || length(formula) != 3) {
+    abort_argument("formula", "a formula such as `outcome ~ prediction`", formula, call)
+  }
+  predictions <- split_sum(formula[[3]])
+  if (length(predictions) > 1 && !allows_many) {
+    abort(
+      sprintf("`formula` must have one prediction, not %d.", length(predictions)),
+      "Wrap a sum in `I()`, or compare forecasters with `assess_calibration()`.",
+      call = call
+    )
+  }
+  env <- environment(formula) %||% globalenv()
+  is_constant <- function(value) is.atomic(value) && length(value) == 1
+  settled <- function(expression) inline_variables(expression, columns, env, is_constant)
+  list(outcome = settled(formula[[2]]), predictions = lapply(predictions, settled), env = env)
+}
+
+split_sum <- function(expression) {
+  if (rlang::is_call(expression, "+", n = 2)) {
+    c(split_sum(expression[[2]]), split_sum(expression[[3]]))
+  } else {
+    list(expression)
+  }
+}
+
+# Puts the values that `accept` passes in place of the variables that are not columns.
+inline_variables <- function(expression, columns, env, accept) {
+  map_variables(expression, function(variable) {
+    name <- as.character(variable)
+    value <- if (!name %in% columns) get0(name, env)
+    if (!is.null(value) && accept(value)) value else variable
+  })
+}
+
+map_variables <- function(expression, replace) {
+  if (is.symbol(expression) && nzchar(as.character(expression))) {
+    return(replace(expression))
+  }
+  if (is.call(expression) && !rlang::is_call(expression, c("::", "function"))) {
+    # What follows `$` is a field, not a variable.
+    operands <- if (rlang::is_call(expression, c("$", "@"))) 2 else seq_along(expression)[-1]
+    expression[operands] <- lapply(as.list(expression)[operands], map_variables, replace)
+  }
+  expression
+}
+
+variables_of <- function(expression) {
+  names <- character()
+  map_variables(expression, function(variable) {
+    names <<- union(names, as.character(variable))
+    variable
+  })
+  names
+}
+
+label_of <- function(expression) {
+  deparse1(expression)
+}
+
+evaluate <- function(expression, data, env, call) {
+  value <- with_cause(
+    rlang::eval_tidy(expression, data, env),
+    sprintf("Could not find or compute `%s`.", label_of(rlang::quo_squash(expression))),
+    column_advice(names(data)),
+    call
+  )
+  if (inherits(value, "AsIs")) {
+    class(value) <- setdiff(oldClass(value), "AsIs")
+  }
+  value
+}
+
+column_advice <- function(columns) {
+  c(
+    if (length(columns) > 0) paste0("The columns are ", listed(code(columns), 12), "."),
+    if (length(columns) == 1) "With one column, the file may have been read with the wrong separator.",
+    if (any(grepl("^(X\\.U\\.FEFF\\.|X\\.\\.\\.|\xc3\xaf\\.\\.|\xef\xbb\xbf)", columns, useBytes = TRUE))) {
+      "The first name holds a byte-order mark. Read the file with `fileEncoding = \"UTF-8-BOM\"`."
+    }
+  )
+}

@@ -1,0 +1,25 @@
+# The maximum likelihood fit of the classic functions: exact, or by optim() if `dots` ask for it.
+fit_mle <- function(data, dots, prior = 0.5, call = caller_env()) {
+  if (length(dots) == 0) {
+    fit <- fit_vectors(data, list(prior = prior), call)
+    evaluations <- as.integer(fit$mle$evaluations)
+    fit$details <- list(
+      par = parameters(fit$mle),
+      value = fit$verdict$loss,
+      counts = c("function" = evaluations, gradient = evaluations),
+      convergence = 0L,
+      message = NULL
+    )
+    return(fit)
+  }
+  details <- run_optim(data, optim_arguments(dots, call), call)
+  fit <- fit_vectors(data, list(prior = prior, estimate = details$par), call)
+  warn_if_optim_fell_short(fit$verdict$shortfall)
+  fit$details <- utils::modifyList(details, list(par = parameters(fit$mle), value = fit$verdict$loss))
+  fit
+}
+
+mle_fields <- function(fit, wants_details) {
+  warn_of_overflow(fit$mle)
+  c(list(MLEs = parameters(fit$mle)), if (wants_details) list(optim_details = fit$details))
+}

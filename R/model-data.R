@@ -1,0 +1,126 @@
+# The data sets that a function of the model interface was given: one for each prediction.
+# It reads `event`, `weights`, `by`, `epsilon` and `na.action` from that function's frame.
+# `allows` names what that function takes besides a data frame and one prediction.
+#
+# Besides what the engine reads, each has `groups`, the expressions `outcome` and `prediction`,
+# `event_label`, `dropped` (a count of rows) and `outcomes` (a tally of the outcome's values).
+model_data <- function(formula, data, allows = character(), bin_width = 1 / 64,
+                       frame = caller_env()) {
+  if (missing(formula)) {
+    abort("`formula` is needed, as in `outcome ~ prediction`.", call = frame)
+  }
+  if (inherits(formula, "brcal_summary") && "summary" %in% allows) {
+    settings <- c("data", "event", "weights", "by", "epsilon", "na.action")
+    refuse_settings(frame, settings, "a summary, which was made with its own")
+    return(list(summary_data(formula, frame)))
+  }
+  data <- if (!missing(data)) data
+  is_lazy <- inherits(data, "tbl_lazy")
+  if (is_lazy && !"lazy" %in% allows) {
+    abort("This needs the rows in R, not in a database.",
+          "Take a sample of the table, and `collect()` it.", call = frame)
+  }
+  if (!is_lazy && !is.null(data) && !is.list(data)) {
+    abort_argument("data", "a data frame or a lazy table", data, frame)
+  }
+
+  quoted <- function(name) rlang::eval_bare(rlang::call2(rlang::enquo, as.name(name)), frame)
+  model <- read_model(
+    formula, data, quoted("weights"), quoted("by"), frame$event, frame$epsilon, frame$na.action,
+    "many" %in% allows, frame
+  )
+  if (is_lazy) {
+    source <- sql_source(data, frame)
+    lapply(model$predictions, lazy_data, model, source, bin_width, "deciles" %in% allows)
+  } else {
+    frame_data(model, data, frame)
+  }
+}
+
+# `weights` and `by` are quosures.
+read_model <- function(formula, data, weights, by, event, epsilon, na.action, allows_many, call) {
+  columns <- if (inherits(data, "tbl_lazy")) colnames(data) else names(data)
+  c(read_formula(formula, columns, allows_many, call), list(
+    weights = weights_expression(weights),
+    by = group_names(by, data, columns, call),
+    event = check_event(event, call),
+    epsilon = check_epsilon(epsilon, call),
+    na_action = with_cause(match.fun(na.action), "`na.action` must be a function.", call = call)
+  ))
+}
+
+# Returns the data set once it is known to have rows and sensible outcomes.
+checked <- function(data, needs_event = TRUE, call = caller_env()) {
+  if (nrow(data$outcomes) == 0) {
+    dropped <- if (data$dropped > 0) paste(counted(data$dropped, "row"), "had missing values.")
+    abort("There are no rows to use.", dropped, call = call)
+  }
+  check_outcome_tally(data$outcomes, data$event_label, data$y_name, call, needs_event)
+  data
+}
+
+# What every data set of a model starts from.
+describe_model <- function(model, prediction) {
+  list(
+    prediction = prediction, x_name = label_of(prediction),
+    outcome = model$outcome, y_name = label_of(model$outcome),
+    event_label = model$event, epsilon = model$epsilon
+  )
+}
+
+refuse_settings <- function(frame, settings, holder) {
+  is_given <- function(name) !rlang::eval_bare(call("missing", as.name(name)), frame)
+  given <- Filter(is_given, settings)
+  if (length(given) > 0) {
+    abort(sprintf("%s cannot be given with %s.", listed(code(given)), holder), call = frame)
+  }
+}
+
+weights_expression <- function(weights) {
+  expression <- rlang::quo_get_expr(weights)
+  if (rlang::is_string(expression)) rlang::quo_set_expr(weights, as.name(expression)) else weights
+}
+
+group_names <- function(by, data, columns, call) {
+  # Columns stand for their own names, so `by = league` and `by = "league"` both work.
+  mask <- as.list(rlang::set_names(setdiff(as.character(columns), c("", NA))))
+  names <- evaluate(by, mask, NULL, call)
+  if (!is.null(names) && !is.character(names)) {
+    abort_argument("by", "the names of columns", names, call)
+  }
+  require_columns(names, columns, "data", call)
+  union(if (inherits(data, c("grouped_df", "tbl_lazy"))) dplyr::group_vars(data), names)
+}
+
+require_columns <- function(needed, columns, arg, call) {
+  absent <- setdiff(needed, columns)
+  if (length(absent) > 0) {
+    abort(sprintf("`%s` has no column %s.", arg, listed(code(absent))), column_advice(columns),
+          call = call)
+  }
+}
+
+# Stops unless `na_action` drops rows with missing values. `where` describes them.
+require_omission <- function(na_action, where, call) {
+  kept <- tryCatch(nrow(na_action(data.frame(value = c(1, NA)))), error = function(cause) NA)
+  if (!identical(kept, 1L)) {
+    abort(
+      paste0("There are missing values, which `na.action` does not drop: ", where, "."),
+      "Fill them in, or use `na.action = na.omit`.",
+      call = call
+    )
+  }
+}
+
+abort_weights <- function(where, call) {
+  abort(paste0("`weights` is negative or infinite in ", where, "."),
+        "A weight counts how often its row occurs.", call = call)
+}
+
+# Beyond this a double no longer counts rows one by one.
+check_total_weight <- function(total, call) {
+  if (total > 2^53) {
+    abort(sprintf("`weights` sum to %g, which is too many rows to count.", total),
+          "A weight counts how often its row occurs.", call = call)
+  }
+}

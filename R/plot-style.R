@@ -1,0 +1,43 @@
+#' @importFrom ggplot2 autoplot
+#' @export
+ggplot2::autoplot
+
+# From Okabe and Ito's palette, which stays distinct under colour blindness.
+colours <- c(orange = "#D55E00", blue = "#0072B2", green = "#009E73", grey = "grey45")
+
+theme_brcal <- function() {
+  ggplot2::theme_bw() +
+    ggplot2::theme(
+      panel.grid.minor = ggplot2::element_blank(),
+      strip.background = ggplot2::element_blank(),
+      legend.position = "bottom"
+    )
+}
+
+diagonal <- function() {
+  ggplot2::geom_abline(colour = colours[["grey"]], linetype = "dashed")
+}
+
+# What facets call each row's group. `keys` may repeat groups.
+facet_labels <- function(keys) {
+  in_order(if (length(keys) > 0) group_labels(keys) else rep("", nrow(keys)))
+}
+
+facet_groups <- function(keys, ...) {
+  if (length(keys) > 0) ggplot2::facet_wrap("group", ...)
+}
+
+# Draws a plot and returns it, as plot() should.
+draw <- function(plot) {
+  print(plot)
+  invisible(plot)
+}
+
+score_titles <- c(boldness = "Boldness", brier = "Brier score", log_loss = "Log loss")
+
+# A row of panels for each group, with a panel for each `score` on its own scale.
+facet_scores <- function(keys, scores, scales) {
+  facets <- c(if (length(keys) > 0) "group", "score")
+  ggplot2::facet_wrap(facets, ncol = scores, scales = scales,
+                      labeller = function(labels) ggplot2::label_value(labels, multi_line = FALSE))
+}

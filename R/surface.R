@@ -1,0 +1,60 @@
+# A surface is what plot_params() returns: list(z, dlim, glim, k).
+
+new_surface <- function(data, window, k, prior, call = caller_env()) {
+  if (isTRUE(window$dlim[1] < 0)) {
+    abort("`dlim` must not go below 0, since delta is positive.", call = call)
+  }
+  is_framed <- is.null(window$dlim) && is.null(window$glim)
+  if (is.null(window$dlim) || is.null(window$glim)) {
+    frame <- ask(engine_frame, data, call = call)
+    window$dlim <- window$dlim %||% framed_deltas(c(frame$tau_low, frame$tau_high), call)
+    window$glim <- window$glim %||% c(frame$gamma_low, frame$gamma_high)
+  }
+  deltas <- seq(window$dlim[1], window$dlim[2], length.out = k)
+  gammas <- seq(window$glim[1], window$glim[2], length.out = k)
+  # The limits keep the log odds finite, and lie far beyond where any probability still changes.
+  grid <- list(tau = pmax(log(deltas), -1e4), gamma = pmin(pmax(gammas, -1e100), 1e100))
+  answer <- ask(engine_surface, data, c(grid, prior = prior), call = call)
+  check_vector_outcomes(data, answer$verdict, call)
+  warn_of_fit(data, answer$verdict)
+
+  if (!is_framed && max(answer$cells) < 0.05 * answer$verdict$best_posterior) {
+    rlang::inform(
+      bullets(
+        "This grid misses the region where calibration is probable.",
+        "`dlim = NULL` and `glim = NULL` frame it."
+      ),
+      class = "brcal_message"
+    )
+  }
+  z <- matrix(answer$cells, k, k, dimnames = list(deltas, gammas))
+  list(z = z, dlim = window$dlim, glim = window$glim, k = k)
+}
+
+framed_deltas <- function(taus, call) {
+  if (any(overflows(taus))) {
+    abort("The region of high probability reaches beyond any delta that a double can hold.",
+          "Give `dlim` yourself.", call = call)
+  }
+  exp(taus)
+}
+
+saved_surface <- function(z, window, call = caller_env()) {
+  axes <- if (is.matrix(z) && is.numeric(z)) suppressWarnings(surface_axes(z))
+  is_axis <- function(axis) length(axis) > 1 && all(is.finite(axis)) && all(diff(axis) > 0)
+  if (!is_axis(axes$x) || !is_axis(axes$y)) {
+    abort(
+      "`z` must be a numeric matrix whose dimnames are increasing values of delta and gamma.",
+      "Pass the `z` that `plot_params(return_z = TRUE)` returned.",
+      call = call
+    )
+  }
+  list(
+    z = z, dlim = window$dlim %||% range(axes$x), glim = window$glim %||% range(axes$y),
+    k = as.double(nrow(z))
+  )
+}
+
+surface_axes <- function(z) {
+  list(x = as.numeric(rownames(z)), y = as.numeric(colnames(z)))
+}

@@ -1,0 +1,44 @@
+# Returns a function that picks which of n rows to draw.
+thinner <- function(thin_to, thin_prop, thin_by, seed, call = caller_env()) {
+  if (sum(lengths(list(thin_to, thin_prop, thin_by)) > 0) > 1) {
+    abort("Give only one of `thin_to`, `thin_prop` and `thin_by`.", call = call)
+  }
+  if (!is.null(seed)) {
+    check_numbers(seed, "one whole number or NULL", \(s) abs(s) <= .Machine$integer.max, call = call)
+  }
+  pick <- function(n, size) {
+    size <- min(max(floor(size), 1), n)
+    if (is.null(seed)) sample_rows(n, size) else withr::with_seed(seed, sample_rows(n, size))
+  }
+  if (!is.null(thin_to)) {
+    check_numbers(thin_to, "one number from 2 up", function(size) size >= 2, call = call)
+    function(n) pick(n, thin_to)
+  } else if (!is.null(thin_prop)) {
+    check_numbers(thin_prop, "one number above 0 and up to 1", \(p) p > 0 & p <= 1, call = call)
+    function(n) pick(n, n * thin_prop)
+  } else if (!is.null(thin_by)) {
+    check_count(thin_by, 1, call = call)
+    function(n) seq(1, n, by = thin_by)
+  } else {
+    seq_len
+  }
+}
+
+# The same rows as sample(n, size), which up to 1e7 rows first lays all n of them out in memory.
+sample_rows <- function(n, size) {
+  if (n > 1e7 || size > n / 5000) {
+    return(sample.int(n, size))
+  }
+  # Each draw takes a place, and the last row left moves into it.
+  places <- rows <- moved <- rep(NA_real_, size)
+  row_at <- function(place) moved[match(place, places)] %|% place
+  for (i in seq_len(size)) {
+    place <- as.double(sample.int(n - i + 1, 1))
+    rows[i] <- row_at(place)
+    last <- row_at(n - i + 1)
+    slot <- match(place, places, nomatch = i)
+    places[slot] <- place
+    moved[slot] <- last
+  }
+  rows
+}

@@ -1,0 +1,123 @@
+#' Cross-validate a recalibration
+#'
+#' Fits on all folds but one and predicts the one left out, to show whether recalibration helps on
+#' new data.
+#'
+#' @inheritParams boldness_path
+#' @param formula `outcome ~ prediction`, where either side may be an expression.
+#' @param data A data frame.
+#' @param folds The number of folds, or a vector that gives each row's fold. A number deals the rows
+#'   out at random, evenly within each group and outcome, so call [set.seed()] first to repeat a
+#'   result. A weighted row goes whole into one fold.
+#' @return A data frame with a row for each group and `method`: `"original"`, `"mle"`, and
+#'   `"boldness"` at each `t`. `boldness`, `brier` and `log_loss` describe the out-of-fold
+#'   predictions, as in [assess_calibration()]. `brier_change` and `log_loss_change` are the
+#'   differences from the original, so below 0 is better. `brier_se` and `log_loss_se` are their
+#'   standard errors, from the differences row by row, which leaves out the variation between
+#'   training sets. `plot()` and `autoplot()` show them as a ggplot.
+#' @family model functions
+#' @examples
+#' set.seed(1)
+#' validation <- validate_recalibration(home_win ~ cautious, simulated_matches, t = c(0.95, 0.5))
+#' validation
+#' plot(validation)
+#' @export
+validate_recalibration <- function(formula, data, t = 0.95, folds = 10, ..., Pmc = 0.5, event = 1,
+                                   weights = NULL, by = NULL, epsilon = .Machine$double.eps,
+                                   na.action = na.omit) {
+  check_no_dots(...)
+  prior <- check_probability(Pmc)
+  levels <- check_levels(t, prior)
+  data <- checked(model_data(formula, data)[[1]])
+  folds <- if (length(folds) == 1) random_folds(folds, data) else given_folds(folds, data)
+
+  verdict <- ask(engine_fit, data, list(prior = prior))$verdict
+  answer <- ask(engine_validate, data, list(prior = prior, t = levels, folds = folds))
+  warn_of_folds(data, verdict, answer$trouble)
+
+  scores <- answer$scores
+  method <- c("original", "mle", rep("boldness", length(levels)))
+  change <- function(score) score - rep(score[method == "original"], each = length(method))
+  result <- with_groups(data$groups, list(
+    method = rep(method, nrow(data$groups)),
+    t = rep(c(NA, NA, levels), nrow(data$groups)),
+    boldness = scores$boldness,
+    brier = scores$brier, brier_change = change(scores$brier), brier_se = scores$brier_se,
+    log_loss = scores$log_loss, log_loss_change = change(scores$log_loss),
+    log_loss_se = scores$log_loss_se
+  ))
+  structure(result, class = c("brcal_validation", "data.frame"))
+}
+
+random_folds <- function(folds, data, call = caller_env()) {
+  count <- check_count(folds, 2, call = call)
+  n <- length(data$x)
+  group <- rep(seq_along(data$ends), diff(c(0, data$ends)))
+  shuffled <- order(group, as.vector(unclass(data$y)) == data$event, sample.int(n))
+  replace(integer(n), shuffled, rep_len(seq_len(min(count, n)), n))
+}
+
+given_folds <- function(folds, data, call = caller_env()) {
+  if (!is.atomic(folds) || length(folds) != data$source_rows) {
+    expected <- paste("one number, or a fold for each of the", counted(data$source_rows, "row"))
+    abort_argument("folds", expected, folds, call)
+  }
+  folds <- folds[data$rows %||% seq_along(folds)]
+  if (anyNA(folds)) {
+    abort(sprintf("`folds` is missing in %s.", rows_where(is.na(folds), folds, data$rows)), call = call)
+  }
+  if (all(folds == folds[1])) {
+    abort("`folds` must name at least two folds.", call = call)
+  }
+  match(folds, unique(folds))
+}
+
+warn_of_folds <- function(data, verdict, trouble) {
+  found <- troubles(verdict)
+  is_irregular <- rowSums(found[, c("separated", "one outcome", "constant"), drop = FALSE]) > 0
+  in_folds <- cbind(
+    "one fold" = trouble$one_fold == 1,
+    "irregular folds" = trouble$irregular == 1 & !is_irregular,
+    "unreachable in folds" = trouble$unreachable == 1
+  )
+  warn_of_troubles(cbind(found, in_folds), data, verdict)
+}
+
+#' @rdname validate_recalibration
+#' @param object,x A result of `validate_recalibration()`.
+#' @export
+autoplot.brcal_validation <- function(object, ...) {
+  values <- c("boldness", "brier_change", "log_loss_change")
+  errors <- c("brier_se", "log_loss_se")
+  require_columns(c("method", "t", values, errors), names(object), "object", current_env())
+  keys <- keys_before(object, "method")
+  names <- c(original = "Original", mle = "MLE")[object$method] %|% paste("t =", object$t)
+  titles <- in_order(paste0(score_titles, c("", " change", " change")))
+  long <- data.frame(
+    group = facet_labels(keys),
+    method = factor(unname(names), rev(unique(names))),
+    score = rep(titles, each = nrow(object)),
+    value = unlist(object[values], use.names = FALSE),
+    margin = 2 * c(double(nrow(object)), unlist(object[errors], use.names = FALSE))
+  )
+  bars <- ggplot2::aes(xmin = .data$value - .data$margin, xmax = .data$value + .data$margin)
+  ggplot2::ggplot(long, ggplot2::aes(.data$value, .data$method)) +
+    ggplot2::geom_vline(
+      ggplot2::aes(xintercept = .data$value), long[long$method == "Original", ],
+      colour = colours[["grey"]], linetype = "dashed", na.rm = TRUE
+    ) +
+    ggplot2::geom_pointrange(bars, colour = colours[["blue"]], size = 0.3, na.rm = TRUE) +
+    ggplot2::scale_x_continuous(n.breaks = 4) +
+    facet_scores(keys, length(titles), "free_x") +
+    ggplot2::labs(
+      x = NULL, y = NULL,
+      caption = "Out of fold. Changes below 0 are gains. Bars reach two standard errors."
+    ) +
+    theme_brcal()
+}
+
+#' @rdname validate_recalibration
+#' @export
+plot.brcal_validation <- function(x, ...) {
+  draw(autoplot(x))
+}

@@ -1,0 +1,54 @@
+# A fit in each database against the database's own sum of log odds.
+# Start it through tests/engines/with-engines.sh.
+
+library(BRcal)
+source("bench/timing.R")
+source("tests/engines/helper-bridge.R")
+source("tests/engines/helper-engines.R")
+
+# Makes a table of `n` rows whose log odds are logistic and whose true gamma is 1.3.
+simulate_table <- function(engine, n) {
+  name <- sprintf("rows_%.0f", n)
+  series <- if (engine$name == "postgres") "generate_series(1, %.0f)" else "range(%.0f)"
+  rows <- sprintf(paste(
+    "SELECT p, CASE WHEN random() < 1 / (1 + EXP(-0.2 - 1.3 * LN(p / (1 - p)))) THEN 1 ELSE 0 END AS y",
+    "FROM (SELECT 1e-6 + (1 - 2e-6) * random() AS p FROM", series, "AS series) AS predictions"
+  ), n)
+  path <- scratch_file(".parquet")
+  if (engine$name == "postgres") {
+    engine$run("CREATE UNLOGGED TABLE %s AS %s", name, rows)
+    engine$run("VACUUM ANALYZE %s", name)
+  } else if (engine$name == "duckdb") {
+    engine$run("COPY (%s) TO '%s'", rows, path)
+    engine$run("CREATE VIEW %s AS SELECT * FROM '%s'", name, path)
+  } else {
+    engine$run("INSERT OVERWRITE DIRECTORY '%s' USING parquet %s", path, rows)
+    engine$run("CREATE TEMPORARY VIEW %s USING parquet OPTIONS (path '%s')", name, path)
+  }
+  name
+}
+
+measure <- function(n, engine) {
+  name <- simulate_table(engine, n)
+  table <- lazy_table(engine, name)
+  megabytes <- peak_growth(sizes <- scan_sizes(recalibrate(y ~ p, table)))
+  times <- median_times(
+    recalibrate(y ~ p, table),
+    DBI::dbGetQuery(engine$con, paste("SELECT SUM(LN(p / (1 - p))) AS total FROM", name)),
+    rounds = 3
+  )
+  data.frame(
+    engine = engine$name, rows = n, fit_s = times[[1]], sum_s = times[[2]],
+    ratio = times[[1]] / times[[2]], scans = length(sizes), rows_to_r = sum(sizes), r_mb = megabytes
+  )
+}
+
+largest <- c(postgres = 1e7, duckdb = 1e8, spark = 1e8)
+chosen <- commandArgs(trailingOnly = TRUE)
+for (name in if (length(chosen) > 0) chosen else names(largest)) {
+  engine <- open_engine(name, "tests/engines/bridge.py")
+  results <- do.call(rbind, lapply(largest[[name]] / c(10, 1), measure, engine))
+  results$growth <- c(NA, results$fit_s[2] / results$fit_s[1])
+  print(results, digits = 3, row.names = FALSE)
+  engine$disconnect()
+}

@@ -1,0 +1,72 @@
+# Speed and memory, as ratios of things timed in this run. Needs about 5 GB of memory.
+
+library(BRcal)
+source("bench/timing.R")
+options(cli.progress_show_after = Inf)
+set.seed(1)
+
+report <- function(work, value, most, detail = "") {
+  verdict <- if (is.na(value)) "not run" else if (value <= most) "ok" else "MISSED"
+  cat(sprintf("%-62s %7.3f  at most %-5.3g %-7s %s\n", work, value, most, verdict, detail))
+}
+
+compare <- function(work, most, ...) {
+  times <- median_times(...)
+  detail <- sprintf("%.4g ms / %.4g ms", 1000 * times[1], 1000 * times[2])
+  report(work, times[[1]] / times[[2]], most, detail)
+}
+
+simulate <- function(n) {
+  z <- rnorm(n, sd = 1.5)
+  data.frame(x = plogis(z), y = rbinom(n, 1, plogis(0.2 + 1.3 * z)))
+}
+
+boldest <- function(rows) brcal(rows$x, rows$y, print_level = 0)
+logistic_fit <- function(rows) glm.fit(cbind(1, qlogis(rows$x)), rows$y, family = binomial())
+
+compare_surface <- function(name, rows, ...) {
+  png(tempfile())
+  on.exit(dev.off())
+  whole <- function() suppressMessages(plot_params(rows$x, rows$y, k = 200, return_z = TRUE, ...))
+  z <- whole()$z
+  compare(sprintf("plot_params(k = 200) on %s / its redraw", name), 5, whole(), plot_params(z = z))
+}
+
+if (exists("hockey") && exists("foreclosure")) {
+  compare("brcal() on hockey / glm.fit()", 1, boldest(hockey), logistic_fit(hockey), calls = 100)
+  compare("brcal() on foreclosure / glm.fit()", 0.5, boldest(foreclosure), logistic_fit(foreclosure), calls = 100)
+  compare_surface("hockey", hockey)
+} else {
+  message("The published data are not installed, so their rows are left out. See ?hockey.")
+}
+
+million <- simulate(1e6)
+compare_surface("1e6 rows", million)
+compare_surface("1e6 rows, framed", million, dlim = NULL, glim = NULL)
+compare(
+  "assess_calibration() on 1e6 rows / rms::val.prob()", 0.1,
+  assess_calibration(y ~ x, million), rms::val.prob(million$x, million$y, pl = FALSE), rounds = 3
+)
+
+grouped <- cbind(simulate(2e6), group = sample(rep(1:10000, 200)))
+groups <- split(grouped, grouped$group)
+compare(
+  "recalibrate() on 10,000 groups / a glm.fit() each", 1 / 3,
+  recalibrate(y ~ x, grouped, by = "group"), for (rows in groups) logistic_fit(rows), rounds = 3
+)
+rm(million, grouped, groups)
+
+large <- simulate(1e7)
+compare("brcal() on 1e7 rows / x + y", 2, boldest(large), large$x + large$y)
+compare("bayes_ms() on 1e7 rows / x + y", 1, bayes_ms(large$x, large$y), large$x + large$y)
+compare(
+  "lineplot(thin_to = 500) on 1e7 rows / bayes_ms()", 2,
+  lineplot(large$x, large$y, c(0.95, 0.9, 0.8), thin_to = 500), bayes_ms(large$x, large$y)
+)
+
+huge <- simulate(1e8)
+compare("brcal() on 1e8 rows / on 1e7 rows", 12, boldest(huge), boldest(large), rounds = 5)
+for (rows in list(large, huge)) {
+  work <- sprintf("MB beyond input and result, brcal() on 1e%.0f rows", log10(nrow(rows)))
+  report(work, peak_growth(boldest(rows)) - 8 * nrow(rows) / 2^20, 64)
+}

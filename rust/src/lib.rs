@@ -1,0 +1,4 @@
+//! Simulated forecasts, and a slow solver to check the engine against.
+
+pub mod brute_force;
+pub mod forecasts;

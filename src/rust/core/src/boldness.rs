@@ -1,0 +1,202 @@
+//! The boldest adjustment that keeps a given probability of calibration.
+//!
+//! Moving every log odds away from that of the mean prediction always adds spread. So the spread
+//! has no peak inside the feasible set, and the search keeps to its edge.
+
+use std::time::{Duration, Instant};
+
+use crate::edge::{Contour, Height, Horizon, Path, Peak, Side, climb};
+use crate::line::Ceiling;
+use crate::math::logit;
+use crate::{Adjustment, Bounds, Fit, Loss, Result, Shape, Work};
+
+#[derive(Clone, Copy, Debug)]
+pub struct Goal {
+    /// The least posterior probability of calibration, above 0.
+    pub t: f64,
+    /// The prior probability of calibration, below 1.
+    pub prior: f64,
+    pub bounds: Bounds,
+}
+
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Limits {
+    pub evaluations: Option<u32>,
+    pub time: Option<Duration>,
+}
+
+/// Why a solver stopped. The numbers are NLopt's.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Stop {
+    Converged = 1,
+    StopValue = 2,
+    ObjectiveTolerance = 3,
+    StepTolerance = 4,
+    Evaluations = 5,
+    Time = 6,
+    Failed = -1,
+    InvalidArguments = -2,
+    OutOfMemory = -3,
+    Roundoff = -4,
+    /// No adjustment within the bounds reaches t.
+    Unreachable = -10,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Iterate {
+    pub adjustment: Adjustment,
+    pub boldness: f64,
+    pub posterior: f64,
+}
+
+#[derive(Clone, Debug)]
+pub struct Solution {
+    pub adjustment: Adjustment,
+    pub stop: Stop,
+    pub evaluations: u32,
+    pub trace: Vec<Iterate>,
+}
+
+impl Fit<'_> {
+    /// The trace holds the best calibrated point, then each improvement on it.
+    pub fn boldest(&self, goal: &Goal, limits: Limits, work: &Work) -> Result<Solution> {
+        let ceiling = self.ceiling(goal);
+        let (start, sides) = self.best_calibrated(goal)?;
+        let mut search = Search::new(self, goal, limits, work, start);
+
+        // Lets t equal the highest posterior, whichever way the two were rounded.
+        if self.posterior(start.value, goal.prior)
+            < goal.t * (1.0 - 1e-14) - self.stand_in_gap(goal)
+        {
+            search.stop = Stop::Unreachable;
+        } else if start.value + ceiling.tolerance < ceiling.loss {
+            if self.extent.length() > 0.0 {
+                search.climb(&Contour::new(&self.nodes, &self.mle, ceiling)?, goal.bounds)?;
+            }
+            for side in &sides {
+                if let Some(segment) = side.within(&self.nodes, ceiling)? {
+                    // Its points are within the bounds, though rounding may say otherwise.
+                    search.climb(&segment, Bounds::NONE)?;
+                }
+            }
+        }
+        search.finish()
+    }
+
+    pub(crate) fn ceiling(&self, goal: &Goal) -> Ceiling {
+        let allowance = self.best_log_odds(goal.prior) - logit(goal.t);
+        Ceiling::new(self.mle.least_loss, allowance.max(0.0))
+    }
+
+    /// How much posterior probability a finite stand-in for the estimate gives up.
+    fn stand_in_gap(&self, goal: &Goal) -> f64 {
+        self.posterior(self.mle.least_loss, goal.prior)
+            - self.posterior(self.mle.loss.value, goal.prior)
+    }
+
+    /// The point of least loss within the bounds, and the sides on which a bolder one may lie.
+    pub(crate) fn best_calibrated(&self, goal: &Goal) -> Result<(Loss, Vec<Side>)> {
+        let bounds = &goal.bounds;
+        if self.mle.shape == Shape::Empty {
+            let nearest = Adjustment::new(bounds.tau.clamp(0.0), bounds.gamma.clamp(1.0));
+            return Ok((self.nodes.loss(nearest), Vec::new()));
+        }
+        let horizon = Horizon::new(&self.nodes, &self.mle, self.ceiling(goal));
+        let mut sides = Side::all(self, bounds, horizon)?;
+        // Equal predictions say nothing of γ, so it is held as near 1 as the bounds allow.
+        if self.is_constant() {
+            sides.insert(0, Side::at_gamma(self, bounds.gamma.clamp(1.0), bounds, horizon)?);
+        }
+        let lowest = sides.iter().map(|side| side.lowest).reduce(|best, other| {
+            if other.value < best.value - best.noise() { other } else { best }
+        });
+        Ok((lowest.filter(|_| !bounds.contains(&self.estimate())).unwrap_or(self.mle.loss), sides))
+    }
+
+    pub(crate) fn iterate(&self, loss: &Loss, spread: f64, prior: f64) -> Iterate {
+        Iterate {
+            adjustment: loss.at,
+            boldness: self.boldness(spread),
+            posterior: self.posterior(loss.value, prior),
+        }
+    }
+}
+
+struct Search<'a> {
+    fit: &'a Fit<'a>,
+    work: &'a Work,
+    prior: f64,
+    limits: Limits,
+    started: Instant,
+    evaluations: u32,
+    stop: Stop,
+    best: Peak,
+    /// The point visited with the largest |γ|, which asks the most of the summary.
+    steepest: Adjustment,
+    trace: Vec<Iterate>,
+}
+
+impl<'a> Search<'a> {
+    fn new(fit: &'a Fit, goal: &Goal, limits: Limits, work: &'a Work, start: Loss) -> Self {
+        let height = fit.spread(start.at).value;
+        Self {
+            fit,
+            work,
+            prior: goal.prior,
+            limits,
+            started: Instant::now(),
+            evaluations: 1,
+            stop: Stop::Converged,
+            best: Peak { loss: start, height },
+            steepest: start.at,
+            trace: vec![fit.iterate(&start, height, goal.prior)],
+        }
+    }
+
+    fn climb(&mut self, path: &impl Path, bounds: Bounds) -> Result<()> {
+        let fit = self.fit;
+        let peaks = climb(path, &fit.nodes, |loss| self.visit(loss, bounds))?;
+        // A peak is located more sharply than a neighbour that tops it by rounding error.
+        let highest = (peaks.into_iter().filter(|peak| bounds.contains(&peak.loss.at)))
+            .max_by(|a, b| a.height.total_cmp(&b.height));
+        if let Some(peak) = highest.filter(|peak| peak.height > self.best.height * (1.0 - 1e-10)) {
+            self.best = peak;
+        }
+        Ok(())
+    }
+
+    fn visit(&mut self, loss: &Loss, bounds: Bounds) -> Result<Option<Height>> {
+        self.work.check()?;
+        if self.limits.evaluations.is_some_and(|most| self.evaluations >= most) {
+            self.stop = Stop::Evaluations;
+        } else if self.limits.time.is_some_and(|most| self.started.elapsed() >= most) {
+            self.stop = Stop::Time;
+        }
+        if self.stop != Stop::Converged {
+            return Ok(None);
+        }
+        self.evaluations += 1;
+        let spread = self.fit.spread(loss.at);
+        if bounds.contains(&loss.at) {
+            if loss.at.gamma.abs() > self.steepest.gamma.abs() {
+                self.steepest = loss.at;
+            }
+            if spread.value > self.best.height {
+                self.best = Peak { loss: *loss, height: spread.value };
+                self.trace.push(self.fit.iterate(loss, spread.value, self.prior));
+            }
+        }
+        Ok(Some(Height { value: spread.value, gradient: spread.gradient }))
+    }
+
+    fn finish(self) -> Result<Solution> {
+        self.fit.check(self.steepest)?;
+        self.fit.check(self.best.loss.at)?;
+        Ok(Solution {
+            adjustment: self.best.loss.at,
+            stop: self.stop,
+            evaluations: self.evaluations,
+            trace: self.trace,
+        })
+    }
+}

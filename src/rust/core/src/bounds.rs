@@ -1,0 +1,89 @@
+//! Intervals, and the box that they make in (τ, γ).
+
+use crate::Adjustment;
+
+/// A closed interval, whose ends may be infinite.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Interval {
+    pub low: f64,
+    pub high: f64,
+}
+
+impl Interval {
+    pub const ALL: Self = Self::new(f64::NEG_INFINITY, f64::INFINITY);
+    const EMPTY: Self = Self::new(f64::INFINITY, f64::NEG_INFINITY);
+
+    pub const fn new(low: f64, high: f64) -> Self {
+        Self { low, high }
+    }
+
+    pub(crate) fn point(at: f64) -> Self {
+        Self::new(at, at)
+    }
+
+    pub(crate) fn between(a: f64, b: f64) -> Self {
+        Self::new(a.min(b), a.max(b))
+    }
+
+    pub(crate) fn hull(self, other: Self) -> Self {
+        Self::new(self.low.min(other.low), self.high.max(other.high))
+    }
+
+    pub(crate) fn hull_of(intervals: impl Iterator<Item = Self>) -> Self {
+        intervals.fold(Self::EMPTY, Self::hull)
+    }
+
+    pub(crate) fn spanning(values: impl Iterator<Item = f64>) -> Self {
+        Self::hull_of(values.map(Self::point))
+    }
+
+    pub(crate) fn length(self) -> f64 {
+        self.high - self.low
+    }
+
+    pub(crate) fn middle(self) -> f64 {
+        self.low.midpoint(self.high)
+    }
+
+    pub(crate) fn contains(self, value: f64) -> bool {
+        self.low <= value && value <= self.high
+    }
+
+    pub(crate) fn covers(self, other: Self) -> bool {
+        self.low <= other.low && other.high <= self.high
+    }
+
+    pub(crate) fn clamp(self, value: f64) -> f64 {
+        value.max(self.low).min(self.high)
+    }
+
+    pub(crate) fn map(self, increasing: impl Fn(f64) -> f64) -> Self {
+        Self::new(increasing(self.low), increasing(self.high))
+    }
+
+    pub(crate) fn finite_ends(self) -> impl Iterator<Item = f64> {
+        let high = (self.high != self.low).then_some(self.high);
+        std::iter::once(self.low).chain(high).filter(|end| end.is_finite())
+    }
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Bounds {
+    pub tau: Interval,
+    pub gamma: Interval,
+}
+
+impl Bounds {
+    pub const NONE: Self = Self { tau: Interval::ALL, gamma: Interval::ALL };
+
+    pub(crate) fn contains(&self, adjustment: &Adjustment) -> bool {
+        self.tau.contains(adjustment.tau()) && self.gamma.contains(adjustment.gamma)
+    }
+
+    pub(crate) fn around(adjustments: &[Adjustment]) -> Self {
+        Self {
+            tau: Interval::spanning(adjustments.iter().map(Adjustment::tau)),
+            gamma: Interval::spanning(adjustments.iter().map(|adjustment| adjustment.gamma)),
+        }
+    }
+}

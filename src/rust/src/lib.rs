@@ -1,0 +1,29 @@
+//! The R binding: conversions only. The statistics are in `brcal-core`.
+//!
+//! R checks every argument first, so a malformed one here is a bug, and panics. `respond` turns
+//! panics and errors alike into data, which R raises.
+
+use extendr_api::prelude::*;
+
+mod adjust;
+mod assess;
+mod data;
+mod fit;
+mod likelihood;
+mod session;
+mod solver;
+mod summaries;
+mod surface;
+mod values;
+
+extendr_module! {
+    mod BRcal;
+    use adjust;
+    use assess;
+    use fit;
+    use likelihood;
+    use session;
+    use solver;
+    use summaries;
+    use surface;
+}

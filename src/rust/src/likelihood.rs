@@ -1,0 +1,81 @@
+//! Likelihoods that R holds: in a saved fit, or while `optim()` runs.
+
+use brcal_core::{Adjustment, Bounds, Interval, Node, Nodes, profile_intervals};
+use extendr_api::prelude::*;
+
+use crate::data::{FIT_COST, Groups};
+use crate::fit::verdict_record;
+use crate::session::respond;
+use crate::values::{Fields, each, table};
+
+/// Saved fits hold this form, so it must stay readable.
+pub fn write_nodes(nodes: &[Node]) -> Robj {
+    list!(
+        log_odds = Doubles::from_values(nodes.iter().map(|node| node.z)),
+        weight = Doubles::from_values(nodes.iter().map(|node| node.weight)),
+        event = Doubles::from_values(nodes.iter().map(|node| f64::from(node.is_event)))
+    )
+    .into()
+}
+
+fn read_nodes(nodes: &Robj) -> Nodes {
+    let nodes = Fields::new(nodes);
+    let [z, weight, event] = ["log_odds", "weight", "event"].map(|name| nodes.numbers(name));
+    let node = |i: usize| Node { z: z[i], weight: weight[i], is_event: event[i] == 1.0 };
+    Nodes::new(&(0..z.len()).map(node).collect::<Vec<_>>())
+}
+
+#[extendr]
+fn engine_likelihood(data: Robj, session: Robj) -> List {
+    respond(&session, |session| {
+        let data = Fields::new(&data);
+        let groups = Groups::new(&data);
+        let epsilon = groups.epsilon;
+        let (nodes, verdict): (Vec<Node>, _) = groups
+            .solve(session, FIT_COST, |_, fit, _| {
+                Ok((
+                    fit.nodes.iter().collect(),
+                    verdict_record(fit, fit.mle.least_loss, 0.5, epsilon),
+                ))
+            })?
+            .remove(0);
+        Ok(list!(nodes = write_nodes(&nodes), verdict = table([verdict])).into())
+    })
+}
+
+#[extendr]
+fn engine_loss(nodes: Robj, tau: f64, gamma: f64) -> Vec<f64> {
+    let loss = read_nodes(&nodes).loss(Adjustment::new(tau, gamma));
+    vec![loss.value, loss.gradient[0], loss.gradient[1]]
+}
+
+#[extendr]
+fn engine_profile(likelihoods: Robj, allowance: f64, session: Robj) -> List {
+    respond(&session, |session| {
+        let likelihoods: Vec<Nodes> = each(&likelihoods).map(|nodes| read_nodes(&nodes)).collect();
+        let unknown = Interval::new(f64::NAN, f64::NAN);
+        let intervals = session.run(likelihoods.len() * FIT_COST, |work| {
+            work.map(&likelihoods, |nodes| match nodes.iter().next() {
+                Some(_) => profile_intervals(nodes, allowance),
+                None => Ok(Bounds { tau: unknown, gamma: unknown }),
+            })
+        })?;
+        Ok(table(intervals.into_iter().map(bounds_record)))
+    })
+}
+
+pub fn bounds_record(Bounds { tau, gamma }: Bounds) -> Vec<(&'static str, f64)> {
+    vec![
+        ("tau_low", tau.low),
+        ("tau_high", tau.high),
+        ("gamma_low", gamma.low),
+        ("gamma_high", gamma.high),
+    ]
+}
+
+extendr_module! {
+    mod likelihood;
+    fn engine_likelihood;
+    fn engine_loss;
+    fn engine_profile;
+}

@@ -1,0 +1,112 @@
+//! Running a job for R: threads, interrupts, progress and failures.
+
+use std::cell::Cell;
+use std::ffi::c_int;
+use std::panic::{AssertUnwindSafe, catch_unwind};
+
+use brcal_core::{Error, Grid, Work, supervise};
+use extendr_api::SEXP;
+use extendr_api::prelude::*;
+
+use crate::values::{Fields, table};
+
+/// Below about this many rows' worth of work, waking the threads costs more than they save.
+const LIGHT_WORK: usize = 100_000;
+
+// From src/entrypoint.c and from R.
+#[allow(improper_ctypes, reason = "a SEXP is only ever an opaque pointer")]
+unsafe extern "C" {
+    fn brcal_new_token() -> SEXP;
+    fn brcal_tick(callback: SEXP, fraction: f64, token: SEXP) -> c_int;
+    fn R_ContinueUnwind(token: SEXP) -> !;
+}
+
+pub enum Failure {
+    Engine(Error),
+    /// The finer grid that each of these groups needs.
+    Coarse(Vec<(usize, Grid)>),
+}
+
+impl From<Error> for Failure {
+    fn from(error: Error) -> Self {
+        Self::Engine(error)
+    }
+}
+
+pub struct Session {
+    fields: Fields,
+    /// Where R was jumping to when it interrupted the job.
+    jump: Cell<Option<Robj>>,
+}
+
+impl Session {
+    /// `size` is the job's rough cost, in rows.
+    pub fn run<T: Send>(
+        &self,
+        size: usize,
+        job: impl FnOnce(&Work) -> brcal_core::Result<T> + Send,
+    ) -> brcal_core::Result<T> {
+        if size < LIGHT_WORK {
+            return job(&Work::default());
+        }
+        let threads = self.fields.slice::<f64>("threads").map(|threads| threads[0] as usize);
+        let tick = self.fields.get("tick");
+        // SAFETY: this is R's thread, and `Robj` protects the new token.
+        let token = unsafe { Robj::from_sexp(brcal_new_token()) };
+        supervise(threads, job, |fraction| {
+            // SAFETY: this too runs on R's thread, and `brcal_tick` stops any jump out of R.
+            let has_jumped = unsafe { brcal_tick(tick.get(), fraction, token.get()) } != 0;
+            if has_jumped {
+                self.jump.set(Some(token.clone()));
+            }
+            !has_jumped
+        })
+    }
+}
+
+/// Returns `list(value)` or `list(failure, detail)`. Nothing is raised from Rust, since extendr
+/// would use the message as a C format string.
+pub fn respond(
+    session: &Robj,
+    answer: impl FnOnce(&Session) -> std::result::Result<Robj, Failure>,
+) -> List {
+    let session = Session { fields: Fields::new(session), jump: Cell::new(None) };
+    let (failure, detail): (&str, Robj) = match catch_unwind(AssertUnwindSafe(|| answer(&session)))
+    {
+        Ok(Ok(value)) => return list!(value = value),
+        Ok(Err(Failure::Coarse(grids))) => ("coarse", table(grids.into_iter().map(grid_record))),
+        Ok(Err(Failure::Engine(error))) => match (session.jump.take(), error) {
+            (Some(token), _) => ("jump", token),
+            (_, Error::InvalidPredictions) => ("predictions", ().into()),
+            (_, Error::Changed) => ("changed", ().into()),
+            (_, error) => ("internal", error.to_string().into()),
+        },
+        Err(panic) => {
+            let formatted = panic.downcast_ref::<String>().map(String::as_str);
+            let message = formatted.or(panic.downcast_ref::<&str>().copied());
+            ("internal", message.unwrap_or("unknown failure").into())
+        }
+    };
+    list!(failure = failure, detail = detail)
+}
+
+fn grid_record((group, grid): (usize, Grid)) -> Vec<(&'static str, f64)> {
+    let Grid { width, window } = grid;
+    vec![
+        ("group", (group + 1) as f64),
+        ("width", width),
+        ("low", window.low),
+        ("high", window.high),
+    ]
+}
+
+#[extendr]
+fn engine_resume_jump(token: Robj) {
+    // SAFETY: the token is from `brcal_tick`, and the job and its threads have ended.
+    unsafe { R_ContinueUnwind(token.get()) }
+}
+
+extendr_module! {
+    mod session;
+    fn engine_resume_jump;
+}

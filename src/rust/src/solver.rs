@@ -1,0 +1,80 @@
+//! The bounds, limits and NLopt options of a boldness fit.
+
+use std::time::Duration;
+
+use brcal_core::{Adjustment, Bounds, Interval, Limits, Method, Route, Tolerances};
+use extendr_api::prelude::*;
+
+use crate::values::Fields;
+
+pub struct Solver {
+    pub bounds: Bounds,
+    /// For the exact solver.
+    pub limits: Limits,
+    pub route: Option<Route>,
+}
+
+impl Default for Solver {
+    fn default() -> Self {
+        Self { bounds: Bounds::NONE, limits: Limits::default(), route: None }
+    }
+}
+
+impl Solver {
+    pub fn new(solver: &Robj) -> Self {
+        let solver = Fields::new(solver);
+        let (lower, upper) = (solver.array::<2>("lower"), solver.array::<2>("upper"));
+        let [tau, gamma] = [0, 1].map(|i| Interval::new(lower[i], upper[i]));
+        let outer = Fields::new(&solver.get("options"));
+        let route = outer.optional("algorithm").map(|_| Route {
+            outer: algorithm(&outer),
+            inner: solver.optional("local_options").map(|inner| algorithm(&Fields::new(&inner))),
+            in_tau: solver.flag("tau"),
+            start: solver.slice("start").map(|start: &[f64]| Adjustment::new(start[0], start[1])),
+            stop_value: outer.number("stopval"),
+            constraint_tolerance: outer.number("tol_constraints_ineq"),
+        });
+        let limits = if route.is_some() { Limits::default() } else { limits(&outer) };
+        Self { bounds: Bounds { tau, gamma }, limits, route }
+    }
+}
+
+/// As in NLopt, a limit that is not positive is no limit.
+fn limits(options: &Fields) -> Limits {
+    let limit = |name| Some(options.number(name)).filter(|&limit| limit > 0.0);
+    Limits {
+        evaluations: limit("maxeval").map(|most| most.ceil().min(i32::MAX.into()) as u32),
+        time: limit("maxtime")
+            .and_then(|seconds| Duration::try_from_secs_f64(seconds.max(1e-9)).ok()),
+    }
+}
+
+fn algorithm(options: &Fields) -> (Method, Tolerances) {
+    let method = options.get("algorithm").as_str().and_then(Method::named);
+    let tolerances = Tolerances {
+        xtol_rel: options.number("xtol_rel"),
+        xtol_abs: options.array("xtol_abs"),
+        ftol_rel: options.number("ftol_rel"),
+        ftol_abs: options.number("ftol_abs"),
+        limits: limits(options),
+    };
+    (method.expect("a known algorithm"), tolerances)
+}
+
+#[extendr]
+fn engine_nlopt() -> List {
+    let names = |keep: fn(&Method) -> bool| -> Vec<&str> {
+        Method::all().filter(keep).map(|method| method.name).collect()
+    };
+    list!(
+        outer = names(Method::can_be_outer),
+        inner = names(Method::can_be_inner),
+        nested = names(Method::needs_inner),
+        version = Route::nlopt_version()
+    )
+}
+
+extendr_module! {
+    mod solver;
+    fn engine_nlopt;
+}

@@ -1,0 +1,26 @@
+engine <- open_engine(Sys.getenv("BRCAL_ENGINE"))
+withr::defer(engine$disconnect(), teardown_env())
+
+forecasts <- withr::with_seed(1, {
+  z <- rnorm(3000)
+  data.frame(
+    id = seq_along(z),
+    p = plogis(0.7 * z),
+    rival = plogis(z + rnorm(3000)),
+    y = rbinom(3000, 1, plogis(z + 0.2)),
+    w = sample(c(0, 1, 2.5), 3000, replace = TRUE),
+    site = sample(c("a", "b", "c"), 3000, replace = TRUE)
+  )
+})
+table <- put(engine, forecasts)
+
+# Calls `fun` on the rows in the engine and in memory, and expects the same table of results.
+expect_as_in_memory <- function(formula, rows, ..., fun = recalibrate, lazy = put(engine, rows)) {
+  results <- lapply(list(lazy, rows), function(data) {
+    result <- fun(formula, data, ...)
+    if (inherits(result, "brcal_fit")) cbind(glance(result), dropped = result$dropped) else result
+  })
+  numbers <- lapply(results, function(result) as.matrix(Filter(is.numeric, result)))
+  testthat::expect_equal(results[[1]], results[[2]], tolerance = 1e-6)
+  testthat::expect_lt(max(abs(numbers[[1]] - numbers[[2]]) / pmax(1, abs(numbers[[2]]) / 100), na.rm = TRUE), 1e-6)
+}

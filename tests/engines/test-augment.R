@@ -1,0 +1,31 @@
+expect_augmented <- function(fit, lazy) {
+  augmented <- augment(fit, lazy)
+  testthat::expect_s3_class(augmented, "tbl_lazy")
+  rows <- dplyr::collect(augmented)
+  wanted <- suppressWarnings(predict(fit, rows), classes = "brcal_warning_unseen")
+  testthat::expect_identical(is.na(rows$.fitted), is.na(wanted))
+  testthat::expect_lt(max(abs(rows$.fitted - wanted), na.rm = TRUE), 1e-12)
+}
+
+test_that("the engine computes what predict() does", {
+  expect_augmented(recalibrate(y ~ p, table), table)
+  expect_augmented(recalibrate(y ~ p, subset(forecasts, site != "c"), by = "site"), table)
+  derived <- table |> dplyr::mutate(q = 1 - p, p = 0) |> dplyr::select("q", "p", "y")
+  expect_augmented(recalibrate(y ~ 1 - q, derived), derived)
+})
+
+test_that("extreme log odds do not overflow", {
+  extremes <- put(engine, data.frame(id = 1:8, p = c(0, 1e-300, 0.4, 0.5, 1 - 1e-16, 1, NA, NaN)))
+  timid <- transform(forecasts, p = 0.5 + (p - 0.5) * 1e-4)
+  expect_augmented(recalibrate(y ~ p, timid), extremes)
+  expect_augmented(recalibrate(y ~ p, forecasts, epsilon = 0.01), extremes)
+})
+
+test_that("groups may be numbers, dates or booleans", {
+  index <- as.integer(factor(forecasts$site))
+  rows <- transform(forecasts, third = index / 3, day = as.Date("2024-02-28") + index, whole = index, odd = index != 2)
+  lazy <- put(engine, rows)
+  by <- c("third", "day", "whole", "odd")
+  expect_as_in_memory(y ~ p, rows, by = by, lazy = lazy)
+  expect_augmented(recalibrate(y ~ p, lazy, by = by), lazy)
+})
