@@ -22,7 +22,7 @@ autoplot.brcal_fit <- function(object, ...) {
     diagonal() +
     ggplot2::geom_line(linewidth = 0.8) +
     facet_groups(fit$groups) +
-    ggplot2::scale_colour_manual(values = unname(colours[c("green", "blue")])) +
+    ggplot2::scale_colour_manual(values = unname(colours[c("orange", "blue")])) +
     ggplot2::coord_cartesian(xlim = c(0, 1), ylim = c(0, 1)) +
     ggplot2::labs(x = "Original prediction", y = "Recalibrated prediction", colour = NULL) +
     theme_brcal()

@@ -3,13 +3,14 @@
 ggplot2::autoplot
 
 # From Okabe and Ito's palette, which stays distinct under colour blindness.
-colours <- c(orange = "#D55E00", blue = "#0072B2", green = "#009E73", grey = "grey45")
+colours <- c(orange = "#D55E00", blue = "#0072B2", grey = "grey45")
 
 theme_brcal <- function() {
   ggplot2::theme_bw() +
     ggplot2::theme(
       panel.grid.minor = ggplot2::element_blank(),
       strip.background = ggplot2::element_blank(),
+      panel.spacing.x = ggplot2::unit(1, "lines"),
       legend.position = "bottom"
     )
 }

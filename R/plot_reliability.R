@@ -62,37 +62,36 @@ before_and_after <- function(fit, rows, weights, by, na.action, env, call = call
 }
 
 draw_reliability <- function(tables, groups, has_bins) {
-  ends <- range(tables$histogram[c("low", "high")], tables$curve$observed)
-  is_rare <- stats::weighted.mean(tables$histogram$high <= ends[2] / 10, tables$histogram$weight) > 0.7
-  scale <- if (is_rare) sqrt else identity
-  # The axes are scaled by hand, which gives the histogram room below the lowest rate.
-  floor <- scale(ends[1]) - 0.16 * max(diff(scale(ends)), 0.01)
-  height <- 0.85 * (scale(ends[1]) - floor)
-  breaks <- if (is_rare) unique(signif(seq(0, sqrt(ends[2]), length.out = 6)^2, 1)) else pretty(ends)
-  breaks <- breaks[breaks >= ends[1] - 0.02 * diff(ends)]
-  axis <- list(breaks = scale(breaks), labels = format(breaks, drop0trailing = TRUE, scientific = 3))
+  # The axes are scaled by hand, which leaves the histogram room below a rate of 0.
+  scale <- function(rate) rate^tables$view$power
+  ends <- scale(tables$view$rates)
+  base <- ends[1] - 0.16 * diff(ends)
+  height <- 0.13 * diff(ends)
   sets <- nlevels(tables$curve$set)
 
-  mapping <- ggplot2::aes(scale(.data$prediction), colour = .data$set, fill = .data$set)
   band <- ggplot2::aes(ymin = scale(.data$lower), ymax = scale(.data$upper))
   observed <- ggplot2::aes(y = scale(.data$observed))
   bars <- ggplot2::aes(
-    xmin = scale(.data$low), xmax = scale(.data$high), ymin = floor, ymax = floor + height * .data$share
+    xmin = scale(.data$low), xmax = scale(.data$high),
+    ymin = base, ymax = base + height * .data$share
   )
-  palette <- rep_len(unname(colours[c(if (sets > 1) "orange", "blue", "green")]), sets)
-  ggplot2::ggplot(tables$curve, mapping) +
+  ggplot2::ggplot(tables$curve, ggplot2::aes(scale(.data$prediction))) +
     ggplot2::geom_rect(bars, tables$histogram, fill = "grey65", inherit.aes = FALSE) +
-    ggplot2::geom_ribbon(band, tables$band, alpha = 0.22, colour = NA) +
+    ggplot2::geom_ribbon(band, tables$band, fill = colours[["blue"]], alpha = 0.2) +
     diagonal() +
-    ggplot2::geom_path(observed, linewidth = 0.7) +
-    list(if (has_bins) ggplot2::geom_point(observed)) +
+    ggplot2::geom_path(observed, colour = colours[["orange"]], linewidth = 0.7) +
+    list(if (has_bins) ggplot2::geom_point(observed, colour = colours[["orange"]])) +
     reliability_facets(groups, sets) +
-    rlang::exec(ggplot2::scale_x_continuous, !!!axis) +
-    rlang::exec(ggplot2::scale_y_continuous, !!!axis) +
-    ggplot2::scale_colour_manual(values = palette, aesthetics = c("colour", "fill"), guide = "none") +
-    ggplot2::coord_cartesian(ylim = c(floor, scale(ends[2]))) +
+    rlang::exec(ggplot2::scale_x_continuous, !!!ticks(range(tables$view$edges), tables$view$power)) +
+    rlang::exec(ggplot2::scale_y_continuous, !!!ticks(tables$view$rates, tables$view$power)) +
     ggplot2::labs(x = "Prediction", y = "Observed event rate") +
     theme_brcal()
+}
+
+ticks <- function(ends, power) {
+  rates <- if (power == 1) pretty(ends) else unique(signif(pretty(ends^power)^(1 / power), 1))
+  rates <- rates[rates >= ends[1] - 0.02 * diff(ends) & rates <= 1]
+  list(breaks = rates^power, labels = format(rates, drop0trailing = TRUE, scientific = 3))
 }
 
 reliability_facets <- function(groups, sets) {

@@ -1,27 +1,30 @@
-# The tables behind a reliability diagram: `curve`, `band` and `histogram`, each by `set` and
-# `group`. `bins` is NULL for the isotonic fit.
+# What a reliability diagram shows: the tables `curve`, `band` and `histogram`, each by `set` and
+# `group`, and the `view`. `bins` is NULL for the isotonic fit.
 reliability_tables <- function(sets, bins, level, call) {
-  # The isotonic fit pools far more rows than one of these bins, so they stand in for the rows.
-  fine_bins <- 1000
   names <- in_order(make.unique(vapply(sets, `[[`, "", "x_name")))
   labels <- facet_labels(sets[[1]]$groups)
-  blocks <- lapply(sets, function(data) ask(engine_reliability, data, bins %||% fine_bins, call = call))
-  edges <- histogram_edges(sets)
-
   panels <- expand.grid(group = seq_along(labels), set = seq_along(sets))
-  tables <- withr::with_seed(1, .rng_kind = "Mersenne-Twister", Map(function(set, group) {
-    block <- blocks[[set]][[group]]
-    panel <- list(
-      curve = if (is.null(bins)) isotonic_curve(block$steps) else block$bins[c("prediction", "observed")],
-      band = consistency_band(block$bins, level, is_isotonic = is.null(bins)),
-      histogram = histogram(sets[[set]], group, edges)
-    )
-    lapply(panel, function(table) vctrs::data_frame(set = names[set], group = labels[group], !!!table))
-  }, panels$set, panels$group))
-  lapply(rlang::set_names(names(tables[[1]])), \(name) vctrs::vec_rbind(!!!lapply(tables, `[[`, name)))
+  stacked <- function(table_of) {
+    vctrs::vec_rbind(!!!Map(function(set, group) {
+      vctrs::data_frame(set = names[set], group = labels[group], !!!table_of(set, group))
+    }, panels$set, panels$group))
+  }
+
+  blocks <- lapply(sets, function(data) ask(engine_reliability, data, bins, call = call))
+  curve <- stacked(function(set, group) reliability_curve(blocks[[set]][[group]]))
+  band <- withr::with_seed(1, .rng_kind = "Mersenne-Twister", stacked(function(set, group) {
+    consistency_band(blocks[[set]][[group]]$bins, level, is_isotonic = is.null(bins))
+  }))
+  view <- reliability_view(sets, curve, band)
+  histogram <- stacked(function(set, group) histogram(sets[[set]], group, view$edges))
+  list(curve = curve, band = band, histogram = histogram, view = view)
 }
 
-isotonic_curve <- function(steps) {
+reliability_curve <- function(blocks) {
+  steps <- blocks$steps
+  if (length(steps) == 0) {
+    return(blocks$bins[c("prediction", "observed")])
+  }
   list(prediction = c(rbind(steps$low, steps$high)), observed = rep(steps$observed, each = 2))
 }
 
@@ -42,12 +45,22 @@ consistency_band <- function(bins, level, is_isotonic) {
   list(prediction = bins$prediction, lower = limits[[1]], upper = limits[[2]])
 }
 
-histogram_edges <- function(sets) {
-  ends <- range(lapply(sets, function(data) c(min(data$x), max(data$x))))
-  if (ends[1] == ends[2]) {
+# The `power` that scales both axes, the range of `rates` shown, and the histogram's `edges`.
+reliability_view <- function(sets, curve, band) {
+  x <- unlist(lapply(sets, `[[`, "x"), use.names = FALSE)
+  is_rare <- mean(x < max(x) / 10) > 0.7
+  # Rare events have a long thin tail, which would squeeze quantile bins into a corner.
+  ends <- c(min(x), if (is_rare) min(max(x), 1.5 * max(curve$prediction)) else max(x))
+  if (ends[1] >= ends[2]) {
     ends <- pmin(pmax(ends + c(-0.01, 0.01), 0), 1)
   }
-  seq(ends[1], ends[2], length.out = 41)
+  power <- if (is_rare) 0.5 else 1
+  edges <- seq(ends[1]^power, ends[2]^power, length.out = 41)^(1 / power)
+  list(
+    power = power,
+    rates = range(ends, curve$observed, band$lower, band$upper),
+    edges = replace(edges, c(1, 41), ends)
+  )
 }
 
 histogram <- function(data, group, edges) {
@@ -55,5 +68,5 @@ histogram <- function(data, group, edges) {
   bar <- findInterval(.subset(data$x, rows), edges, all.inside = TRUE)
   weight <- rowsum(data$weights[rows] %||% rep(1, length(rows)), bar)
   bar <- as.integer(rownames(weight))
-  list(low = edges[bar], high = edges[bar + 1], weight = c(weight), share = c(weight) / max(weight))
+  list(low = edges[bar], high = edges[bar + 1], share = c(weight) / max(weight))
 }

@@ -66,7 +66,16 @@ compare(
 
 huge <- simulate(1e8)
 compare("brcal() on 1e8 rows / on 1e7 rows", 12, boldest(huge), boldest(large), rounds = 5)
-for (rows in list(large, huge)) {
-  work <- sprintf("MB beyond input and result, brcal() on 1e%.0f rows", log10(nrow(rows)))
-  report(work, peak_growth(boldest(rows)) - 8 * nrow(rows) / 2^20, 64)
+rm(large, huge)
+invisible(gc())
+
+for (n in c(1e7, 1e8)) {
+  # In a new process, which has no freed memory to use again.
+  growth <- callr::r(function(n, simulate, peak_growth) {
+    rows <- simulate(n)
+    library(BRcal)
+    peak_growth(brcal(rows$x, rows$y, print_level = 0))
+  }, list(n, simulate, peak_growth))
+  work <- sprintf("MB beyond input and result, brcal() on 1e%.0f rows", log10(n))
+  report(work, growth - 8 * n / 2^20, 64)
 }

@@ -1,19 +1,13 @@
-//! Scores: in sample, out of fold, and for reliability diagrams.
+//! The scores of predictions as they stand.
 
-use brcal_core::{
-    Adjustment, Block, Bounds, Deciles, Fit, Goal, HeldOut, Ranking, Shape, Source, Validation,
-    Work, cross_validate, isotonic,
-};
+use brcal_core::{Adjustment, Deciles, Fit, Ranking, Shape, Source, Work};
 use extendr_api::prelude::*;
 
-use crate::data::{FIT_COST, Groups, group_ranges, grouped_rows, integers};
+use crate::data::{FIT_COST, Groups, SORT_COST};
 use crate::fit::verdict_record;
 use crate::session::respond;
 use crate::summaries::read_deciles;
 use crate::values::{Fields, Record, each, table};
-
-/// About what sorting a row costs, against summarizing it.
-const SORT_COST: usize = 20;
 
 #[extendr]
 fn engine_assess(data: Robj, prior: f64, session: Robj) -> List {
@@ -73,95 +67,7 @@ fn scores_record(
     ])
 }
 
-#[extendr]
-fn engine_validate(data: Robj, request: Robj, session: Robj) -> List {
-    respond(&session, |session| {
-        let (data, request) = (Fields::new(&data), Fields::new(&request));
-        let goal = |&t: &f64| Goal { t, prior: request.number("prior"), bounds: Bounds::NONE };
-        let goals: Vec<Goal> = request.numbers("t").iter().map(goal).collect();
-        let folds = group_ranges(&data).map(|range| &integers(&request, "folds")[range]);
-        let groups: Vec<_> = grouped_rows(&data).into_iter().zip(folds).collect();
-        let validations = session.run(usize::MAX, |work| {
-            work.map(groups, |(rows, folds)| cross_validate(&rows, folds, &goals, work))
-        })?;
-        let methods = |validation: &Option<Validation>| {
-            let held_out = |i| validation.as_ref().map(|validation| validation.methods[i]);
-            (0..2 + goals.len()).map(held_out).map(held_out_record).collect::<Vec<_>>()
-        };
-        Ok(list!(
-            scores = table(validations.iter().flat_map(methods)),
-            trouble = table(validations.iter().map(|v| trouble_record(v.as_ref())))
-        )
-        .into())
-    })
-}
-
-fn held_out_record(held_out: Option<HeldOut>) -> Record {
-    let value = |field: fn(HeldOut) -> f64| held_out.map_or(f64::NAN, field);
-    vec![
-        ("boldness", value(|scores| scores.boldness)),
-        ("brier", value(|scores| scores.brier)),
-        ("brier_se", value(|scores| scores.brier_se)),
-        ("log_loss", value(|scores| scores.log_loss)),
-        ("log_loss_se", value(|scores| scores.log_loss_se)),
-    ]
-}
-
-fn trouble_record(validation: Option<&Validation>) -> Record {
-    vec![
-        ("one_fold", validation.is_none().into()),
-        ("irregular", validation.is_some_and(|v| v.irregular_folds > 0).into()),
-        ("unreachable", validation.is_some_and(|v| v.unreachable_folds > 0).into()),
-    ]
-}
-
-#[extendr]
-fn engine_reliability(data: Robj, bins: f64, session: Robj) -> List {
-    respond(&session, |session| {
-        let data = Fields::new(&data);
-        let groups = grouped_rows(&data);
-        let blocks = session.run(SORT_COST * data.numbers("x").len(), |work| {
-            work.map(&groups, |rows| {
-                let ranking = Ranking::new(rows, work)?;
-                Ok([isotonic(ranking.ties()), ranking.quantile_bins(bins as usize)])
-            })
-        })?;
-        let write = |blocks: &[Block]| table(blocks.iter().map(block_record));
-        let groups =
-            blocks.iter().map(|[steps, bins]| list!(steps = write(steps), bins = write(bins)));
-        Ok(groups.collect::<List>().into())
-    })
-}
-
-fn block_record(block: &Block) -> Record {
-    vec![
-        ("low", block.low),
-        ("high", block.high),
-        ("weight", block.weight),
-        ("prediction", block.expected / block.weight),
-        ("observed", block.rate()),
-    ]
-}
-
-// The isotonic fit to each column of `events`, whose rows have these weights.
-#[extendr]
-fn engine_isotonic(events: &[f64], weights: &[f64]) -> Vec<f64> {
-    let fit =
-        |events: &[f64]| {
-            let blocks = weights.iter().zip(events).enumerate().map(|(i, (&weight, &events))| {
-                Block { low: i as f64, high: i as f64, weight, events, expected: 0.0 }
-            });
-            let rates =
-                |step: Block| std::iter::repeat_n(step.rate(), (step.high - step.low) as usize + 1);
-            isotonic(blocks).into_iter().flat_map(rates)
-        };
-    events.chunks(weights.len()).flat_map(fit).collect()
-}
-
 extendr_module! {
     mod assess;
     fn engine_assess;
-    fn engine_validate;
-    fn engine_reliability;
-    fn engine_isotonic;
 }

@@ -9,6 +9,8 @@ use crate::values::{Fields, each};
 
 /// About what one fit costs, in rows.
 pub const FIT_COST: usize = 10_000;
+/// About what sorting a row costs, against summarizing it.
+pub const SORT_COST: usize = 20;
 
 pub struct Groups<'a> {
     pub sources: Vec<Source<'a>>,

@@ -10,10 +10,12 @@ mod assess;
 mod data;
 mod fit;
 mod likelihood;
+mod reliability;
 mod session;
 mod solver;
 mod summaries;
 mod surface;
+mod validate;
 mod values;
 
 extendr_module! {
@@ -22,8 +24,10 @@ extendr_module! {
     use assess;
     use fit;
     use likelihood;
+    use reliability;
     use session;
     use solver;
     use summaries;
     use surface;
+    use validate;
 }

@@ -1,7 +1,7 @@
 //! The linear-in-log-odds (LLO) adjustment, and the pass that applies it.
 
 use crate::math::{logistic, logit};
-use crate::rows::{BLOCK_ROWS, Clamp};
+use crate::rows::{BLOCK_ROWS, Clamp, TILE_ROWS};
 use crate::simd::vectorized;
 use crate::{Error, Result, Work};
 
@@ -80,32 +80,34 @@ impl Mapping {
     }
 
     /// A missing prediction passes through with its bits, which tell R's NA from NaN.
-    #[inline(always)]
-    fn of(&self, x: f64) -> f64 {
-        let x = self.clamp.of(x);
-        let p = logistic(self.adjustment.at(logit(x)));
-        let p = if x == 0.0 { self.ends[0] } else { p };
-        let p = if x == 1.0 { self.ends[1] } else { p };
-        if x.is_nan() { x } else { p }
-    }
-
     pub fn apply(&self, x: &[f64], adjusted: &mut [f64], work: &Work) -> Result<()> {
         let blocks = x.chunks(BLOCK_ROWS).zip(adjusted.chunks_mut(BLOCK_ROWS));
-        work.map(blocks, |(x, adjusted)| self.apply_to_block(x, adjusted)).map(drop)
+        work.map(blocks, |(x, adjusted)| {
+            let mut tiles = x.chunks(TILE_ROWS).zip(adjusted.chunks_mut(TILE_ROWS));
+            tiles.try_for_each(|(x, adjusted)| {
+                vectorized(
+                    #[inline(always)]
+                    || self.apply_to_tile(x, adjusted),
+                )
+            })
+        })
+        .map(drop)
     }
 
-    fn apply_to_block(self, x: &[f64], adjusted: &mut [f64]) -> Result<()> {
-        let any_outside = vectorized(
-            #[inline(always)]
-            move || {
-                let (mapping, mut any_outside) = (self, false);
-                for (p, &x) in adjusted.iter_mut().zip(x) {
-                    any_outside |= (x - x.clamp(0.0, 1.0)).abs() > 0.0;
-                    *p = mapping.of(x);
-                }
-                any_outside
-            },
-        );
+    /// Two short loops, because the processor overlaps the rounds of a long one poorly.
+    #[inline(always)]
+    fn apply_to_tile(self, x: &[f64], adjusted: &mut [f64]) -> Result<()> {
+        let mut any_outside = false;
+        for (u, &x) in adjusted.iter_mut().zip(x) {
+            any_outside |= !(0.0..=1.0).contains(&x) & !x.is_nan();
+            *u = self.adjustment.at(logit(self.clamp.of(x)));
+        }
+        for (slot, &x) in adjusted.iter_mut().zip(x) {
+            let (x, p) = (self.clamp.of(x), logistic(*slot));
+            let p = if x == 0.0 { self.ends[0] } else { p };
+            let p = if x == 1.0 { self.ends[1] } else { p };
+            *slot = if x.is_nan() { x } else { p };
+        }
         if any_outside { Err(Error::InvalidPredictions) } else { Ok(()) }
     }
 }

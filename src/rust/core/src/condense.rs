@@ -32,7 +32,7 @@ impl Fit<'_> {
         };
 
         let mut sorted: Vec<Node> = self.nodes.iter().collect();
-        sorted.sort_by(|a, b| a.is_event.cmp(&b.is_event).then(a.z.total_cmp(&b.z)));
+        sorted.sort_unstable_by(|a, b| a.is_event.cmp(&b.is_event).then(a.z.total_cmp(&b.z)));
         let mut condensed = Vec::new();
         let mut rest = sorted.as_slice();
         while let Some(first) = rest.first() {
@@ -41,15 +41,19 @@ impl Fit<'_> {
                 node.is_event == first.is_event && run.length() <= longest_run(run)
             };
             let (run, after) = rest.split_at(1 + rest[1..].iter().take_while(joins).count());
-            merged(run).push_nodes(&mut condensed);
+            match run.len() {
+                ..=3 => condensed.extend(run),
+                _ => merged(run).push_nodes(&mut condensed),
+            }
             rest = after;
         }
         Ok(condensed)
     }
 
-    /// Points around the contour whose loss is `allowance` above the least.
+    /// Points around, and within 2% of, the contour whose loss is `allowance` above the least.
     pub(crate) fn outline(&self, allowance: f64) -> Result<Vec<Loss>> {
         let ceiling = Ceiling::new(self.mle.least_loss, allowance);
+        let ceiling = Ceiling { tolerance: ceiling.tolerance.max(0.02 * allowance), ..ceiling };
         if self.extent.length() > 0.0 && ceiling.loss - ceiling.tolerance > self.mle.loss.value {
             Contour::new(&self.nodes, &self.mle, ceiling)?.outline()
         } else {

@@ -87,18 +87,29 @@ impl Ranking {
         isotonic(self.ties()).iter().map(|step| step.events * (1.0 - step.rate())).sum()
     }
 
-    /// At most `count` blocks of about equal weight. Tied predictions stay together.
+    /// At most `count` blocks of about equal weight.
     pub fn quantile_bins(&self, count: usize) -> Vec<Block> {
+        self.bins(count, |quantile| quantile)
+    }
+
+    /// At most `count` blocks, which get lighter toward both tails, where predictions are sparse.
+    pub fn tapered_bins(&self, count: usize) -> Vec<Block> {
+        self.bins(count, |quantile| (1.0 - 2.0 * quantile).acos() / std::f64::consts::PI)
+    }
+
+    /// Cuts evenly in `scale`, which maps [0, 1] onto itself. Tied predictions stay together.
+    fn bins(&self, count: usize, scale: impl Fn(f64) -> f64) -> Vec<Block> {
         let total: f64 = self.ties().map(|tie| tie.weight).sum();
         let mut bins: Vec<Block> = Vec::new();
         let (mut below, mut current) = (0.0, 0);
         for tie in self.ties() {
-            let index = ((below + 0.5 * tie.weight) / total * count as f64) as usize;
+            let quantile = ((below + 0.5 * tie.weight) / total).min(1.0);
+            let index = ((scale(quantile) * count as f64) as usize).min(count - 1);
             match bins.last_mut() {
-                Some(bin) if index.min(count - 1) == current => bin.absorb(&tie),
+                Some(bin) if index == current => bin.absorb(&tie),
                 _ => bins.push(tie),
             }
-            (below, current) = (below + tie.weight, index.min(count - 1));
+            (below, current) = (below + tie.weight, index);
         }
         bins
     }
