@@ -29,7 +29,7 @@
 #' | `reversed` | \eqn{\gamma} is negative with p < 0.001 | The fit. Check `event` |
 #' | `unreachable` | No adjustment reaches `t` | The best calibrated one |
 #' | `overflow` | \eqn{\delta} is too large or small for a double | `Inf` or 0. Predictions are computed from \eqn{\log\delta} and are right |
-#' | `convergence` | `optim()` or NLopt stopped short | Where it stopped |
+#' | `convergence` | `optim()` or NLopt stopped short, or extreme weights defeated the exact search | Where it stopped |
 #' | `folds` | Some training sets are separated, constant or empty | Extreme or `NA` scores |
 #' | `groups` | Some groups met any of the above | One warning, with their subclasses too |
 #' | `unseen` | New data hold a group that the fit lacks | `NA` |

@@ -17,7 +17,13 @@
 #' LLO(c(0.2, 0.5, 0.8), delta = 1, gamma = 2)
 #' @export
 LLO <- function(x, delta, gamma) {
+  if (missing(x) || missing(delta) || missing(gamma)) {
+    abort("`x`, `delta` and `gamma` are all needed.")
+  }
   x <- as_predictions(x)
+  if (length(x) == 0) {
+    abort("`x` has no rows.")
+  }
   delta <- check_numbers(delta, "one number above 0", function(delta) delta > 0)
   gamma <- check_numbers(gamma, "one number", Negate(is.na))
   if (is.infinite(delta) || is.infinite(gamma)) {

@@ -31,7 +31,8 @@
 #'
 #' The last three are the CORP split: `brier = miscalibration - discrimination + uncertainty`.
 #' `auc`, `miscalibration` and `discrimination` need ranks, so they are `NA` for a summary or a lazy
-#' table.
+#' table. `auc` is exact, where `rms::val.prob()` bins the predictions and may differ in the fifth
+#' digit.
 #' @family model functions
 #' @examples
 #' assess_calibration(home_win ~ cautious + brash, simulated_matches)

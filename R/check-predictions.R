@@ -6,8 +6,9 @@ as_predictions <- function(x, arg = "x", call = caller_env()) {
   if (is.character(x) || is.factor(x)) {
     abort_text_predictions(x, arg, call)
   }
-  if (!is.numeric(x)) {
-    advice <- if (is.logical(x) && !all(is.na(x))) "Are the predictions and the outcomes swapped?"
+  # A bare NA is logical, and so is a column that was empty in its file.
+  if (!is.numeric(x) && !(is.logical(x) && all(is.na(x)))) {
+    advice <- if (is.logical(x)) "Are the predictions and the outcomes swapped?"
     abort(sprintf("`%s` must be numeric, not %s.", arg, describe(x)), advice, call = call)
   }
   if (is.double(x)) x else as.double(x)

@@ -25,24 +25,19 @@ predict_rows <- function(fit, rows, arg, env, call = caller_env()) {
     abort(sprintf("`%s` is a lazy table.", arg), "Use `augment()` on it.", call = call)
   }
   if (!is.list(rows) && length(fit$groups) == 0) {
-    return(adjust_by_group(fit, as_new_predictions(rows, arg, call), NULL, arg, call))
+    return(adjust_by_group(fit, as_predictions(rows, arg, call), NULL, arg, call))
   }
   if (!is.list(rows)) {
     abort_argument(arg, paste("a data frame with", listed(code(names(fit$groups)))), rows, call)
   }
   require_columns(columns_of(fit), names(rows), arg, call)
   name <- label_of(fit$prediction)
-  x <- as_new_predictions(evaluate(fit$prediction, rows, env, call), name, call)
+  x <- as_predictions(evaluate(fit$prediction, rows, env, call), name, call)
   adjust_by_group(fit, x, seen_groups(fit, rows), name, call)
 }
 
 columns_of <- function(fit) {
   c(variables_of(fit$prediction), names(fit$groups))
-}
-
-# A bare NA is logical, and so is a column that was empty in its file.
-as_new_predictions <- function(x, arg, call) {
-  as_predictions(if (is.logical(x) && all(is.na(x))) as.double(x) else x, arg, call)
 }
 
 # Each row's group in the fit, or NULL if it has no groups.
@@ -65,15 +60,14 @@ seen_groups <- function(fit, rows) {
 }
 
 adjust_by_group <- function(fit, x, index, arg, call) {
-  results <- fit$results
-  points <- list(pivot = double(nrow(results)), level = results$tau, gamma = results$gamma)
+  points <- fit$results
   data <- list(x = x, epsilon = fit$epsilon, x_name = arg, allows_missing = TRUE)
   if (is.null(index)) {
     return(adjusted(sort_by_group(data, NULL, 1), points, call))
   }
   data$rows <- which(!is.na(index))
   data$x <- .subset(x, data$rows)
-  data <- sort_by_group(data, index[data$rows], nrow(results))
+  data <- sort_by_group(data, index[data$rows], nrow(points))
   probs <- rep(NA_real_, length(x))
   probs[data$rows] <- adjusted(data, points, call)
   rlang::set_names(probs, names(x))

@@ -10,6 +10,7 @@ troubles <- function(verdict, boldest = NULL, points = NULL) {
     "missed certainty" = verdict$misses > 0,
     reversed = verdict$reversed == 1,
     unreachable = in_group(boldest$status == unreachable_status),
+    imprecise = in_group(boldest$imprecise == 1),
     overflow = in_group(overflows(as.double(points$tau)))
   )
 }
@@ -20,7 +21,7 @@ trouble_kinds <- c(
   separated = "separation", "one outcome" = "separation", constant = "constant",
   "missed certainty" = "certain", reversed = "reversed", unreachable = "unreachable",
   overflow = "overflow", "one fold" = "folds", "irregular folds" = "folds",
-  "unreachable in folds" = "unreachable"
+  "unreachable in folds" = "unreachable", imprecise = "convergence"
 )
 
 overflows <- function(tau) {
@@ -91,6 +92,10 @@ explain_trouble <- function(name, data, verdict, boldest, points) {
       "`event` may name the wrong class."
     ),
     unreachable = explain_unreachable(row_of(boldest, boldest$status == unreachable_status)),
+    imprecise = c(
+      "Rounding error cut the search short. The result keeps `t`, but may not be the boldest.",
+      "Look for weights of very different sizes."
+    ),
     overflow = explain_overflow(points$tau[overflows(points$tau)][1]),
     "one fold" = "All rows are in one fold, so there is nothing to train on.",
     "irregular folds" = c(

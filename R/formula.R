@@ -75,7 +75,9 @@ evaluate <- function(expression, data, env, call) {
 column_advice <- function(columns) {
   c(
     if (length(columns) > 0) paste0("The columns are ", listed(code(columns), 12), "."),
-    if (length(columns) == 1) "With one column, the file may have been read with the wrong separator.",
+    if (length(setdiff(columns, "row.names")) == 1) {
+      "With one column, the file may have been read with the wrong separator."
+    },
     if (any(grepl("^(X\\.U\\.FEFF\\.|X\\.\\.\\.|\xc3\xaf\\.\\.|\xef\xbb\xbf)", columns, useBytes = TRUE))) {
       "The first name holds a byte-order mark. Read the file with `fileEncoding = \"UTF-8-BOM\"`."
     }

@@ -7,7 +7,8 @@ augment_lazily <- function(fit, table, env, call = caller_env()) {
   in_group <- sql_in_group(source, sql_keys(source, names(fit$groups)), fit$groups)
 
   log_odds <- sql_log_odds(source, p, fit$epsilon)
-  u <- paste(number(fit$results$tau), "+", number(fit$results$gamma), "*", log_odds)
+  point <- lapply(fit$results[c("level", "gamma", "pivot")], number)
+  u <- sprintf("%s + %s * (%s - %s)", point$level, point$gamma, log_odds, point$pivot)
   # Beyond 700 EXP() overflows, or in PostgreSQL fails by underflow.
   moved <- sprintf("1 / (1 + EXP(-GREATEST(LEAST(%s, %s), %s)))", u, number(700), number(-700))
   fitted <- sql_case(

@@ -5,7 +5,7 @@
 #'
 #' The band holds pointwise. It comes from outcomes simulated as if the predictions were calibrated,
 #' with a fixed seed that leaves your random stream alone. When most predictions are near 0, both
-#' axes use a square-root scale.
+#' axes use a square-root scale, and the last bar holds any predictions beyond it.
 #'
 #' @inheritParams validate_recalibration
 #' @param formula `outcome ~ prediction`, or `outcome ~ model_a + model_b` to compare forecasters.

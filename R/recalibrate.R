@@ -60,6 +60,9 @@ fit_results <- function(answer, chosen) {
   vctrs::data_frame(
     n = answer$verdict$n,
     events = answer$verdict$events,
+    # The adjusted log odds are level + gamma * (z - pivot), which cancels less than tau does.
+    pivot = chosen$pivot,
+    level = chosen$level,
     tau = chosen$tau,
     gamma = chosen$gamma,
     mle_tau = answer$mle$tau,

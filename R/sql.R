@@ -86,14 +86,13 @@ sql_expression <- function(source, expression, env) {
   )
 }
 
-# The same for an expression that must be numeric. `check` is given an empty vector of its type.
+# The same for an expression that must be numeric. `check` is given a vector of its type.
 sql_numeric <- function(source, expression, env, check) {
   sql <- sql_expression(source, expression, env)
-  check(if (is.symbol(expression) && as.character(expression) %in% names(source$columns)) {
-    source$columns[[as.character(expression)]]
-  } else {
-    run_query(source, sql_select(c(brcal_value = sql), source$from, "WHERE 0 = 1"))[[1]]
-  })
+  empty <- if (is.symbol(expression)) source$columns[[as.character(expression)]]
+  empty <- empty %||% run_query(source, sql_select(c(v = sql), source$from, "WHERE 0 = 1"))[[1]]
+  # In R a logical vector without values could be missing numbers, but here it is a boolean.
+  check(if (is.logical(empty)) TRUE else empty)
   sql_double(source, sql)
 }
 

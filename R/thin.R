@@ -26,10 +26,11 @@ thinner <- function(thin_to, thin_prop, thin_by, seed, call = caller_env()) {
 
 # The same rows as sample(n, size), which up to 1e7 rows first lays all n of them out in memory.
 sample_rows <- function(n, size) {
-  if (n > 1e7 || size > n / 5000) {
-    return(sample.int(n, size))
-  }
-  # Each draw takes a place, and the last row left moves into it.
+  if (n > 1e7 || size > n / 5000) sample.int(n, size) else sparse_sample(n, size)
+}
+
+# Each draw takes a place, and the last row left moves into it. Only the moves are stored.
+sparse_sample <- function(n, size) {
   places <- rows <- moved <- rep(NA_real_, size)
   row_at <- function(place) moved[match(place, places)] %|% place
   for (i in seq_len(size)) {

@@ -91,6 +91,7 @@ impl Request {
         let goal = Goal { t, prior: self.prior, bounds: self.solver.bounds };
         let exact = fit.boldest(&goal, self.solver.limits, work)?;
         let exact_boldness = fit.scores(exact.adjustment, self.prior, self.epsilon).boldness;
+        let is_imprecise = exact.stop == Stop::Roundoff;
         let Solution { adjustment, stop, evaluations, trace } = match &self.solver.route {
             Some(route) if exact.stop != Stop::Unreachable => fit.boldest_by(route, &goal, work)?,
             _ => exact,
@@ -101,6 +102,7 @@ impl Request {
             ("status", f64::from(stop as i32)),
             ("evaluations", f64::from(evaluations)),
             ("exact_boldness", exact_boldness),
+            ("imprecise", is_imprecise.into()),
         ]);
         Ok((record, if self.wants_trace { trace } else { Vec::new() }))
     }

@@ -84,7 +84,9 @@ pub fn filled<E>(
 fn prefer_huge_pages(values: &mut [f64]) {
     const HUGE_PAGE_BYTES: usize = 2 << 20;
     let start = values.as_ptr().align_offset(HUGE_PAGE_BYTES);
-    if let Some(aligned) = values.get_mut(start..).filter(|rest| size_of_val(*rest) >= HUGE_PAGE_BYTES) {
+    if let Some(aligned) =
+        values.get_mut(start..).filter(|rest| size_of_val(*rest) >= HUGE_PAGE_BYTES)
+    {
         let bytes = size_of_val(aligned) / HUGE_PAGE_BYTES * HUGE_PAGE_BYTES;
         // SAFETY: the range lies within the vector, and this advice changes no contents.
         unsafe { libc::madvise(aligned.as_mut_ptr().cast(), bytes, libc::MADV_HUGEPAGE) };

@@ -8,7 +8,7 @@ use std::time::{Duration, Instant};
 use crate::edge::{Contour, Height, Horizon, Path, Peak, Side, climb};
 use crate::line::Ceiling;
 use crate::math::logit;
-use crate::{Adjustment, Bounds, Fit, Loss, Result, Shape, Work};
+use crate::{Adjustment, Bounds, Error, Fit, Loss, Result, Shape, Work};
 
 #[derive(Clone, Copy, Debug)]
 pub struct Goal {
@@ -155,7 +155,14 @@ impl<'a> Search<'a> {
 
     fn climb(&mut self, path: &impl Path, bounds: Bounds) -> Result<()> {
         let fit = self.fit;
-        let peaks = climb(path, &fit.nodes, |loss| self.visit(loss, bounds))?;
+        let peaks = match climb(path, &fit.nodes, |loss| self.visit(loss, bounds)) {
+            // The best point so far is feasible, and the status says that it may not be the boldest.
+            Err(Error::NoConvergence(_)) => {
+                self.stop = Stop::Roundoff;
+                return Ok(());
+            }
+            outcome => outcome?,
+        };
         // A peak is located more sharply than a neighbour that tops it by rounding error.
         let highest = (peaks.into_iter().filter(|peak| bounds.contains(&peak.loss.at)))
             .max_by(|a, b| a.height.total_cmp(&b.height));

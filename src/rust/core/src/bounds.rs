@@ -41,6 +41,12 @@ impl Interval {
         self.high - self.low
     }
 
+    /// Whether log odds differ by no more than rounding error, as those of 0.1 + 0.2 and 0.3 do.
+    /// Telling them apart would take a γ of 1e14, so they count as tied.
+    pub(crate) fn is_tie(self) -> bool {
+        self.length() <= 1e-14 * self.low.abs().max(1.0)
+    }
+
     pub(crate) fn middle(self) -> f64 {
         self.low.midpoint(self.high)
     }

@@ -91,28 +91,35 @@ struct Bracket {
     range: Interval,
     /// The nearest points tried on either side of the answer.
     tried: Interval,
-    last_step: f64,
+    last_proposed: f64,
+    last_taken: f64,
 }
 
 impl Bracket {
     fn new(range: Interval) -> Self {
-        Self { range, tried: Interval::ALL, last_step: f64::INFINITY }
+        Self {
+            range,
+            tried: Interval::ALL,
+            last_proposed: f64::INFINITY,
+            last_taken: f64::INFINITY,
+        }
     }
 
     /// The next point to try, or nothing if no double is left between the points tried.
     fn next(&mut self, here: f64, answer_is_above: bool, step: f64) -> Option<f64> {
         *(if answer_is_above { &mut self.tried.low } else { &mut self.tried.high }) = here;
         let is_new = |next: f64| self.tried.low < next && next < self.tried.high;
-        let is_trusted = is_new(here + step) && step.abs() < 0.5 * self.last_step;
+        let is_trusted =
+            is_new(here + step) && step.abs() < 0.5 * self.last_taken.min(self.last_proposed);
         let next = if self.tried.length().is_finite() {
             if is_trusted { here + step } else { self.tried.middle() }
         } else {
             // Where the loss is flat, steps can be of any size, or creep.
-            let length = if is_trusted { step.abs() } else { 2.0 * self.last_step };
+            let length = if is_trusted { step.abs() } else { 2.0 * self.last_taken };
             let length = length.min(8.0 * here.abs().max(1.0));
             self.range.clamp(if answer_is_above { here + length } else { here - length })
         };
-        self.last_step = (next - here).abs();
+        (self.last_proposed, self.last_taken) = (step.abs(), (next - here).abs());
         is_new(next).then_some(next)
     }
 }

@@ -35,9 +35,7 @@ impl Mle {
     pub fn of(nodes: &Nodes) -> Result<Self> {
         let weights = nodes.weights();
         let total = weights[0] + weights[1];
-        let [non_events, events] = [false, true].map(|outcome| {
-            Interval::spanning(nodes.iter().filter(|n| n.is_event == outcome).map(|n| n.z))
-        });
+        let [non_events, events] = Node::extents(nodes.iter());
         let extent = events.hull(non_events);
         let mle = |shape, at, least_loss| Self::closed_form(shape, nodes.loss(at), least_loss);
 

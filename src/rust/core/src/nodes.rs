@@ -16,6 +16,13 @@ pub struct Node {
 }
 
 impl Node {
+    /// The log odds that the non-events span, and that the events do.
+    pub(crate) fn extents(nodes: impl Iterator<Item = Self> + Clone) -> [Interval; 2] {
+        [false, true].map(|outcome| {
+            Interval::spanning(nodes.clone().filter(|n| n.is_event == outcome).map(|n| n.z))
+        })
+    }
+
     /// Turns the log odds of an event into the log odds against what happened.
     #[inline(always)]
     pub(crate) fn sign(&self) -> f64 {

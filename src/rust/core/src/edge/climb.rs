@@ -4,6 +4,7 @@
 //! slope in each part that rises at its start and falls at its end.
 
 use std::cell::RefCell;
+use std::collections::VecDeque;
 
 use argmin::core::{CostFunction, Executor, State};
 use argmin::solver::brent::BrentRoot;
@@ -16,6 +17,8 @@ use crate::{Error, Loss, Nodes, Result};
 const FLAT: f64 = 1e-11;
 /// Positions closer than this are hardly distinct doubles.
 const SHORTEST_PART: f64 = 1e-14;
+/// Rounding error could otherwise keep a scan halving for ever.
+const MOST_HALVINGS: usize = 5000;
 
 pub struct Height {
     pub value: f64,
@@ -66,11 +69,13 @@ pub fn climb<P: Path>(
         samples.push(next);
     }
 
-    let mut parts: Vec<[Sample; 2]> = samples.windows(2).rev().map(|w| [w[0], w[1]]).collect();
-    while let Some([start, end]) = parts.pop() {
+    let mut parts: VecDeque<[Sample; 2]> = samples.windows(2).map(|w| [w[0], w[1]]).collect();
+    let mut halvings = 0..MOST_HALVINGS;
+    while let Some([start, end]) = parts.pop_front() {
         if could_hide_a_peak(&start, &end, nodes) {
+            halvings.next().ok_or(Error::NoConvergence("the scan of the edge"))?;
             let Some(middle) = sample(start.position.midpoint(end.position))? else { break };
-            parts.extend([[middle, end], [start, middle]]);
+            parts.extend([[start, middle], [middle, end]]);
         } else if start.slope > 0.0 && end.slope <= 0.0 {
             let Some(top) = summit(start, end, &mut sample)? else { break };
             peaks.push(Peak { loss: top.spot.loss, height: top.height });

@@ -31,10 +31,8 @@ impl Horizon {
             _ => extent,
         };
         let [non_events, events] = nodes.weights();
-        let lightest = nodes.iter().map(|node| node.weight).fold(1.0, f64::min);
-        // A light row can be pushed far the wrong way before it uses up the allowance.
-        let wrong_way = ((ceiling.loss - mle.least_loss) / lightest).min(1e6);
-        let saturated = saturation(non_events + events) + wrong_way;
+        // The allowance can push a row the wrong way by about its own size.
+        let saturated = saturation(non_events + events) + ceiling.loss - mle.least_loss;
         let gap = nodes.gap_around(turning_points.low).min(nodes.gap_around(turning_points.high));
         let gamma = (saturated / gap).max(1.5 * mle.loss.at.gamma.abs());
         Self { level: gamma * extent.length() + 2.0 * saturated, gamma, saturated }

@@ -32,7 +32,7 @@ impl Bin {
     }
 
     pub(crate) fn is_tie(&self) -> bool {
-        self.extent.low == self.extent.high
+        self.extent.is_tie()
     }
 
     pub(crate) fn by_position(a: &Self, b: &Self) -> Ordering {

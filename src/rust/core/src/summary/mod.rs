@@ -8,7 +8,7 @@ pub use bin::Bin;
 pub use resolution::Precision;
 
 use crate::math::floor_to_power_of_two;
-use crate::{Error, Interval, Nodes, Result};
+use crate::{Error, Interval, Node, Nodes, Result};
 
 /// Bins of one width, for the log odds within a window.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -97,6 +97,17 @@ impl Summary {
     pub(crate) fn nodes(&self) -> Nodes {
         let mut nodes = Vec::with_capacity(3 * self.bins.len());
         self.bins.iter().for_each(|bin| bin.push_nodes(&mut nodes));
+        join_ties_at_extremes(&mut nodes);
         Nodes::new(&nodes)
+    }
+}
+
+/// Makes near ties exact at each outcome's least and greatest log odds, where they decide whether
+/// the outcomes overlap.
+fn join_ties_at_extremes(nodes: &mut [Node]) {
+    let [non_events, events] = Node::extents(nodes.iter().copied());
+    for extreme in non_events.finite_ends().chain(events.finite_ends()) {
+        let tied = nodes.iter_mut().filter(|node| Interval::between(node.z, extreme).is_tie());
+        tied.for_each(|node| node.z = extreme);
     }
 }

@@ -1,0 +1,4 @@
+library(testthat)
+library(BRcal)
+
+test_check("BRcal", stop_on_warning = TRUE)

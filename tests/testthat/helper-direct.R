@@ -1,0 +1,41 @@
+# Independent answers, from every row and with nothing from the package.
+
+direct_glm <- function(x, y, ...) {
+  glm(y ~ qlogis(x), binomial(), control = list(epsilon = 1e-14, maxit = 100), ...)
+}
+
+direct_mle <- function(x, y) {
+  coefficients <- unname(coef(direct_glm(x, y)))
+  c(exp(coefficients[1]), coefficients[2])
+}
+
+direct_log_likelihood <- function(x, y, delta = 1, gamma = 1) {
+  sum(plogis((2 * y - 1) * (log(delta) + gamma * qlogis(x)), log.p = TRUE))
+}
+
+direct_posterior <- function(x, y, prior = 0.5) {
+  gain <- c(logLik(direct_glm(x, y))) - direct_log_likelihood(x, y)
+  plogis(log(length(x)) + qlogis(prior) - gain)
+}
+
+expect_within <- function(object, expected, tolerance) {
+  testthat::expect_length(object, length(expected))
+  testthat::expect_lt(max(abs(object - expected)), tolerance)
+}
+
+expect_refusal <- function(object, regexp = NULL, ...) {
+  testthat::expect_error(object, regexp, class = "brcal_error", ...)
+}
+
+# Expects exactly these kinds of warning, and returns the value.
+expect_trouble <- function(object, kinds, regexp = "") {
+  seen <- list()
+  value <- withCallingHandlers(object, brcal_warning = function(warning) {
+    seen <<- c(seen, list(warning))
+    invokeRestart("muffleWarning")
+  })
+  testthat::expect_setequal(vapply(seen, \(w) class(w)[1], ""), paste0("brcal_warning_", kinds))
+  testthat::expect_length(seen, length(kinds))
+  testthat::expect_match(paste(vapply(seen, conditionMessage, ""), collapse = " "), regexp)
+  invisible(value)
+}

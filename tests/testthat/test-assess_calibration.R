@@ -1,0 +1,61 @@
+test_that("the columns agree with their definitions", {
+  rows <- transform(forecasts(2000), x = pmin(pmax(round(x, 2), 0.01), 0.99))
+  result <- assess_calibration(y ~ x, rows)
+  expect_named(result, c(
+    "n", "events", "posterior", "log_bf", "lrt_statistic", "lrt_p", "delta", "gamma",
+    "calibration_in_the_large", "boldness", "brier", "log_loss", "auc", "ece", "spiegelhalter_z",
+    "miscalibration", "discrimination", "uncertainty"
+  ))
+  with(rows, {
+    expect_equal(result$posterior, direct_posterior(x, y))
+    expect_equal(result$log_bf, log(bayes_ms(x, y)$BF))
+    expect_equal(result$calibration_in_the_large, coef(glm(y ~ offset(qlogis(x)), binomial()))[[1]])
+    expect_equal(result$boldness, sd(x))
+    expect_equal(result$log_loss, -direct_log_likelihood(x, y) / 2000)
+    expect_equal(result$ece, sum(abs(tapply(y - x, round(100 * x) %/% 10, sum))) / 2000)
+    # Events first within ties makes isoreg() pool them.
+    sorted <- y[order(x, -y)]
+    isotonic_brier <- mean((isoreg(sorted)$yf - sorted)^2)
+    expect_equal(result$miscalibration, mean((x - y)^2) - isotonic_brier)
+    expect_equal(result$discrimination, mean((mean(y) - y)^2) - isotonic_brier)
+  })
+  expect_equal(with(result, miscalibration - discrimination + uncertainty), result$brier)
+})
+
+test_that("the scores agree with rms::val.prob()", {
+  skip_if_not_installed("rms")
+  theirs <- rms::val.prob(x, y, pl = FALSE)
+  ours <- with(assess_calibration(y ~ x, rows), c(brier, spiegelhalter_z, log(delta), gamma))
+  expect_within(ours, theirs[c("Brier", "S:z", "Intercept", "Slope")], 1e-6)
+  # rms bins predictions for its AUC, so it is exact only when they are far apart.
+  coarse <- round(0.1 + 0.8 * x, 1)
+  theirs <- rms::val.prob(coarse, y, pl = FALSE)
+  expect_equal(assess_calibration(y ~ coarse)$auc, theirs[["C (ROC)"]])
+})
+
+test_that("forecasters are compared on the same rows, in each group", {
+  both <- transform(rows, other = replace(sqrt(x), 1, NA), g = c("a", "b"))
+  result <- assess_calibration(y ~ x + other, both, by = "g")
+  expect_identical(result$forecaster, rep(c("x", "other"), 2))
+  expect_identical(result$n, c(299, 299, 300, 300))
+  expect_equal(result[4, -(1:2)], assess_calibration(y ~ other, subset(both, g == "b")), ignore_attr = TRUE)
+  expect_refusal(assess_calibration(y ~ x, both, wieghts = 1), "wieghts")
+})
+
+test_that("counts do not overflow", {
+  large <- forecasts(6e5)
+  events <- as.double(sum(large$y))
+  auc <- (sum(rank(large$x)[large$y == 1]) - events * (events + 1) / 2) / (events * (6e5 - events))
+  result <- assess_calibration(y ~ x, large)
+  expect_equal(result$auc, auc)
+  expect_identical(c(result$n, result$events), c(6e5, events))
+})
+
+test_that("perfect predictions of one class score 0, and the undefined is NA", {
+  for (class in 0:1) {
+    result <- expect_trouble(assess_calibration(y ~ x, data.frame(x = rep(class, 5), y = class)), "constant")
+    expect_identical(with(result, c(brier, ece, miscalibration, uncertainty)), rep(0, 4))
+    undefined <- with(result, c(auc, delta, gamma, calibration_in_the_large, spiegelhalter_z))
+    expect_identical(undefined, rep(NA_real_, 5))
+  }
+})

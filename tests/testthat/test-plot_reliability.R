@@ -1,0 +1,49 @@
+layer <- function(plot, name) {
+  ggplot2::layer_data(plot, match(name, c("histogram", "band", "diagonal", "curve")))
+}
+
+test_that("ties are pooled, in any row order", {
+  tied <- data.frame(x = c(0.1, 0.3, 0.3, 0.6, 0.9), y = c(0, 0, 1, 0, 1))
+  for (order in list(1:5, 5:1, c(3, 5, 2, 1, 4))) {
+    curve <- layer(plot_reliability(y ~ x, tied[order, ]), "curve")
+    expect_equal(approx(curve$x, curve$y, tied$x, ties = mean)$y, c(0, 1, 1, 1, 3) / 3)
+  }
+})
+
+test_that("quantile bins have equal sizes and binomial bands", {
+  plot <- plot_reliability(y ~ x, rows, bins = 6, level = 0.8)
+  bin <- ceiling(rank(x) / 100)
+  expect_equal(layer(plot, "curve")$y, as.vector(tapply(y, bin, mean)))
+  expect_equal(layer(plot, "band")$ymax, qbinom(0.9, 100, as.vector(tapply(x, bin, mean))) / 100)
+})
+
+test_that("the isotonic band covers calibrated forecasts as often as it says", {
+  band <- layer(plot_reliability(y ~ x, rows), "band")
+  middle <- band[which.min(abs(band$x - 0.5)), ]
+  sorted <- sort(x)
+  row <- which.min(abs(sorted - middle$x))
+  fits <- withr::with_seed(2, replicate(400, isoreg(rbinom(600, 1, sorted))$yf[row]))
+  expect_within(mean(fits >= middle$ymin & fits <= middle$ymax), 0.9, 0.05)
+})
+
+test_that("weights are repeats", {
+  rows$w <- rep(0:2, 200)
+  weighted <- plot_reliability(y ~ x, rows, weights = w)
+  repeated <- plot_reliability(y ~ x, rows[rep(1:600, rows$w), ])
+  for (name in c("histogram", "curve")) expect_equal(layer(weighted, name), layer(repeated, name))
+})
+
+test_that("a fit is shown before and after, in each group", {
+  rows$g <- c("a", "b")
+  fit <- recalibrate(y ~ x, rows, by = "g")
+  curve <- layer(plot_reliability(fit, rows, bins = 1), "curve")
+  expect_equal(curve$x, c(tapply(x, rows$g, mean), tapply(predict(fit, rows), rows$g, mean)), ignore_attr = TRUE)
+  expect_refusal(plot_reliability(fit), "holds no rows")
+})
+
+test_that("rare events get square-root axes and few points", {
+  rare <- withr::with_seed(1, transform(data.frame(x = plogis(rnorm(1e5, -7))), y = rbinom(1e5, 1, x)))
+  curve <- layer(plot_reliability(y ~ x, rare), "curve")
+  expect_equal(range(curve$x), sqrt(range(rare$x)))
+  expect_lt(nrow(curve), 500)
+})

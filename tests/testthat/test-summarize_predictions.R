@@ -1,0 +1,47 @@
+grouped <- cbind(forecasts(6000), g = rep(c("a", "b", "c"), each = 2000), w = c(1, 0, 2.5))
+grouped[1:2, c("x", "y")] <- list(c(0, NA), 0)
+summarize <- function(rows, ...) summarize_predictions(y ~ x, rows, ...)
+
+test_that("merged chunks answer as the rows do", {
+  chunks <- split(grouped, cut(1:6000, c(0, 1, 2, 2500, 6000, 7000)))
+  total <- do.call(c, lapply(chunks, summarize, weights = w, by = "g"))
+  on_rows <- function(fun) fun(y ~ x, grouped, weights = w, by = "g")
+  expect_equal(summary(recalibrate(total)), summary(on_rows(recalibrate)))
+  expect_equal(boldness_path(total), on_rows(boldness_path))
+
+  ranked <- c("auc", "miscalibration", "discrimination")
+  expect_equal(assess_calibration(total), replace(on_rows(assess_calibration), ranked, NA_real_))
+  expect_output(print(total), "7,000 predictions.*3 groups; 1 row with missing")
+})
+
+test_that("a summary is small and plain", {
+  refuse <- function(reference) stop("the summary holds a reference")
+  expect_lt(length(serialize(summarize(forecasts(5e5)), NULL, refhook = refuse)), 2e5)
+})
+
+test_that("different settings are refused", {
+  plain <- summarize(grouped)
+  expect_refusal(c(plain, summarize(grouped, event = 0)), "`event` is 1 in one and 0")
+  expect_refusal(c(plain, summarize(grouped, by = "g")), "`by`")
+  expect_refusal(c(plain, summarize(grouped, epsilon = 0.01)), "`epsilon`")
+  expect_refusal(c(plain, summarize(grouped, bin_width = 1e-3)), "`bin_width`")
+  expect_refusal(c(plain, summarize_predictions(y ~ 1 - x, grouped)), "`prediction`")
+  expect_refusal(c(plain, 1), "summaries")
+  expect_refusal(recalibrate(plain, by = "g"), "`by` cannot be given")
+})
+
+test_that("outcomes are checked over all chunks together", {
+  text <- transform(rows, y = c("no", "yes")[y + 1])
+  parts <- lapply(split(text, text$y), summarize, event = "yes")
+  expect_refusal(recalibrate(parts$no), "not among")
+  expect_equal(coef(recalibrate(c(parts$no, parts$yes))), coef(recalibrate(y ~ x, rows)))
+  untidy <- summarize(data.frame(x = 0.5, y = "Yes"), event = "yes")
+  expect_trouble(recalibrate(c(parts$no, parts$yes, untidy)), "levels")
+})
+
+test_that("a summary that is too coarse says how fine it must be", {
+  timid <- forecasts(5000, gamma = 2000, spread = 1e-3)
+  error <- expect_error(recalibrate(summarize(timid)), "bin_width = 2\\^-", class = "brcal_error_coarse")
+  finer <- summarize(timid, bin_width = error$bin_width)
+  expect_equal(coef(recalibrate(finer)), coef(recalibrate(y ~ x, timid)), tolerance = 1e-9)
+})

@@ -1,0 +1,46 @@
+folds <- rep(c("a", "b", "c"), 200)
+
+test_that("the scores are those of fits that never saw the row", {
+  held_out <- function(...) {
+    fit <- function(fold) predict(recalibrate(y ~ x, rows[folds != fold, ], ...), x[folds == fold])
+    unsplit(lapply(unique(folds), fit), folds)
+  }
+  probs <- cbind(x, held_out("mle"), held_out(t = 0.9), held_out(t = 0.5), deparse.level = 0)
+  brier <- (probs - y)^2
+  log_loss <- -log(abs(1 - y - probs))
+  result <- validate_recalibration(y ~ x, rows, c(0.9, 0.5), folds)
+  expect_identical(result$method, c("original", "mle", "boldness", "boldness"))
+  expect_equal(result$boldness, apply(probs, 2, sd))
+  expect_equal(result$brier, colMeans(brier))
+  expect_equal(result$log_loss_change, colMeans(log_loss - log_loss[, 1]))
+  expect_equal(result$brier_se, apply(brier - brier[, 1], 2, sd) / sqrt(600))
+  expect_equal(result$log_loss_se, apply(log_loss - log_loss[, 1], 2, sd) / sqrt(600))
+  expect_equal(ggplot2::layer_data(autoplot(result), 2)$x[5:8], result$brier_change)
+})
+
+test_that("weights and groups apply at every stage", {
+  rows <- cbind(rows, w = rep(0:4, 120), g = 1:2, fold = folds)
+  result <- validate_recalibration(y ~ x, rows, folds = folds, weights = w, by = "g")
+  second <- subset(rows[rep(1:600, rows$w), ], g == 2)
+  expect_equal(result[4:6, -1], validate_recalibration(y ~ x, second, folds = second$fold), ignore_attr = TRUE)
+})
+
+test_that("random folds are stratified and follow the seed", {
+  data <- list(x = x, y = y, event = 1, ends = c(250, 600))
+  counts <- table(random_folds(7, data), paste(y, seq_along(y) > 250))
+  expect_lte(max(apply(counts, 2, function(count) diff(range(count)))), 1)
+  validate <- function(seed) withr::with_seed(seed, validate_recalibration(y ~ x, rows))
+  expect_identical(validate(1), validate(1))
+  expect_false(identical(validate(1), validate(2)))
+})
+
+test_that("bad folds are refused, and small ones warn", {
+  for (bad in list(1, 2.5, 1:7, rep(1, 600), replace(folds, 2, NA))) {
+    expect_refusal(validate_recalibration(y ~ x, rows, folds = bad), "folds")
+  }
+  expect_trouble(validate_recalibration(y ~ x, rows, 0.998, folds), "unreachable")
+  result <- expect_trouble(
+    validate_recalibration(y ~ x, cbind(rows, g = folds == "a"), folds = folds, by = "g"), "groups"
+  )
+  expect_identical(is.na(result$brier), rep(c(FALSE, TRUE), each = 3))
+})

@@ -1,0 +1,34 @@
+test_that("what was saved in format 1 still opens", {
+  saved <- readRDS(test_path("fixtures", "version-1.rds"))
+  expect_equal(predict(saved$fit, saved$rows), saved$predictions, tolerance = 1e-12)
+  expect_equal(confint(saved$fit), saved$intervals)
+  expect_output(print(saved$fit), "3 groups")
+  expect_equal(coef(recalibrate(saved$summary)), coef(saved$fit))
+  fresh <- summarize_predictions(home_win ~ cautious, saved$rows, by = "league")
+  expect_identical(nobs(recalibrate(c(saved$summary, fresh))), 600)
+  local_device()
+  expect_identical(plot_params(z = saved$z, return_z = TRUE)$z, saved$z)
+  expect_identical(lineplot(df = saved$df, t_levels = 0.9, return_df = TRUE)$df, saved$df)
+})
+
+test_that("a later format is refused", {
+  fit <- recalibrate(y ~ x, rows)
+  fit$version <- 2L
+  expect_refusal(predict(fit, 0.5), "Update BRcal")
+})
+
+test_that("a fit is small, holds no environment, and predicts in a new process", {
+  large <- forecasts(3e5, spread = 3)
+  large$x[1:5e4] <- 10^-seq(10, 300, length.out = 5e4)
+  large$y[1:5e4] <- 0
+  fit <- do.call(recalibrate, list(y ~ x, large))
+  refuse <- function(reference) stop("the fit holds a reference")
+  expect_lt(length(serialize(fit, NULL, refhook = refuse)), 5e5)
+
+  skip_if_not_installed("callr")
+  elsewhere <- callr::r(function(fit, rows) {
+    loadNamespace("BRcal")
+    predict(fit, rows)
+  }, list(fit, rows))
+  expect_identical(elsewhere, predict(fit, rows))
+})
