@@ -18,21 +18,25 @@
 #' nothing is clamped, not even 1e-300.
 #'
 #' @section Conditions:
-#' Errors have class `brcal_error`, and warnings `brcal_warning` with one of these subclasses.
+#' Errors have class `brcal_error`, and warnings `brcal_warning`. Warnings about a fit also have a
+#' class such as `brcal_warning_levels`:
 #'
-#' | `brcal_warning_` | When | What you get |
-#' |---|---|---|
-#' | `levels` | The outcome has over two values | All but `event` are non-events |
-#' | `separation` | The predictions separate the outcomes, or all outcomes are alike | Tests use the supremum of the likelihood, and the parameters come within 1e-8 of it |
-#' | `constant` | The predictions are all equal | \eqn{\gamma = 1}, and \eqn{\delta} matches the event rate |
-#' | `certain` | A 0 or 1 did not come true | See above |
-#' | `reversed` | \eqn{\gamma} is negative with p < 0.001 | The fit. Check `event` |
-#' | `unreachable` | No adjustment reaches `t` | The best calibrated one |
-#' | `overflow` | \eqn{\delta} is too large or small for a double | `Inf` or 0. Predictions are computed from \eqn{\log\delta} and are right |
-#' | `convergence` | `optim()` or NLopt stopped short, or extreme weights defeated the exact search | Where it stopped |
-#' | `folds` | Some training sets are separated, constant or empty | Extreme or `NA` scores |
-#' | `groups` | Some groups met any of the above | One warning, with their subclasses too |
-#' | `unseen` | New data hold a group that the fit lacks | `NA` |
+#' * `levels`: the outcome has over two values. All but `event` count as non-events.
+#' * `separation`: the predictions separate the outcomes, or all outcomes are alike. Tests use the
+#'   supremum of the likelihood, and the parameters come within 1e-8 of it.
+#' * `constant`: the predictions are all equal. Then \eqn{\gamma = 1}, and \eqn{\delta} matches the
+#'   event rate.
+#' * `certain`: a 0 or 1 did not come true. See above.
+#' * `reversed`: \eqn{\gamma} is negative with p < 0.001, so `event` may name the wrong class.
+#' * `unreachable`: no adjustment reaches `t`. You get the best calibrated one.
+#' * `overflow`: \eqn{\delta} is beyond what a double holds, and shows as `Inf` or 0. Predictions
+#'   are computed from \eqn{\log\delta}, and are right.
+#' * `convergence`: `optim()` or NLopt stopped short, or weights of wildly different sizes defeated
+#'   the exact search.
+#' * `weights`: the weights, which count rows, sum to hardly one.
+#' * `folds`: some training sets are separated, constant or empty.
+#' * `groups`: some groups met any of the above. This one warning has their classes too.
+#' * `unseen`: new data hold a group that the fit lacks. Its rows get `NA`.
 #'
 #' @references Guthrie, A. P. and Franck, C. T. (2024). Boldness-Recalibration for Binary Event
 #'   Predictions. *The American Statistician*. \doi{10.1080/00031305.2024.2339266}

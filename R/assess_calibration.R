@@ -11,23 +11,26 @@
 #'   and, if there are several predictions, `forecaster`. What is undefined is `NA`. Below, \eqn{x}
 #'   is the prediction and \eqn{y} is 1 for an event. Sums and means are weighted.
 #'
-#' | Column | Meaning |
-#' |---|---|
-#' | `n`, `events` | The number of rows, and of events |
-#' | `posterior` | The probability that the predictions are calibrated, as in [bayes_ms()] |
-#' | `log_bf` | The log Bayes factor. Above 0 it favours miscalibration |
-#' | `lrt_statistic`, `lrt_p` | The likelihood ratio test of calibration, as in [llo_lrt()] |
-#' | `delta`, `gamma` | The maximum likelihood adjustment. `gamma` is the calibration slope |
-#' | `calibration_in_the_large` | The best \eqn{\log\delta} with \eqn{\gamma} held at 1. Above 0 the predictions are too low |
-#' | `boldness` | The standard deviation of \eqn{x} |
-#' | `brier` | The mean of \eqn{(x - y)^2} |
-#' | `log_loss` | The mean of minus the log of the probability given to what happened, taken as `epsilon` where that is 0 |
-#' | `auc` | The chance that an event has a higher \eqn{x} than a non-event, with ties counting half |
-#' | `ece` | The gap between the means of \eqn{y} and \eqn{x} in \[0, 0.1), ..., \[0.9, 1\], averaged over the rows |
-#' | `spiegelhalter_z` | \eqn{\sum (y - x)(1 - 2x) / \sqrt{\sum (1 - 2x)^2 x (1 - x)}}, which is standard normal under calibration |
-#' | `miscalibration` | `brier` minus the Brier score of the isotonic fit of \eqn{y} on \eqn{x} |
-#' | `discrimination` | `uncertainty` minus the Brier score of the isotonic fit |
-#' | `uncertainty` | The Brier score of always predicting the event rate |
+#' * `n`, `events`: the number of rows, and of events.
+#' * `posterior`: the probability that the predictions are calibrated, as in [bayes_ms()].
+#' * `log_bf`: the log Bayes factor. Above 0 it favours miscalibration.
+#' * `lrt_statistic`, `lrt_p`: the likelihood ratio test of calibration, as in [llo_lrt()].
+#' * `delta`, `gamma`: the maximum likelihood adjustment. `gamma` is the calibration slope.
+#' * `calibration_in_the_large`: the best \eqn{\log\delta} with \eqn{\gamma} held at 1. Above 0 the
+#'   predictions are too low.
+#' * `boldness`: the standard deviation of \eqn{x}.
+#' * `brier`: the mean of \eqn{(x - y)^2}.
+#' * `log_loss`: the mean of minus the log of the probability given to what happened, taken as
+#'   `epsilon` where that is 0.
+#' * `auc`: the chance that an event has a higher \eqn{x} than a non-event, with ties counting
+#'   half.
+#' * `ece`: the gap between the means of \eqn{y} and \eqn{x} in \[0, 0.1), ..., \[0.9, 1\],
+#'   averaged over the rows.
+#' * `spiegelhalter_z`: \eqn{\sum (y - x)(1 - 2x) / \sqrt{\sum (1 - 2x)^2 x (1 - x)}}, which is
+#'   standard normal under calibration.
+#' * `miscalibration`: `brier` minus the Brier score of the isotonic fit of \eqn{y} on \eqn{x}.
+#' * `discrimination`: `uncertainty` minus the Brier score of the isotonic fit.
+#' * `uncertainty`: the Brier score of always predicting the event rate.
 #'
 #' The last three are the CORP split: `brier = miscalibration - discrimination + uncertainty`.
 #' `auc`, `miscalibration` and `discrimination` need ranks, so they are `NA` for a summary or a lazy

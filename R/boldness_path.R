@@ -43,9 +43,10 @@ autoplot.brcal_path <- function(object, ...) {
     score = rep(in_order(score_titles), each = nrow(object)),
     value = unlist(object[names(score_titles)], use.names = FALSE)
   )
+  has_lines <- any(object$t != object$t[1])
   ggplot2::ggplot(long, ggplot2::aes(.data$t, .data$value)) +
-    list(if (any(object$t != object$t[1])) ggplot2::geom_line(colour = colours[["blue"]])) +
-    ggplot2::geom_point(colour = colours[["blue"]], size = 1) +
+    list(if (has_lines) ggplot2::geom_line(colour = colours[["blue"]], na.rm = TRUE)) +
+    ggplot2::geom_point(colour = colours[["blue"]], size = 1, na.rm = TRUE) +
     ggplot2::scale_x_reverse() +
     facet_scores(keys, length(score_titles), "free_y") +
     ggplot2::labs(x = "Probability of calibration kept (t)", y = NULL) +

@@ -17,7 +17,8 @@
 #' * `local_opts` is a list like `opts` for AUGLAG's inner algorithm, `NLOPT_LD_SLSQP` by default.
 #' * `maxeval`, `maxtime`, `xtol_rel`, `xtol_abs`, `ftol_rel`, `ftol_abs`, `stopval`,
 #'   `print_level` and `tol_constraints_ineq` mean what they do in nloptr, and override the
-#'   matching argument. Functions in `opts` are ignored.
+#'   matching argument. Functions in `opts` are ignored, as are nloptr's other options, such as
+#'   `check_derivatives`.
 #'
 #' @inheritParams bayes_ms
 #' @param t The least posterior probability of calibration to keep.

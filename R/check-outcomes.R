@@ -4,7 +4,7 @@ as_outcomes <- function(y, event, arg = "y", call = caller_env()) {
   y <- as_column(y, arg, call)
   event <- event_value(check_event(event, call), y)
   if (is.factor(y) && !anyNA(levels(y))) {
-    return(coded_outcomes(y, levels(y), event))
+    return(c(coded_outcomes(y, levels(y), event), is_factor = TRUE))
   }
   if (is.character(y) || is.factor(y)) {
     labels <- as.character(unique(y))
@@ -31,7 +31,12 @@ event_value <- function(event, y) {
 }
 
 coded_outcomes <- function(codes, labels, event) {
-  list(y = codes, event = as.double(match(as.character(event), labels, 0)), labels = labels)
+  position <- match(as.character(event), labels, 0)
+  if (position == 0 && is.numeric(event)) {
+    # R writes 100000 in two ways.
+    position <- match(key_text(event), labels, 0)
+  }
+  list(y = codes, event = as.double(position), labels = labels)
 }
 
 # The number that events equal. If no outcome can equal `event`, it is one that none has.
@@ -60,10 +65,7 @@ tally_outcomes <- function(outcomes, counts = NULL) {
 
 check_outcome_tally <- function(tally, event, arg, call, needs_event = TRUE) {
   values <- function(which = TRUE) listed(tally$value[which], format = format_values)
-  # Zeros alone are plainly non-events, where a lone "no" could be a misspelt event.
-  is_plainly_eventless <- nrow(tally) == 1 && tally$value %in% c(0, 1, FALSE, TRUE) &&
-    !is.character(tally$value) && event %in% 0:1
-  if (!any(tally$is_event) && (needs_event || !is_plainly_eventless)) {
+  if (!any(tally$is_event) && (needs_event || !is_plainly_eventless(tally$value, event))) {
     abort(
       sprintf("`event` is %s, which is not among the values of `%s`.", describe(event), arg),
       c(paste0("The values are ", values(), "."), "Set `event` to the one that was predicted."),
@@ -83,6 +85,11 @@ check_outcome_tally <- function(tally, event, arg, call, needs_event = TRUE) {
       "levels"
     )
   }
+}
+
+# Zeros alone are plainly non-events, where a lone "no" could mean a misspelt event.
+is_plainly_eventless <- function(values, event) {
+  length(values) == 1 && !is.character(values) && values %in% 0:1 && event %in% 0:1
 }
 
 look_alike <- function(values) {

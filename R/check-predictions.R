@@ -17,7 +17,7 @@ as_predictions <- function(x, arg = "x", call = caller_env()) {
 # A vector whose storage means what it says.
 as_column <- function(column, arg, call) {
   if (is.null(column) || !is.atomic(column) || length(column) != NROW(column)) {
-    advice <- if (length(dim(column)) > 1) sprintf("Pass one column, such as `%s[, 2]`.", arg)
+    advice <- if (length(dim(column)) > 1) "Pass one column: the one for the event."
     abort(sprintf("`%s` must be a vector, not %s.", arg, describe(column)), advice, call = call)
   }
   if (length(dim(column)) > 1) {

@@ -44,10 +44,11 @@ listed <- function(items, most = 8, format = identity) {
 
 # "2 rows; the first is row 7 (1.5)". `rows` gives each value's row in the user's data.
 rows_where <- function(is_bad, values, rows = NULL) {
-  first <- which(is_bad)[1]
+  bad <- which(is_bad)
+  first <- bad[which.min(rows[bad] %||% bad)]
   sprintf(
     "%s; the first is row %.0f (%s)",
-    counted(sum(is_bad, na.rm = TRUE), "row"), rows[first] %||% first, format_values(values[first])
+    counted(length(bad), "row"), rows[first] %||% first, format_values(values[first])
   )
 }
 

@@ -14,7 +14,7 @@ ask <- function(engine, data, ..., call = caller_env()) {
       abort_predictions(data$x, data$x_name, call, data$rows, isTRUE(data$allows_missing))
     }
     if (is.null(data$refine)) {
-      abort_coarse(min(reply$detail$width), call)
+      abort_coarse(reply$detail, data$groups, call)
     }
     data <- data$refine(data, vctrs::new_data_frame(reply$detail))
   }
@@ -53,9 +53,11 @@ thread_count <- function(call) {
   if (!tolower(Sys.getenv("_R_CHECK_LIMIT_CORES_")) %in% c("", "false")) 2
 }
 
-abort_coarse <- function(width, call) {
+abort_coarse <- function(grids, groups, call) {
+  width <- min(grids$width)
+  where <- if (length(groups) > 0) paste(" in", listed(group_labels(groups)[grids$group]))
   abort(
-    "This summary is too coarse for the steep adjustment that it leads to.",
+    paste0("This summary is too coarse for the steep adjustment that it leads to", where, "."),
     sprintf(
       "Summarize again with `summarize_predictions(..., bin_width = 2^%.0f)` or smaller.",
       log2(width)

@@ -76,7 +76,10 @@ vcov.brcal_fit <- function(object, ...) {
   matrices <- lapply(seq_along(delta), function(group) {
     matrix(entries[, group], 2, dimnames = list(parameter_names, parameter_names))
   })
-  if (length(fit$groups) == 0) matrices[[1]] else rlang::set_names(matrices, group_labels(fit$groups))
+  if (length(fit$groups) == 0) {
+    return(matrices[[1]])
+  }
+  rlang::set_names(matrices, group_labels(fit$groups))
 }
 
 #' @rdname coef.brcal_fit
@@ -84,7 +87,9 @@ vcov.brcal_fit <- function(object, ...) {
 #' @export
 logLik.brcal_fit <- function(object, ...) {
   results <- readable(object)$results
-  structure(sum(results$log_likelihood), df = 2 * nrow(results), nobs = sum(results$n), class = "logLik")
+  structure(
+    sum(results$log_likelihood), df = 2 * nrow(results), nobs = sum(results$n), class = "logLik"
+  )
 }
 
 #' @rdname coef.brcal_fit

@@ -2,7 +2,9 @@
 #'
 #' @param object A fit from [recalibrate()].
 #' @param newdata A data frame with the columns that the fit's prediction and groups use. For a fit
-#'   without groups, also a vector of predictions.
+#'   without groups, also a vector of predictions: for `y ~ percent / 100`, the values of
+#'   `percent / 100`.
+#' @param type Only `"response"`, as predictions are always probabilities.
 #' @param ... Must be empty.
 #' @return A probability for each row, in order. It is `NA` where the prediction or the group is
 #'   missing, and, with a warning, for a group that the fit has not seen.
@@ -11,10 +13,22 @@
 #' fit <- recalibrate(home_win ~ cautious, simulated_matches)
 #' predict(fit, c(0.3, 0.5, 0.7))
 #' @export
-predict.brcal_fit <- function(object, newdata, ...) {
+predict.brcal_fit <- function(object, newdata, type = "response", ...) {
   check_no_dots(...)
+  check_choice(type, "response")
   predict_rows(readable(object), if (!missing(newdata)) newdata, "newdata", parent.frame())
 }
+
+# The default methods would return NULL.
+#' @importFrom stats fitted
+#' @export
+fitted.brcal_fit <- function(object, ...) {
+  abort("A fit holds no rows.", "Give them to `predict()` or `augment()`.")
+}
+
+#' @importFrom stats residuals
+#' @export
+residuals.brcal_fit <- fitted.brcal_fit
 
 # Functions that the prediction's expression calls are looked up in `env`.
 predict_rows <- function(fit, rows, arg, env, call = caller_env()) {
@@ -33,6 +47,7 @@ predict_rows <- function(fit, rows, arg, env, call = caller_env()) {
   require_columns(columns_of(fit), names(rows), arg, call)
   name <- label_of(fit$prediction)
   x <- as_predictions(evaluate(fit$prediction, rows, env, call), name, call)
+  check_lengths(c(rlang::set_names(list(x), name), as.list(rows)[names(fit$groups)]), call)
   adjust_by_group(fit, x, seen_groups(fit, rows), name, call)
 }
 

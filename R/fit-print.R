@@ -59,7 +59,8 @@ verdict_of <- function(posterior) {
 }
 
 format_posterior <- function(posterior) {
-  ifelse(posterior < 1e-4, "<0.0001", ifelse(posterior > 0.9999, ">0.9999", sprintf("%.4f", posterior)))
+  sign <- ifelse(posterior < 0.0001, "<", ifelse(posterior > 0.9999, ">", ""))
+  sprintf("%s%.4f", sign, pmin(pmax(posterior, 0.0001), 0.9999))
 }
 
 print_verdict <- function(row) {
@@ -84,17 +85,17 @@ print_groups <- function(groups, keys, most) {
   counts <- table(factor(verdict_of(groups$posterior_before), verdicts))
   counts <- counts[counts > 0]
   in_groups <- paste(names(counts), "in", vapply(counts, counted, "", "group"), collapse = ", ")
-  writeLines(c(strwrap(paste0("That the original predictions are calibrated is ", in_groups, ".")), ""))
+  writeLines(c(strwrap(paste0("Calibration of the originals is ", in_groups, "."), 100), ""))
 
   shown <- utils::head(seq_len(nrow(groups)), most)
   rows <- groups[shown, ]
-  change <- function(before, after) paste(before, "->", after)
+  change <- function(before, after, format) paste(format(before), "->", format(after))
   table <- with_groups(keys[shown, , drop = FALSE], list(
     n = rows$n,
     delta = signif(rows$delta, 4),
     gamma = signif(rows$gamma, 4),
-    "P(calibrated)" = change(format_posterior(rows$posterior_before), format_posterior(rows$posterior_after)),
-    boldness = change(sprintf("%#.3g", rows$boldness_before), sprintf("%#.3g", rows$boldness_after)),
+    "P(calibrated)" = change(rows$posterior_before, rows$posterior_after, format_posterior),
+    boldness = change(rows$boldness_before, rows$boldness_after, \(sd) sprintf("%#.3g", sd)),
     status = rows$status
   ))
   print(table, row.names = FALSE)

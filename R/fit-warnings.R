@@ -7,6 +7,7 @@ troubles <- function(verdict, boldest = NULL, points = NULL) {
     separated = verdict$separated == 1,
     "one outcome" = verdict$one_outcome == 1,
     constant = verdict$constant == 1 | verdict$immovable == 1,
+    "tiny weights" = verdict$n < 1.5 & verdict$constant + verdict$immovable == 0,
     "missed certainty" = verdict$misses > 0,
     reversed = verdict$reversed == 1,
     unreachable = in_group(boldest$status == unreachable_status),
@@ -21,7 +22,7 @@ trouble_kinds <- c(
   separated = "separation", "one outcome" = "separation", constant = "constant",
   "missed certainty" = "certain", reversed = "reversed", unreachable = "unreachable",
   overflow = "overflow", "one fold" = "folds", "irregular folds" = "folds",
-  "unreachable in folds" = "unreachable", imprecise = "convergence"
+  "unreachable in folds" = "unreachable", imprecise = "convergence", "tiny weights" = "weights"
 )
 
 overflows <- function(tau) {
@@ -43,7 +44,7 @@ warn_of_fit <- function(data, verdict, boldest = NULL, points = NULL) {
 # Warns of each trouble of a single group, or once for all groups.
 warn_of_troubles <- function(found, data, verdict, boldest = NULL, points = NULL) {
   if (length(data$groups) > 0) {
-    return(warn_of_groups(found, data$groups))
+    return(warn_of_groups(found, data$groups, data$x_name))
   }
   for (name in colnames(found)[found]) {
     lines <- explain_trouble(name, data, verdict, boldest, points)
@@ -51,14 +52,15 @@ warn_of_troubles <- function(found, data, verdict, boldest = NULL, points = NULL
   }
 }
 
-warn_of_groups <- function(found, groups) {
+warn_of_groups <- function(found, groups, x_name) {
   names <- colnames(found)[colSums(found) > 0]
   if (length(names) > 0) {
     labels <- group_labels(groups)
     lines <- vapply(names, function(name) paste0(name, ": ", listed(labels[found[, name]], 5)), "")
     warn(
-      sprintf("Trouble in %d of %s.", sum(rowSums(found) > 0), counted(nrow(found), "group")),
-      c(lines, "Other groups are unaffected. `?BRcal` explains each kind."),
+      sprintf("Trouble with `%s` in %d of %s.", x_name, sum(rowSums(found) > 0),
+              counted(nrow(found), "group")),
+      c(lines, "Each group is fitted on its own. `?BRcal` explains each kind of trouble."),
       c("groups", unique(trouble_kinds[names]))
     )
   }
@@ -87,6 +89,10 @@ explain_trouble <- function(name, data, verdict, boldest, points) {
       sprintf("%s is exactly 0 or 1 but did not come true in %s.", x, misses(data, verdict)),
       "The verdict does not see those rows. Raise `epsilon`, say to 1e-4, to make them count."
     ),
+    "tiny weights" = c(
+      sprintf("`weights` sum to %g, so the data count as hardly one row.", verdict$n),
+      "A weight counts how often its row occurs. Do not scale weights to sum to 1."
+    ),
     reversed = c(
       sprintf("Events in %s are clearly rarer where %s is higher.", y, x),
       "`event` may name the wrong class."
@@ -109,11 +115,11 @@ explain_trouble <- function(name, data, verdict, boldest, points) {
 }
 
 misses <- function(data, verdict) {
-  if (is.null(data[["x"]]) || !is.null(data$rows)) {
+  if (is.null(data[["x"]])) {
     return(counted(verdict$misses, "row"))
   }
   x <- as.vector(data$x)
-  rows_where(x == (as.vector(unclass(data$y)) != data$event), x)
+  rows_where(x == (as.vector(unclass(data$y)) != data$event), x, data$rows)
 }
 
 explain_unreachable <- function(points) {

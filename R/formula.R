@@ -1,4 +1,4 @@
-# Reads `outcome ~ prediction + ...` into expressions that need no environment to keep their meaning.
+# Reads `outcome ~ prediction + ...` into expressions that mean the same in any session.
 read_formula <- function(formula, columns, allows_many, call) {
   if (!inherits(formula, "formula") || length(formula) != 3) {
     abort_argument("formula", "a formula such as `outcome ~ prediction`", formula, call)
@@ -13,7 +13,9 @@ read_formula <- function(formula, columns, allows_many, call) {
   }
   env <- environment(formula) %||% globalenv()
   is_constant <- function(value) is.atomic(value) && length(value) == 1
-  settled <- function(expression) inline_variables(expression, columns, env, is_constant)
+  settled <- function(expression) {
+    inline_variables(without_pronoun(expression, env), columns, env, is_constant)
+  }
   list(outcome = settled(formula[[2]]), predictions = lapply(predictions, settled), env = env)
 }
 
@@ -23,6 +25,19 @@ split_sum <- function(expression) {
   } else {
     list(expression)
   }
+}
+
+# Writes `.data$p` and `.data[[name]]` as plain columns.
+without_pronoun <- function(expression, env) {
+  if (rlang::is_call(expression, c("$", "[[")) && identical(expression[[2]], quote(.data))) {
+    name <- expression[[3]]
+    return(as.name(if (rlang::is_call(expression, "$")) name else eval(name, env)))
+  }
+  if (is.call(expression)) {
+    calls <- which(vapply(expression, is.call, TRUE))
+    expression[calls] <- lapply(as.list(expression)[calls], without_pronoun, env)
+  }
+  expression
 }
 
 # Puts the values that `accept` passes in place of the variables that are not columns.
@@ -72,13 +87,16 @@ evaluate <- function(expression, data, env, call) {
   value
 }
 
+# As it stands, and as read.csv() mangles it in different locales.
+byte_order_mark <- "^(\ufeff|X[.]U[.]FEFF[.]|X[.]{3}|\u00ef[.]{2})"
+
 column_advice <- function(columns) {
   c(
     if (length(columns) > 0) paste0("The columns are ", listed(code(columns), 12), "."),
     if (length(setdiff(columns, "row.names")) == 1) {
       "With one column, the file may have been read with the wrong separator."
     },
-    if (any(grepl("^(X\\.U\\.FEFF\\.|X\\.\\.\\.|\xc3\xaf\\.\\.|\xef\xbb\xbf)", columns, useBytes = TRUE))) {
+    if (any(grepl(byte_order_mark, columns, useBytes = TRUE))) {
       "The first name holds a byte-order mark. Read the file with `fileEncoding = \"UTF-8-BOM\"`."
     }
   )

@@ -25,12 +25,22 @@ frame_data <- function(model, data, call) {
   shared <- list(
     y = outcomes$y, event = outcomes$event, weights = weights, rows = rows,
     groups = grouping$groups, dropped = as.double(sum(is_incomplete)),
-    outcomes = tally_outcomes(outcomes), source_rows = length(columns$outcomes$y)
+    outcomes = with_declared_event(tally_outcomes(outcomes), outcomes),
+    source_rows = length(columns$outcomes$y)
   )
   Map(function(prediction, x) {
     data <- c(describe_model(model, prediction), shared, list(x = kept(x)))
     sort_by_group(data, grouping$index, nrow(grouping$groups))
   }, model$predictions, columns$predictions)
+}
+
+# A factor's level is a known outcome even where no row has it.
+with_declared_event <- function(tally, outcomes) {
+  is_declared <- isTRUE(outcomes$is_factor) && outcomes$event > 0
+  if (!is_declared || nrow(tally) == 0 || any(tally$is_event)) {
+    return(tally)
+  }
+  rbind(tally, data.frame(value = outcomes$labels[outcomes$event], is_event = TRUE, rows = 0))
 }
 
 model_columns <- function(model, data, call) {
@@ -43,12 +53,16 @@ model_columns <- function(model, data, call) {
     weights = as_weights(value_of(model$weights), call),
     keys = vctrs::new_data_frame(as.list(data)[model$by])
   )
-  sizes <- lengths(named_columns(columns, model))
+  check_lengths(named_columns(columns, model), call)
+  columns
+}
+
+check_lengths <- function(columns, call) {
+  sizes <- vapply(columns, NROW, 0)
   if (any(sizes != sizes[1])) {
     shown <- paste(code(names(sizes)), "has", vapply(sizes, counted, "", "row"), collapse = ", ")
     abort(paste0("The lengths differ: ", shown, "."), call = call)
   }
-  columns
 }
 
 as_weights <- function(weights, call) {
@@ -77,7 +91,7 @@ find_incomplete <- function(columns, model, call) {
   if (length(gappy) == 0) {
     return(FALSE)
   }
-  first <- as.vector(gappy[[1]])
+  first <- gappy[[1]]
   where <- sprintf("`%s` is missing in %s", names(gappy)[1], rows_where(is.na(first), first))
   require_omission(model$na_action, where, call)
   Reduce(`|`, lapply(gappy, function(column) as.vector(is.na(column))))

@@ -13,22 +13,33 @@ find_groups <- function(keys) {
   list(groups = droplevels(groups), index = vctrs::vec_match(keys, groups))
 }
 
-# Matches by value, or by text where the types differ, as when a date has been read back from a file.
+# Matches by value, or by text where the types differ, as when dates were read from a file.
 match_groups <- function(keys, groups) {
   for (name in names(groups)) {
     common <- tryCatch(
       vctrs::vec_cast_common(keys[[name]], groups[[name]]),
-      vctrs_error = function(cause) list(key_text(keys[[name]]), key_text(groups[[name]]))
+      vctrs_error = function(cause) comparable(keys[[name]], groups[[name]])
     )
     keys[[name]] <- common[[1]]
     groups[[name]] <- common[[2]]
   }
-  vctrs::vec_match(keys, groups)
+  vctrs::vec_match(keys, groups, na_equal = FALSE)
+}
+
+comparable <- function(...) {
+  keys <- list(...)
+  text <- lapply(keys, key_text)
+  # The same number can be written in several ways.
+  has_number <- any(vapply(keys, function(key) is.numeric(key) && !is.object(key), TRUE))
+  if (has_number) suppressWarnings(lapply(text, as.double)) else text
+}
+
+is_plain_double <- function(key) {
+  is.double(key) && !is.object(key)
 }
 
 key_text <- function(key) {
-  is_plain_number <- is.double(key) && !is.object(key)
-  replace(if (is_plain_number) sprintf("%.15g", key) else as.character(key), is.na(key), NA)
+  replace(if (is_plain_double(key)) sprintf("%.15g", key) else as.character(key), is.na(key), NA)
 }
 
 group_labels <- function(groups) {
@@ -58,6 +69,6 @@ sort_by_group <- function(data, index, count) {
     }
     data$rows <- data$rows[order] %||% order
   }
-  data$ends <- if (count > 1) cumsum(as.double(tabulate(index, count))) else as.double(length(data$x))
+  data$ends <- cumsum(as.double(if (count > 1) tabulate(index, count) else length(data$x)))
   data
 }

@@ -21,7 +21,7 @@ lazy_data <- function(prediction, model, source, bin_width, wants_deciles) {
 
   grouping <- find_groups(group_keys(bins, scan, model))
   data$groups <- grouping$groups
-  data$outcomes <- tally_outcomes(as_outcomes(bins$y, model$event, call = source$call), bins$row_count)
+  data$outcomes <- tally_outcomes(as_outcomes(bins$y, model$event), bins$row_count)
   data$summaries <- bins_to_summaries(bins, grouping$index, rep(bin_width, nrow(data$groups)))
   data$refine <- function(data, grids) refine_summaries(data, grids, scan, model)
   data
@@ -47,7 +47,7 @@ fetch_bins <- function(scan, query, model) {
 
 group_keys <- function(bins, scan, model) {
   keys <- rlang::set_names(bins[scan$keys], model$by)
-  is_rounded <- vapply(keys, \(key) is.double(key) && !is.object(key) && any(abs(key) >= 2^53), TRUE)
+  is_rounded <- vapply(keys, \(key) is_plain_double(key) && any(abs(key) >= 2^53), TRUE)
   if (any(is_rounded)) {
     abort(
       sprintf("%s holds numbers too large to tell apart in R.", listed(code(model$by[is_rounded]))),
@@ -67,7 +67,8 @@ check_marks <- function(bins, scan, x_name) {
     ))
     ends <- unlist(ends, use.names = FALSE)
     rows <- counted(sum(bins$row_count[bins$low == marks[[mark]]]), "row")
-    list(ends = ends, where = sprintf("%s, from %s", rows, paste(format_values(ends), collapse = " to ")))
+    shown <- format_values(ends)
+    list(ends = ends, where = sprintf("%s, from %s to %s", rows, shown[1], shown[2]))
   }
   if (marks[["bad_weight"]] %in% bins$low) {
     abort_weights(offenders("bad_weight", "w")$where, call)
@@ -89,11 +90,12 @@ bins_to_summaries <- function(bins, index, widths) {
   parts <- lapply(split(seq_along(index), factor(index, seq_along(widths))), function(rows) {
     group <- row_of(bins, rows)
     certain <- function(mark) total_by(group$sum0 * (group$low == marks[[mark]]), group$event, 2)
+    residuals <- group$event * group$sum0 - group[["expected"]]
     list(list(
       bins = row_of(group, abs(group$low) < marks[["one"]]),
       zeros = certain("zero"),
       ones = certain("one"),
-      deciles = total_by(group$event * group$sum0 - group[["expected"]], pmin(group[["decile"]], 9), 10)
+      deciles = total_by(residuals, pmin(group[["decile"]], 9), 10)
     ))
   })
   # Merging joins the bins that deciles, or several kinds of non-event, have split.
@@ -114,10 +116,11 @@ refine_summaries <- function(data, grids, scan, model) {
   per_width <- sql_case(is_wanted, sql_number(source, 1 / grids$width))
   bins <- fetch_bins(scan, bins_query(scan, per_width, is_partial = TRUE), model)
   bins <- bins[!bins$is_incomplete, ]
-  index <- if (length(groups) == 0) rep(1, nrow(bins)) else match_groups(group_keys(bins, scan, model), groups)
+  index <- match_groups(group_keys(bins, scan, model), groups)
   finer <- bins_to_summaries(bins, index, grids$width)
   data$summaries[grids$group] <- lapply(seq_along(finer), function(i) {
-    ask(engine_refine, data$summaries[[grids$group[i]]], row_of(grids, i), finer[[i]], call = source$call)
+    coarse <- data$summaries[[grids$group[i]]]
+    ask(engine_refine, coarse, row_of(grids, i), finer[[i]], call = source$call)
   })
   data
 }

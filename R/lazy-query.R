@@ -15,7 +15,8 @@ rows_query <- function(source, model, prediction) {
   numbers <- c(
     p = sql_predictions(source, prediction, model$env),
     w = if (!is.null(weights)) {
-      sql_numeric(source, weights, rlang::quo_get_env(model$weights), \(w) as_weights(w, source$call))
+      env <- rlang::quo_get_env(model$weights)
+      sql_numeric(source, weights, env, function(w) as_weights(w, source$call))
     },
     numbered(vapply(rivals, sql_predictions, "", source = source, env = model$env), "r")
   )
@@ -37,22 +38,18 @@ outcome_sql <- function(source, model) {
 log_odds_or_mark <- function(source, numbers, epsilon) {
   number <- function(value) sql_number(source, value)
   is_missing <- function(names) paste(sql_is_missing(source, names), collapse = " OR ")
-  others <- setdiff(numbers, "p")
-  unusable <- if (length(others) > 0) {
-    c(
-      rlang::set_names("NULL", is_missing(numbers)),
-      if ("w" %in% numbers) {
-        rlang::set_names(
-          number(marks[c("bad_weight", "no_weight")]), c(paste("w < 0 OR w =", number(Inf)), "w = 0")
-        )
-      }
-    )
-  }
-  sql_case(
-    c(names(unusable), sql_is_movable("p", epsilon), "p = 0", "p = 1", is_missing("p")),
-    c(unusable, sql_log_odds(source, "p", epsilon), number(marks[c("zero", "one")]), "NULL"),
-    number(marks[["outside"]])
+  mark <- function(name) number(marks[[name]])
+  cases <- rbind(
+    # With the prediction alone, the usual case can come first.
+    if (length(numbers) > 1) c(is_missing(numbers), "NULL"),
+    if ("w" %in% numbers) c(paste("w < 0 OR w =", number(Inf)), mark("bad_weight")),
+    if ("w" %in% numbers) c("w = 0", mark("no_weight")),
+    c(sql_is_movable("p", epsilon), sql_log_odds(source, "p", epsilon)),
+    c("p = 0", mark("zero")),
+    c("p = 1", mark("one")),
+    c(is_missing("p"), "NULL")
   )
+  sql_case(cases[, 1], cases[, 2], mark("outside"))
 }
 
 # PostgreSQL would copy the logarithm into each place that uses it, and sort where it should hash.

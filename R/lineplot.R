@@ -50,7 +50,9 @@ lineplot <- function(x = NULL, y = NULL, t_levels = NULL, plot_original = TRUE, 
   check_options(optim_options)
   solver <- boldness_solver(nloptr_options, arg = "nloptr_options")
   thin <- thinner(thin_to, thin_prop, thin_by, seed)
-  ylim <- check_range(ylim)
+  if (length(ylim) != 2 || !(is.numeric(ylim) || all(is.na(ylim)))) {
+    abort_argument("ylim", "two numbers", ylim, current_env())
+  }
   points <- overlay(eval(formals()$ggpoint_options), check_options(ggpoint_options))
   lines <- overlay(eval(formals()$ggline_options), check_options(ggline_options))
 
@@ -81,6 +83,7 @@ lineplot <- function(x = NULL, y = NULL, t_levels = NULL, plot_original = TRUE, 
 # A single column has no lines to draw.
 line_layer <- function(drawn, options) {
   if (any(drawn$set != drawn$set[1])) {
-    rlang::exec(ggplot2::geom_line, !!!overlay(list(mapping = ggplot2::aes(group = .data$id)), options))
+    by_row <- list(mapping = ggplot2::aes(group = .data$id))
+    rlang::exec(ggplot2::geom_line, !!!overlay(by_row, options))
   }
 }

@@ -14,8 +14,8 @@ new_lines <- function(data, t_levels, prior, solver, thin, call = caller_env()) 
 
   rows <- thin(length(data$x))
   x <- as.vector(.subset(data$x, rows))
-  repeats <- seq_along(points$gamma)
-  drawn <- list(x = rep(x, length(repeats)), ends = as.double(length(x)) * repeats, epsilon = data$epsilon)
+  ends <- as.double(length(x)) * seq_along(points$gamma)
+  drawn <- list(x = rep(x, length(ends)), ends = ends, epsilon = data$epsilon)
 
   sets <- c(first_sets, level_sets(t_levels))
   posteriors <- c(fit$original$posterior, points$posterior)

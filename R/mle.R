@@ -15,7 +15,7 @@ fit_mle <- function(data, dots, prior = 0.5, call = caller_env()) {
   details <- run_optim(data, optim_arguments(dots, call), call)
   fit <- fit_vectors(data, list(prior = prior, estimate = details$par), call)
   warn_if_optim_fell_short(fit$verdict$shortfall)
-  fit$details <- utils::modifyList(details, list(par = parameters(fit$mle), value = fit$verdict$loss))
+  fit$details <- replace(details, c("par", "value"), list(parameters(fit$mle), fit$verdict$loss))
   fit
 }
 

@@ -15,21 +15,17 @@ model_data <- function(formula, data, allows = character(), bin_width = 1 / 64,
     return(list(summary_data(formula, frame)))
   }
   data <- if (!missing(data)) data
-  is_lazy <- inherits(data, "tbl_lazy")
-  if (is_lazy && !"lazy" %in% allows) {
-    abort("This needs the rows in R, not in a database.",
-          "Take a sample of the table, and `collect()` it.", call = frame)
+  if (inherits(data, "formula")) {
+    abort("The formula comes first, then the data.", "In a pipe, write `data = _`.", call = frame)
   }
-  if (!is_lazy && !is.null(data) && !is.list(data)) {
-    abort_argument("data", "a data frame or a lazy table", data, frame)
-  }
+  check_data(data, "lazy" %in% allows, frame)
 
   quoted <- function(name) rlang::eval_bare(rlang::call2(rlang::enquo, as.name(name)), frame)
   model <- read_model(
     formula, data, quoted("weights"), quoted("by"), frame$event, frame$epsilon, frame$na.action,
     "many" %in% allows, frame
   )
-  if (is_lazy) {
+  if (inherits(data, "tbl_lazy")) {
     source <- sql_source(data, frame)
     lapply(model$predictions, lazy_data, model, source, bin_width, "deciles" %in% allows)
   } else {
@@ -37,11 +33,22 @@ model_data <- function(formula, data, allows = character(), bin_width = 1 / 64,
   }
 }
 
+check_data <- function(data, allows_lazy, call) {
+  if (inherits(data, "tbl_lazy") && !allows_lazy) {
+    abort("This needs the rows in R, not in a database.",
+          "Take a sample of the table, and `collect()` it.", call = call)
+  }
+  # A lazy table is a list too.
+  if (!is.null(data) && !is.list(data)) {
+    abort_argument("data", "a data frame", data, call)
+  }
+}
+
 # `weights` and `by` are quosures.
 read_model <- function(formula, data, weights, by, event, epsilon, na.action, allows_many, call) {
   columns <- if (inherits(data, "tbl_lazy")) colnames(data) else names(data)
   c(read_formula(formula, columns, allows_many, call), list(
-    weights = weights_expression(weights),
+    weights = column_expression(weights, columns),
     by = group_names(by, data, columns, call),
     event = check_event(event, call),
     epsilon = check_epsilon(epsilon, call),
@@ -76,15 +83,28 @@ refuse_settings <- function(frame, settings, holder) {
   }
 }
 
-weights_expression <- function(weights) {
-  expression <- rlang::quo_get_expr(weights)
-  if (rlang::is_string(expression)) rlang::quo_set_expr(weights, as.name(expression)) else weights
+# Turns a column's name, given as text or in a variable, into that column.
+column_expression <- function(quosure, columns) {
+  name <- rlang::quo_get_expr(quosure)
+  if (is.symbol(name) && !as.character(name) %in% columns) {
+    name <- variable_value(quosure)
+  }
+  if (rlang::is_string(name)) rlang::quo_set_expr(quosure, as.name(name)) else quosure
+}
+
+# NULL unless the quosure is a variable that exists.
+variable_value <- function(quosure) {
+  if (rlang::quo_is_symbol(quosure)) tryCatch(rlang::eval_tidy(quosure), error = \(cause) NULL)
 }
 
 group_names <- function(by, data, columns, call) {
   # Columns stand for their own names, so `by = league` and `by = "league"` both work.
   mask <- as.list(rlang::set_names(setdiff(as.character(columns), c("", NA))))
-  names <- evaluate(by, mask, NULL, call)
+  # A variable that holds columns' names wins over a column that shares its own name.
+  names <- variable_value(by)
+  if (!is.character(names) || !all(names %in% columns)) {
+    names <- evaluate(by, mask, NULL, call)
+  }
   if (!is.null(names) && !is.character(names)) {
     abort_argument("by", "the names of columns", names, call)
   }

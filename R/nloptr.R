@@ -21,7 +21,7 @@ nloptr_report <- function(fit, solver, call) {
   if (is_exact) {
     options <- c(list(algorithm = "BRCAL_EXACT"), options[c("maxeval", "maxtime", "print_level")])
   }
-  on_scale <- function(tau_gamma) c(if (solver$tau) tau_gamma[1] else exp(tau_gamma[1]), tau_gamma[2])
+  on_scale <- function(start) c(if (solver$tau) start[1] else exp(start[1]), start[2])
   bounds <- if (solver$tau) solver[c("lower", "upper")] else solver$bounds
   limits <- unlist(options[c("maxeval", "maxtime", if (!is_exact) "xtol_rel")])
   limits <- limits[limits > 0]

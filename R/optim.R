@@ -30,7 +30,7 @@ optim_method <- function(method, is_bounded, call) {
   full_name <- if (rlang::is_string(method)) optim_methods[pmatch(method, optim_methods, 0)]
   method <- check_choice(c(full_name, method)[1], optim_methods, "method", call)
   if (is_bounded && method != "L-BFGS-B") {
-    warn(sprintf("%s cannot keep to `lower` and `upper`, so L-BFGS-B is used.", method), kind = "method")
+    warn(sprintf("%s cannot keep to bounds, so L-BFGS-B is used.", method), kind = "method")
   }
   if (is_bounded) "L-BFGS-B" else method
 }

@@ -49,10 +49,9 @@ plot_params <- function(x = NULL, y = NULL, z = NULL, t_levels = NULL, Pmc = 0.5
   image <- overlay(list(zlim = check_range(zlim)), check_options(imgplt_options))
   contours <- overlay(eval(formals()$contour_options), check_options(contour_options))
   k <- ceiling(check_numbers(k, "one number from 2 to 5,000", function(k) k >= 2 & k <= 5000))
-  window <- list(
-    dlim = if (!is.null(dlim) && (is.null(z) || !missing(dlim))) check_range(dlim),
-    glim = if (!is.null(glim) && (is.null(z) || !missing(glim))) check_range(glim)
-  )
+  # The default window does not apply to a saved grid.
+  applies <- is.null(z) | !c(missing(dlim), missing(glim))
+  window <- check_window(list(dlim = dlim, glim = glim)[applies])
 
   surface <- if (!is.null(z)) {
     saved_surface(z, window)
@@ -71,13 +70,18 @@ draw_surface <- function(surface, labels, image, t_levels, contours) {
   frame <- c(labels, list(xlim = surface$dlim, ylim = surface$glim))
   if (!is.null(image)) {
     # Cells drawn as rectangles have hairlines between them. This also reaches the legend.
-    withr::local_options(preferRaster = TRUE)
+    # One image cannot be laid on a log axis, though.
+    withr::local_options(preferRaster = !isTRUE(nzchar(image[["log"]])))
     rlang::exec(fields::image.plot, !!!overlay(grid, frame, image))
     # The legend leaves its own clipping region behind, which would hide what is drawn next.
-    rlang::exec(graphics::clip, !!!graphics::par("usr"))
+    corners <- c(graphics::grconvertX(0:1, "npc"), graphics::grconvertY(0:1, "npc"))
+    rlang::exec(graphics::clip, !!!corners)
   }
   if (!is.null(t_levels)) {
     setting <- if (is.null(image)) frame else list(add = TRUE)
-    rlang::exec(graphics::contour, !!!overlay(grid, setting, list(levels = t_levels), contours))
+    # contour() warns of a flat surface, which simply has no contours.
+    quietly <- if (all(surface$z == surface$z[1], na.rm = TRUE)) suppressWarnings else identity
+    arguments <- overlay(grid, setting, list(levels = t_levels), contours)
+    quietly(rlang::exec(graphics::contour, !!!arguments))
   }
 }

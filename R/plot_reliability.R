@@ -9,8 +9,8 @@
 #'
 #' @inheritParams validate_recalibration
 #' @param formula `outcome ~ prediction`, or `outcome ~ model_a + model_b` to compare forecasters.
-#'   Or a fit from [recalibrate()], to show `data` before and after it. The fit's `event`, groups and
-#'   `epsilon` then apply.
+#'   Or a fit from [recalibrate()], to show `data` before and after it. The fit's `event`, groups
+#'   and `epsilon` then apply.
 #' @param ... Must be empty.
 #' @param method `"isotonic"` for the best non-decreasing curve, or `"quantile"` for bins of equal
 #'   size.
@@ -40,7 +40,8 @@ plot_reliability <- function(formula, data, ..., method = c("isotonic", "quantil
     refuse_settings(call, c("event", "epsilon"), "a fit, which has its own")
     weights <- rlang::enquo(weights)
     by <- rlang::enquo(by)
-    before_and_after(readable(formula), if (!missing(data)) data, weights, by, na.action, parent.frame())
+    rows <- if (!missing(data)) data
+    before_and_after(readable(formula), rows, weights, by, na.action, parent.frame())
   } else {
     model_data(formula, data, allows = "many")
   }
@@ -63,11 +64,15 @@ before_and_after <- function(fit, rows, weights, by, na.action, env, call = call
 
 draw_reliability <- function(tables, groups, has_bins) {
   # The axes are scaled by hand, which leaves the histogram room below a rate of 0.
-  scale <- function(rate) rate^tables$view$power
-  ends <- scale(tables$view$rates)
+  view <- tables$view
+  scale <- function(rate) rate^view$power
+  ends <- scale(view$rates)
   base <- ends[1] - 0.16 * diff(ends)
   height <- 0.13 * diff(ends)
-  sets <- nlevels(tables$curve$set)
+  curve <- tables$curve
+  lone_band <- tables$band[is_lone(tables$band), ]
+  orange <- colours[["orange"]]
+  blue <- colours[["blue"]]
 
   band <- ggplot2::aes(ymin = scale(.data$lower), ymax = scale(.data$upper))
   observed <- ggplot2::aes(y = scale(.data$observed))
@@ -75,17 +80,23 @@ draw_reliability <- function(tables, groups, has_bins) {
     xmin = scale(.data$low), xmax = scale(.data$high),
     ymin = base, ymax = base + height * .data$share
   )
-  ggplot2::ggplot(tables$curve, ggplot2::aes(scale(.data$prediction))) +
+  ggplot2::ggplot(curve, ggplot2::aes(scale(.data$prediction))) +
     ggplot2::geom_rect(bars, tables$histogram, fill = "grey65", inherit.aes = FALSE) +
-    ggplot2::geom_ribbon(band, tables$band, fill = colours[["blue"]], alpha = 0.2) +
+    ggplot2::geom_ribbon(band, tables$band, fill = blue, alpha = 0.2) +
     diagonal() +
-    ggplot2::geom_path(observed, colour = colours[["orange"]], linewidth = 0.7) +
-    list(if (has_bins) ggplot2::geom_point(observed, colour = colours[["orange"]])) +
-    reliability_facets(groups, sets) +
-    rlang::exec(ggplot2::scale_x_continuous, !!!ticks(range(tables$view$edges), tables$view$power)) +
-    rlang::exec(ggplot2::scale_y_continuous, !!!ticks(tables$view$rates, tables$view$power)) +
+    ggplot2::geom_path(observed, curve[!is_lone(curve), ], colour = orange, linewidth = 0.7) +
+    ggplot2::geom_linerange(band, lone_band, colour = blue, alpha = 0.2, linewidth = 4) +
+    ggplot2::geom_point(observed, curve[has_bins | is_lone(curve), ], colour = orange) +
+    reliability_facets(groups, nlevels(curve$set)) +
+    rlang::exec(ggplot2::scale_x_continuous, !!!ticks(range(view$edges), view$power)) +
+    rlang::exec(ggplot2::scale_y_continuous, !!!ticks(view$rates, view$power)) +
     ggplot2::labs(x = "Prediction", y = "Observed event rate") +
     theme_brcal()
+}
+
+# Which rows are in a panel with a single prediction, where a line or a band would not show.
+is_lone <- function(table) {
+  stats::ave(table$prediction, table$set, table$group, FUN = \(x) all(x == x[1])) == 1
 }
 
 ticks <- function(ends, power) {

@@ -5,7 +5,8 @@
 #'
 #' A fit is plain R data with a format version, and can be saved with [saveRDS()]. In place of rows
 #' it holds a condensed likelihood, of under 500 kB per group. It captures no environment: single
-#' values that the formula takes from outside `data` are written into it.
+#' values that the formula takes from outside `data` are written into it. Any function of your own
+#' in the prediction must be defined again where you predict.
 #'
 #' One group's trouble does not harm the others. Its `status` in [glance()][glance.brcal_fit()]
 #' says what happened, and one warning sums it up. [BRcal-package] lists the kinds.

@@ -4,6 +4,12 @@ solver_defaults <- list(
   stopval = -Inf, print_level = 0, tol_constraints_ineq = 1e-8
 )
 
+# nloptr's other options, which old scripts may set. None bears on the result here.
+inert_options <- c(
+  "check_derivatives", "check_derivatives_tol", "check_derivatives_print", "print_options_doc",
+  "tol_constraints_eq", "population", "ranseed", "vector_storage"
+)
+
 # Describes a boldness solver to the engine. `opts` overrides `arguments`, which are brcal()'s.
 boldness_solver <- function(opts, arguments = list(),
                             bounds = list(lower = c(0, -Inf), upper = c(Inf, Inf)),
@@ -52,6 +58,7 @@ check_solver_options <- function(opts, others, arg, call) {
   }
   if (is.list(opts)) {
     opts <- Filter(function(option) !is.function(option) && !is.null(option), opts)
+    opts[intersect(names(opts), inert_options)] <- NULL
   }
   opts <- check_options(opts, c("algorithm", names(solver_defaults), others), arg, call)
   for (name in intersect(names(opts), names(solver_defaults))) {

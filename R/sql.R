@@ -68,12 +68,15 @@ sql_expression <- function(source, expression, env) {
     if (is.symbol(expression)) {
       name <- as.character(expression)
       quoted <- sql_name(source, name)
-      return(dbplyr::sql(if (is.numeric(source$columns[[name]])) sql_double(source, quoted) else quoted))
+      is_number <- is.numeric(source$columns[[name]])
+      return(dbplyr::sql(if (is_number) sql_double(source, quoted) else quoted))
     }
-    if (rlang::is_call(expression, c("I", "as.numeric", "as.double"), n = 1)) {
-      inner <- sql_expression(source, expression[[2]], env)
-      # dbplyr's own cast may round to a few decimals.
-      return(dbplyr::sql(if (rlang::is_call(expression, "I")) paste0("(", inner, ")") else sql_double(source, inner)))
+    if (rlang::is_call(expression, "I", n = 1)) {
+      return(call("(", translate(expression[[2]])))
+    }
+    # dbplyr's own cast may round to a few decimals.
+    if (rlang::is_call(expression, c("as.numeric", "as.double"), n = 1)) {
+      return(dbplyr::sql(sql_double(source, sql_expression(source, expression[[2]], env))))
     }
     if (is.call(expression)) {
       expression[-1] <- lapply(as.list(expression)[-1], translate)
@@ -125,7 +128,7 @@ sql_is_movable <- function(p, epsilon) {
 
 # The grouping columns. Floating-point ones become doubles, so that they equal what R holds.
 sql_keys <- function(source, names) {
-  is_double <- vapply(source$columns[names], \(column) is.double(column) && !is.object(column), TRUE)
+  is_double <- vapply(source$columns[names], is_plain_double, TRUE)
   keys <- vapply(names, sql_name, "", source = source, USE.NAMES = FALSE)
   replace(keys, is_double, sql_double(source, keys[is_double]))
 }
@@ -139,7 +142,7 @@ sql_in_group <- function(source, keys, groups) {
 sql_literals <- function(source, values) {
   if (is.character(values) || is.factor(values)) {
     as.character(DBI::dbQuoteString(source$con, as.character(values)))
-  } else if (is.double(values) && !is.object(values)) {
+  } else if (is_plain_double(values)) {
     sql_number(source, values)
   } else {
     as.character(dbplyr::escape(values, parens = FALSE, collapse = NULL, con = source$con))

@@ -65,7 +65,8 @@ c.brcal_summary <- function(...) {
   stacked <- function(name) {
     with_cause(
       vctrs::vec_rbind(!!!lapply(parts, `[[`, name)),
-      sprintf("The summaries' %s have different types.", name), "Read every chunk the same way.", call
+      sprintf("The summaries' %s have different types.", name),
+      "Read every chunk the same way.", call
     )
   }
   grouping <- find_groups(stacked("groups"))
@@ -113,5 +114,6 @@ print.brcal_summary <- function(x, ...) {
 
 summary_data <- function(summary, call) {
   settings <- readable(summary, call)$settings
-  c(describe_model(settings, settings$prediction), summary[c("groups", "summaries", "outcomes", "dropped")])
+  contents <- summary[c("groups", "summaries", "outcomes", "dropped")]
+  c(describe_model(settings, settings$prediction), contents)
 }

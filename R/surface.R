@@ -1,11 +1,18 @@
 # A surface is what plot_params() returns: list(z, dlim, glim, k).
 
-new_surface <- function(data, window, k, prior, call = caller_env()) {
+# A window holds `dlim` and `glim`, where they are given.
+check_window <- function(window, call = caller_env()) {
+  window <- Filter(Negate(is.null), window)
+  window <- Map(function(range, arg) check_range(range, arg, call), window, names(window))
   if (isTRUE(window$dlim[1] < 0)) {
     abort("`dlim` must not go below 0, since delta is positive.", call = call)
   }
-  is_framed <- is.null(window$dlim) && is.null(window$glim)
-  if (is.null(window$dlim) || is.null(window$glim)) {
+  window
+}
+
+new_surface <- function(data, window, k, prior, call = caller_env()) {
+  is_framed <- length(window) == 0
+  if (length(window) < 2) {
     frame <- ask(engine_frame, data, call = call)
     window$dlim <- window$dlim %||% framed_deltas(c(frame$tau_low, frame$tau_high), call)
     window$glim <- window$glim %||% c(frame$gamma_low, frame$gamma_high)

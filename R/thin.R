@@ -4,7 +4,7 @@ thinner <- function(thin_to, thin_prop, thin_by, seed, call = caller_env()) {
     abort("Give only one of `thin_to`, `thin_prop` and `thin_by`.", call = call)
   }
   if (!is.null(seed)) {
-    check_numbers(seed, "one whole number or NULL", \(s) abs(s) <= .Machine$integer.max, call = call)
+    check_numbers(seed, "one whole number or NULL", function(seed) abs(seed) < 2^31, call = call)
   }
   pick <- function(n, size) {
     size <- min(max(floor(size), 1), n)

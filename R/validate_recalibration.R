@@ -6,9 +6,9 @@
 #' @inheritParams boldness_path
 #' @param formula `outcome ~ prediction`, where either side may be an expression.
 #' @param data A data frame.
-#' @param folds The number of folds, or a vector that gives each row's fold. A number deals the rows
-#'   out at random, evenly within each group and outcome, so call [set.seed()] first to repeat a
-#'   result. A weighted row goes whole into one fold.
+#' @param folds The number of folds, or a column or vector that gives each row's fold. A number
+#'   deals the rows out at random, evenly within each group and outcome, so call [set.seed()] first
+#'   to repeat a result. The repeats that a weight counts are dealt out separately.
 #' @return A data frame with a row for each group and `method`: `"original"`, `"mle"`, and
 #'   `"boldness"` at each `t`. `boldness`, `brier` and `log_loss` describe the out-of-fold
 #'   predictions, as in [assess_calibration()]. `brier_change` and `log_loss_change` are the
@@ -28,11 +28,13 @@ validate_recalibration <- function(formula, data, t = 0.95, folds = 10, ..., Pmc
   check_no_dots(...)
   prior <- check_probability(Pmc)
   levels <- check_levels(t, prior)
+  rows <- if (!missing(data)) data
+  folds <- column_expression(rlang::enquo(folds), names(rows))
   data <- checked(model_data(formula, data)[[1]])
-  folds <- if (length(folds) == 1) random_folds(folds, data) else given_folds(folds, data)
+  folded <- with_folds(data, evaluate(folds, rows, NULL, current_env()))
 
   verdict <- ask(engine_fit, data, list(prior = prior))$verdict
-  answer <- ask(engine_validate, data, list(prior = prior, t = levels, folds = folds))
+  answer <- ask(engine_validate, folded, list(prior = prior, t = levels))
   warn_of_folds(data, verdict, answer$trouble)
 
   scores <- answer$scores
@@ -47,29 +49,6 @@ validate_recalibration <- function(formula, data, t = 0.95, folds = 10, ..., Pmc
     log_loss_se = scores$log_loss_se
   ))
   structure(result, class = c("brcal_validation", "data.frame"))
-}
-
-random_folds <- function(folds, data, call = caller_env()) {
-  count <- check_count(folds, 2, call = call)
-  n <- length(data$x)
-  group <- rep(seq_along(data$ends), diff(c(0, data$ends)))
-  shuffled <- order(group, as.vector(unclass(data$y)) == data$event, sample.int(n))
-  replace(integer(n), shuffled, rep_len(seq_len(min(count, n)), n))
-}
-
-given_folds <- function(folds, data, call = caller_env()) {
-  if (!is.atomic(folds) || length(folds) != data$source_rows) {
-    expected <- paste("one number, or a fold for each of the", counted(data$source_rows, "row"))
-    abort_argument("folds", expected, folds, call)
-  }
-  folds <- folds[data$rows %||% seq_along(folds)]
-  if (anyNA(folds)) {
-    abort(sprintf("`folds` is missing in %s.", rows_where(is.na(folds), folds, data$rows)), call = call)
-  }
-  if (all(folds == folds[1])) {
-    abort("`folds` must name at least two folds.", call = call)
-  }
-  match(folds, unique(folds))
 }
 
 warn_of_folds <- function(data, verdict, trouble) {

@@ -11,7 +11,7 @@ simulate_table <- function(engine, n) {
   name <- sprintf("rows_%.0f", n)
   series <- if (engine$name == "postgres") "generate_series(1, %.0f)" else "range(%.0f)"
   rows <- sprintf(paste(
-    "SELECT p, CASE WHEN random() < 1 / (1 + EXP(-0.2 - 1.3 * LN(p / (1 - p)))) THEN 1 ELSE 0 END AS y",
+    "SELECT p, CAST(random() < 1 / (1 + EXP(-0.2 - 1.3 * LN(p / (1 - p)))) AS INTEGER) AS y",
     "FROM (SELECT 1e-6 + (1 - 2e-6) * random() AS p FROM", series, "AS series) AS predictions"
   ), n)
   path <- scratch_file(".parquet")

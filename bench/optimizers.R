@@ -35,7 +35,9 @@ boldness_row <- function(outer, inner, tau, rows) {
   route <- gsub("NLOPT_", "", paste(c(outer, inner, if (is.null(outer)) "exact"), collapse = " + "))
   fit <- function() brcal(rows$x, rows$y, tau = tau, opts = opts, print_level = 0)
   route_row(route, tau, rows, fit, function(fit) {
-    list(parameters = fit$BR_params, evaluations = fit$nloptr$iterations, status = fit$nloptr$status)
+    list(
+      parameters = fit$BR_params, evaluations = fit$nloptr$iterations, status = fit$nloptr$status
+    )
   })
 }
 

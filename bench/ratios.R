@@ -34,7 +34,10 @@ compare_surface <- function(name, rows, ...) {
 
 if (exists("hockey") && exists("foreclosure")) {
   compare("brcal() on hockey / glm.fit()", 1, boldest(hockey), logistic_fit(hockey), calls = 100)
-  compare("brcal() on foreclosure / glm.fit()", 0.5, boldest(foreclosure), logistic_fit(foreclosure), calls = 100)
+  compare(
+    "brcal() on foreclosure / glm.fit()", 0.5, boldest(foreclosure), logistic_fit(foreclosure),
+    calls = 100
+  )
   compare_surface("hockey", hockey)
 } else {
   message("The published data are not installed, so their rows are left out. See ?hockey.")

@@ -2,8 +2,13 @@
 
 library(BRcal)
 library(testthat)
+# The linter must see the helpers that tests and benchmarks call.
+helpers <- c(Sys.glob("tests/*/helper-*.R"), "bench/timing.R")
+invisible(lapply(helpers, source))
+
 folders <- c("R", "tests", "bench", "dev", "tools", "data-raw", "vignettes")
-lints <- lapply(list.files(folders, "[.](R|Rmd)$", full.names = TRUE, recursive = TRUE), lintr::lint)
+files <- list.files(folders, "[.](R|Rmd)$", full.names = TRUE, recursive = TRUE)
+lints <- lapply(files, lintr::lint)
 invisible(lapply(lints[lengths(lints) > 0], print))
 message(sum(lengths(lints)), " lints in ", length(lints), " files")
 quit(status = as.integer(sum(lengths(lints)) > 0))

@@ -29,19 +29,25 @@ nothing is clamped, not even 1e-300.
 
 \section{Conditions}{
 
-Errors have class \code{brcal_error}, and warnings \code{brcal_warning} with one of these subclasses.\tabular{lll}{
-   \code{brcal_warning_} \tab When \tab What you get \cr
-   \code{levels} \tab The outcome has over two values \tab All but \code{event} are non-events \cr
-   \code{separation} \tab The predictions separate the outcomes, or all outcomes are alike \tab Tests use the supremum of the likelihood, and the parameters come within 1e-8 of it \cr
-   \code{constant} \tab The predictions are all equal \tab \eqn{\gamma = 1}, and \eqn{\delta} matches the event rate \cr
-   \code{certain} \tab A 0 or 1 did not come true \tab See above \cr
-   \code{reversed} \tab \eqn{\gamma} is negative with p < 0.001 \tab The fit. Check \code{event} \cr
-   \code{unreachable} \tab No adjustment reaches \code{t} \tab The best calibrated one \cr
-   \code{overflow} \tab \eqn{\delta} is too large or small for a double \tab \code{Inf} or 0. Predictions are computed from \eqn{\log\delta} and are right \cr
-   \code{convergence} \tab \code{optim()} or NLopt stopped short \tab Where it stopped \cr
-   \code{folds} \tab Some training sets are separated, constant or empty \tab Extreme or \code{NA} scores \cr
-   \code{groups} \tab Some groups met any of the above \tab One warning, with their subclasses too \cr
-   \code{unseen} \tab New data hold a group that the fit lacks \tab \code{NA} \cr
+Errors have class \code{brcal_error}, and warnings \code{brcal_warning}. Warnings about a fit also have a
+class such as \code{brcal_warning_levels}:
+\itemize{
+\item \code{levels}: the outcome has over two values. All but \code{event} count as non-events.
+\item \code{separation}: the predictions separate the outcomes, or all outcomes are alike. Tests use the
+supremum of the likelihood, and the parameters come within 1e-8 of it.
+\item \code{constant}: the predictions are all equal. Then \eqn{\gamma = 1}, and \eqn{\delta} matches the
+event rate.
+\item \code{certain}: a 0 or 1 did not come true. See above.
+\item \code{reversed}: \eqn{\gamma} is negative with p < 0.001, so \code{event} may name the wrong class.
+\item \code{unreachable}: no adjustment reaches \code{t}. You get the best calibrated one.
+\item \code{overflow}: \eqn{\delta} is beyond what a double holds, and shows as \code{Inf} or 0. Predictions
+are computed from \eqn{\log\delta}, and are right.
+\item \code{convergence}: \code{optim()} or NLopt stopped short, or weights of wildly different sizes defeated
+the exact search.
+\item \code{weights}: the weights, which count rows, sum to hardly one.
+\item \code{folds}: some training sets are separated, constant or empty.
+\item \code{groups}: some groups met any of the above. This one warning has their classes too.
+\item \code{unseen}: new data hold a group that the fit lacks. Its rows get \code{NA}.
 }
 }
 

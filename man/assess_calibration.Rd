@@ -45,29 +45,34 @@ missing. \code{\link[stats:na.fail]{stats::na.fail()}} makes them an error.}
 \value{
 A data frame with a row for each group and forecaster. It starts with the groups' keys
 and, if there are several predictions, \code{forecaster}. What is undefined is \code{NA}. Below, \eqn{x}
-is the prediction and \eqn{y} is 1 for an event. Sums and means are weighted.\tabular{ll}{
-   Column \tab Meaning \cr
-   \code{n}, \code{events} \tab The number of rows, and of events \cr
-   \code{posterior} \tab The probability that the predictions are calibrated, as in \code{\link[=bayes_ms]{bayes_ms()}} \cr
-   \code{log_bf} \tab The log Bayes factor. Above 0 it favours miscalibration \cr
-   \code{lrt_statistic}, \code{lrt_p} \tab The likelihood ratio test of calibration, as in \code{\link[=llo_lrt]{llo_lrt()}} \cr
-   \code{delta}, \code{gamma} \tab The maximum likelihood adjustment. \code{gamma} is the calibration slope \cr
-   \code{calibration_in_the_large} \tab The best \eqn{\log\delta} with \eqn{\gamma} held at 1. Above 0 the predictions are too low \cr
-   \code{boldness} \tab The standard deviation of \eqn{x} \cr
-   \code{brier} \tab The mean of \eqn{(x - y)^2} \cr
-   \code{log_loss} \tab The mean of minus the log of the probability given to what happened, taken as \code{epsilon} where that is 0 \cr
-   \code{auc} \tab The chance that an event has a higher \eqn{x} than a non-event, with ties counting half \cr
-   \code{ece} \tab The gap between the means of \eqn{y} and \eqn{x} in [0, 0.1), ..., [0.9, 1], averaged over the rows \cr
-   \code{spiegelhalter_z} \tab \eqn{\sum (y - x)(1 - 2x) / \sqrt{\sum (1 - 2x)^2 x (1 - x)}}, which is standard normal under calibration \cr
-   \code{miscalibration} \tab \code{brier} minus the Brier score of the isotonic fit of \eqn{y} on \eqn{x} \cr
-   \code{discrimination} \tab \code{uncertainty} minus the Brier score of the isotonic fit \cr
-   \code{uncertainty} \tab The Brier score of always predicting the event rate \cr
+is the prediction and \eqn{y} is 1 for an event. Sums and means are weighted.
+\itemize{
+\item \code{n}, \code{events}: the number of rows, and of events.
+\item \code{posterior}: the probability that the predictions are calibrated, as in \code{\link[=bayes_ms]{bayes_ms()}}.
+\item \code{log_bf}: the log Bayes factor. Above 0 it favours miscalibration.
+\item \code{lrt_statistic}, \code{lrt_p}: the likelihood ratio test of calibration, as in \code{\link[=llo_lrt]{llo_lrt()}}.
+\item \code{delta}, \code{gamma}: the maximum likelihood adjustment. \code{gamma} is the calibration slope.
+\item \code{calibration_in_the_large}: the best \eqn{\log\delta} with \eqn{\gamma} held at 1. Above 0 the
+predictions are too low.
+\item \code{boldness}: the standard deviation of \eqn{x}.
+\item \code{brier}: the mean of \eqn{(x - y)^2}.
+\item \code{log_loss}: the mean of minus the log of the probability given to what happened, taken as
+\code{epsilon} where that is 0.
+\item \code{auc}: the chance that an event has a higher \eqn{x} than a non-event, with ties counting
+half.
+\item \code{ece}: the gap between the means of \eqn{y} and \eqn{x} in [0, 0.1), ..., [0.9, 1],
+averaged over the rows.
+\item \code{spiegelhalter_z}: \eqn{\sum (y - x)(1 - 2x) / \sqrt{\sum (1 - 2x)^2 x (1 - x)}}, which is
+standard normal under calibration.
+\item \code{miscalibration}: \code{brier} minus the Brier score of the isotonic fit of \eqn{y} on \eqn{x}.
+\item \code{discrimination}: \code{uncertainty} minus the Brier score of the isotonic fit.
+\item \code{uncertainty}: the Brier score of always predicting the event rate.
 }
-
 
 The last three are the CORP split: \code{brier = miscalibration - discrimination + uncertainty}.
 \code{auc}, \code{miscalibration} and \code{discrimination} need ranks, so they are \code{NA} for a summary or a lazy
-table.
+table. \code{auc} is exact, where \code{rms::val.prob()} bins the predictions and may differ in the fifth
+digit.
 }
 \description{
 Gives the evidence on calibration beside the usual scores, for each group and forecaster.

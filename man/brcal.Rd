@@ -93,7 +93,8 @@ the full list.
 \item \code{local_opts} is a list like \code{opts} for AUGLAG's inner algorithm, \code{NLOPT_LD_SLSQP} by default.
 \item \code{maxeval}, \code{maxtime}, \code{xtol_rel}, \code{xtol_abs}, \code{ftol_rel}, \code{ftol_abs}, \code{stopval},
 \code{print_level} and \code{tol_constraints_ineq} mean what they do in nloptr, and override the
-matching argument. Functions in \code{opts} are ignored.
+matching argument. Functions in \code{opts} are ignored, as are nloptr's other options, such as
+\code{check_derivatives}.
 }
 }
 

@@ -20,8 +20,8 @@ plot_reliability(
 }
 \arguments{
 \item{formula}{\code{outcome ~ prediction}, or \code{outcome ~ model_a + model_b} to compare forecasters.
-Or a fit from \code{\link[=recalibrate]{recalibrate()}}, to show \code{data} before and after it. The fit's \code{event}, groups and
-\code{epsilon} then apply.}
+Or a fit from \code{\link[=recalibrate]{recalibrate()}}, to show \code{data} before and after it. The fit's \code{event}, groups
+and \code{epsilon} then apply.}
 
 \item{data}{A data frame.}
 
@@ -58,7 +58,7 @@ and mostly stay within the shaded band. The bars below show where the prediction
 \details{
 The band holds pointwise. It comes from outcomes simulated as if the predictions were calibrated,
 with a fixed seed that leaves your random stream alone. When most predictions are near 0, both
-axes use a square-root scale.
+axes use a square-root scale, and the last bar holds any predictions beyond it.
 }
 \examples{
 plot_reliability(home_win ~ cautious + brash, simulated_matches)

@@ -4,13 +4,16 @@
 \alias{predict.brcal_fit}
 \title{Recalibrate new predictions}
 \usage{
-\method{predict}{brcal_fit}(object, newdata, ...)
+\method{predict}{brcal_fit}(object, newdata, type = "response", ...)
 }
 \arguments{
 \item{object}{A fit from \code{\link[=recalibrate]{recalibrate()}}.}
 
 \item{newdata}{A data frame with the columns that the fit's prediction and groups use. For a fit
-without groups, also a vector of predictions.}
+without groups, also a vector of predictions: for \code{y ~ percent / 100}, the values of
+\code{percent / 100}.}
+
+\item{type}{Only \code{"response"}, as predictions are always probabilities.}
 
 \item{...}{Must be empty.}
 }

@@ -56,7 +56,8 @@ group. Apply it with \link[=predict.brcal_fit]{predict()}.
 \details{
 A fit is plain R data with a format version, and can be saved with \code{\link[=saveRDS]{saveRDS()}}. In place of rows
 it holds a condensed likelihood, of under 500 kB per group. It captures no environment: single
-values that the formula takes from outside \code{data} are written into it.
+values that the formula takes from outside \code{data} are written into it. Any function of your own
+in the prediction must be defined again where you predict.
 
 One group's trouble does not harm the others. Its \code{status} in \link[=glance.brcal_fit]{glance()}
 says what happened, and one warning sums it up. \link{BRcal-package} lists the kinds.

@@ -31,9 +31,9 @@ validate_recalibration(
 
 \item{t}{The probabilities of calibration to keep.}
 
-\item{folds}{The number of folds, or a vector that gives each row's fold. A number deals the rows
-out at random, evenly within each group and outcome, so call \code{\link[=set.seed]{set.seed()}} first to repeat a
-result. A weighted row goes whole into one fold.}
+\item{folds}{The number of folds, or a column or vector that gives each row's fold. A number
+deals the rows out at random, evenly within each group and outcome, so call \code{\link[=set.seed]{set.seed()}} first
+to repeat a result. The repeats that a weight counts are dealt out separately.}
 
 \item{...}{Must be empty. The plot methods ignore it.}
 

@@ -4,7 +4,9 @@
 open_engine <- function(name, script = "bridge.py") {
   postgres <- function(user) {
     port <- Sys.getenv("BRCAL_POSTGRES_PORT")
-    DBI::dbConnect(RPostgreSQL::PostgreSQL(), host = "127.0.0.1", port = port, user = user, dbname = "postgres")
+    DBI::dbConnect(
+      RPostgreSQL::PostgreSQL(), host = "127.0.0.1", port = port, user = user, dbname = "postgres"
+    )
   }
   con <- if (name == "postgres") postgres("reader") else connect_bridge(name, script)
   owner <- if (name == "postgres") postgres("postgres") else con

@@ -22,5 +22,7 @@ expect_as_in_memory <- function(formula, rows, ..., fun = recalibrate, lazy = pu
   })
   numbers <- lapply(results, function(result) as.matrix(Filter(is.numeric, result)))
   testthat::expect_equal(results[[1]], results[[2]], tolerance = 1e-6)
-  testthat::expect_lt(max(abs(numbers[[1]] - numbers[[2]]) / pmax(1, abs(numbers[[2]]) / 100), na.rm = TRUE), 1e-6)
+  testthat::expect_lt(
+    max(abs(numbers[[1]] - numbers[[2]]) / pmax(1, abs(numbers[[2]]) / 100), na.rm = TRUE), 1e-6
+  )
 }

@@ -23,7 +23,10 @@ test_that("extreme log odds do not overflow", {
 
 test_that("groups may be numbers, dates or booleans", {
   index <- as.integer(factor(forecasts$site))
-  rows <- transform(forecasts, third = index / 3, day = as.Date("2024-02-28") + index, whole = index, odd = index != 2)
+  rows <- transform(
+    forecasts, third = index / 3, day = as.Date("2024-02-28") + index, whole = index,
+    odd = index != 2
+  )
   lazy <- put(engine, rows)
   by <- c("third", "day", "whole", "odd")
   expect_as_in_memory(y ~ p, rows, by = by, lazy = lazy)

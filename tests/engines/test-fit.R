@@ -2,7 +2,9 @@ test_that("a fit takes one scan and matches the fit in memory", {
   expect_length(scan_sizes(expect_as_in_memory(y ~ p, forecasts, lazy = table)), 1)
   expect_as_in_memory(y ~ p, forecasts, weights = w, by = "site", lazy = table)
   expect_as_in_memory(y ~ p, forecasts, t = c(0.9, 0.2), fun = boldness_path, lazy = table)
-  expect_equal(confint(recalibrate(y ~ p, table)), confint(recalibrate(y ~ p, forecasts)), tolerance = 1e-6)
+  expect_equal(
+    confint(recalibrate(y ~ p, table)), confint(recalibrate(y ~ p, forecasts)), tolerance = 1e-6
+  )
 })
 
 test_that("filtered, joined and grouped tables work", {
@@ -33,7 +35,9 @@ test_that("a table's summary merges with one made in R", {
     summarize_predictions(y ~ p, dplyr::filter(table, id <= 1000), by = "site"),
     summarize_predictions(y ~ p, subset(forecasts, id > 1000), by = "site")
   )
-  expect_equal(coef(recalibrate(merged)), coef(recalibrate(y ~ p, forecasts, by = "site")), tolerance = 1e-6)
+  expect_equal(
+    coef(recalibrate(merged)), coef(recalibrate(y ~ p, forecasts, by = "site")), tolerance = 1e-6
+  )
 })
 
 test_that("steep fits query again for finer bins", {
@@ -47,7 +51,9 @@ test_that("steep fits query again for finer bins", {
 })
 
 test_that("expressions mean what they do in R", {
-  rows <- transform(forecasts, wins = as.integer(ceiling(19 * p)), games = 20L, outcome = c("L", "W")[y + 1])
+  rows <- transform(
+    forecasts, wins = as.integer(ceiling(19 * p)), games = 20L, outcome = c("L", "W")[y + 1]
+  )
   lazy <- put(engine, rows)
   scale <- 20
   expect_as_in_memory(outcome == "W" ~ wins / games, rows, lazy = lazy)

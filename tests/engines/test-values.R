@@ -11,7 +11,9 @@ test_that("NULL and NaN follow na.action", {
 })
 
 test_that("values out of range are errors", {
-  lazy <- put(engine, transform(forecasts, p = replace(p, 1:2, c(55, 70)), w = replace(w, 3:4, c(-1, Inf))))
+  lazy <- put(
+    engine, transform(forecasts, p = replace(p, 1:2, c(55, 70)), w = replace(w, 3:4, c(-1, Inf)))
+  )
   expect_error(recalibrate(y ~ p, lazy), "2 rows.*divide by 100", class = "brcal_error")
   expect_error(recalibrate(y ~ rival, lazy, weights = w), "2 rows", class = "brcal_error")
   expect_error(recalibrate(y ~ site, lazy), "not text", class = "brcal_error")
@@ -31,7 +33,9 @@ test_that("exact 0s and 1s and tiny predictions behave as in memory", {
 
 test_that("REAL, decimal, boolean and big integer columns work", {
   rows <- transform(forecasts, p = round(p * 1024) / 1024, rival = round(rival, 4), won = y == 1)
-  lazy <- put(engine, rows, c(p = "REAL", rival = "DECIMAL(6, 4)", w = "DECIMAL(3, 1)", y = "BIGINT"))
+  lazy <- put(
+    engine, rows, c(p = "REAL", rival = "DECIMAL(6, 4)", w = "DECIMAL(3, 1)", y = "BIGINT")
+  )
   expect_as_in_memory(won ~ p, rows, lazy = lazy)
   expect_as_in_memory(y ~ rival, rows, weights = w, lazy = lazy)
   expect_error(recalibrate(y ~ won, lazy), "must be numeric", class = "brcal_error")

@@ -38,7 +38,9 @@ test_that("forecasters are compared on the same rows, in each group", {
   result <- assess_calibration(y ~ x + other, both, by = "g")
   expect_identical(result$forecaster, rep(c("x", "other"), 2))
   expect_identical(result$n, c(299, 299, 300, 300))
-  expect_equal(result[4, -(1:2)], assess_calibration(y ~ other, subset(both, g == "b")), ignore_attr = TRUE)
+  expect_equal(
+    result[4, -(1:2)], assess_calibration(y ~ other, subset(both, g == "b")), ignore_attr = TRUE
+  )
   expect_refusal(assess_calibration(y ~ x, both, wieghts = 1), "wieghts")
 })
 
@@ -53,9 +55,23 @@ test_that("counts do not overflow", {
 
 test_that("perfect predictions of one class score 0, and the undefined is NA", {
   for (class in 0:1) {
-    result <- expect_trouble(assess_calibration(y ~ x, data.frame(x = rep(class, 5), y = class)), "constant")
+    result <- expect_trouble(
+      assess_calibration(y ~ x, data.frame(x = rep(class, 5), y = class)), "constant"
+    )
     expect_identical(with(result, c(brier, ece, miscalibration, uncertainty)), rep(0, 4))
     undefined <- with(result, c(auc, delta, gamma, calibration_in_the_large, spiegelhalter_z))
     expect_identical(undefined, rep(NA_real_, 5))
   }
+})
+
+test_that("a factor's unused level may be the event", {
+  eventless <- data.frame(x = 0, y = factor(c("no", "no"), c("no", "yes")))
+  result <- expect_trouble(assess_calibration(y ~ x, eventless, event = "yes"), "constant")
+  expect_identical(result$brier, 0)
+})
+
+test_that("weights that sum to 1 warn, and have no boldness", {
+  weights <- rep((1 + 1e-15) / 600, 600)
+  result <- expect_trouble(assess_calibration(y ~ x, rows, weights = weights), "weights")
+  expect_identical(result$boldness, NA_real_)
 })

@@ -9,7 +9,9 @@ test_that("each row describes brcal() at its t", {
 test_that("groups have a path each, and it plots", {
   path <- boldness_path(y ~ x, cbind(rows, g = 1:2), by = "g")
   expect_equal(path$boldness[path$g == 2], boldness_path(y ~ x, rows[c(FALSE, TRUE), ])$boldness)
-  expect_setequal(ggplot2::layer_data(autoplot(path), 2)$y, with(path, c(boldness, brier, log_loss)))
+  expect_setequal(
+    ggplot2::layer_data(autoplot(path), 2)$y, with(path, c(boldness, brier, log_loss))
+  )
   local_device()
   expect_silent(plot(path))
 })

@@ -30,7 +30,8 @@ test_that("bounds bind, but the default lower bound only when passed", {
 })
 
 test_that("a limit gives the best feasible point so far, without a warning", {
-  for (opts in list(NULL, list(algorithm = "NLOPT_LD_AUGLAG"), list(algorithm = "NLOPT_LN_COBYLA"))) {
+  for (algorithm in list(NULL, "NLOPT_LD_AUGLAG", "NLOPT_LN_COBYLA")) {
+    opts <- list(algorithm = algorithm)
     fit <- expect_silent(boldest(x, y, maxeval = 3, opts = opts))
     expect_identical(fit$nloptr[c("status", "iterations")], list(status = 5L, iterations = 3L))
     expect_gte(direct_posterior(fit$probs, y), 0.95 - 1e-7)
@@ -44,7 +45,9 @@ test_that("an unreachable t gives the best calibrated point", {
   fit <- expect_trouble(boldest(x, y, t = 0.999), "unreachable", "0.9983361")
   expect_equal(fit$BR_params, direct_mle(x, y))
   expect_lt(fit$nloptr$status, 0)
-  expect_equal(expect_silent(boldest(x, y, t = 600 / 601))$BR_params, direct_mle(x, y), tolerance = 1e-6)
+  expect_equal(
+    expect_silent(boldest(x, y, t = 600 / 601))$BR_params, direct_mle(x, y), tolerance = 1e-6
+  )
 
   fit <- expect_trouble(boldest(x, y, ub = c(Inf, 0.5)), "unreachable")
   shift <- coef(glm(y ~ offset(0.5 * qlogis(x)), binomial()))[[1]]
@@ -60,7 +63,9 @@ test_that("a fit with no maximum, or no start, is refused", {
 })
 
 test_that("each print level adds a line, and the report names its solver", {
-  first_lines <- function(level) substr(capture.output(fit <- brcal(x, y, print_level = level)), 1, 5)
+  first_lines <- function(level) {
+    substr(capture.output(invisible(brcal(x, y, print_level = level))), 1, 5)
+  }
   expect_identical(first_lines(0), character())
   expect_identical(unique(first_lines(1)), c("itera", "\tf(x)"))
   expect_identical(unique(first_lines(2)), c("itera", "\tf(x)", "\tg(x)"))

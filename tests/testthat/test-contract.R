@@ -1,38 +1,41 @@
 test_that("the classic functions keep the arguments of BRcal 1.0.1", {
-  expect_formals <- function(fun, expected) {
-    expect_identical(lapply(formals(fun), deparse), lapply(formals(expected), deparse))
+  expect_formals <- function(fun, arguments) {
+    expected <- str2lang(sprintf("function(%s) NULL", arguments))[[2]]
+    expect_identical(lapply(formals(fun), deparse), lapply(expected, deparse))
   }
-  expect_formals(LLO, function(x, delta, gamma) NULL)
-  expect_formals(bayes_ms, function(x, y, Pmc = 0.5, event = 1, optim_details = TRUE,
-                                    epsilon = .Machine$double.eps, ...) NULL)
-  expect_formals(llo_lrt, function(x, y, event = 1, optim_details = TRUE,
-                                   epsilon = .Machine$double.eps, ...) NULL)
-  expect_formals(mle_recal, function(x, y, probs_only = FALSE, event = 1, optim_details = TRUE,
-                                     ...) NULL)
-  expect_formals(brcal, function(x, y, t = 0.95, Pmc = 0.5, tau = FALSE, event = 1,
-                                 start_at_MLEs = TRUE, x0 = NULL, lb = c(1e-05, -Inf),
-                                 ub = c(Inf, Inf), maxeval = 500, maxtime = NULL,
-                                 xtol_rel_inner = 1e-06, xtol_rel_outer = 1e-06, print_level = 3,
-                                 epsilon = .Machine$double.eps, opts = NULL,
-                                 optim_options = NULL) NULL)
-  expect_formals(plot_params, function(
-    x = NULL, y = NULL, z = NULL, t_levels = NULL, Pmc = 0.5, event = 1, k = 100,
-    dlim = c(1e-04, 5), glim = c(1e-04, 5), zlim = c(0, 1), return_z = FALSE,
-    epsilon = .Machine$double.eps, contours_only = FALSE,
-    main = "Posterior Model Probability of Calibration", xlab = "delta", ylab = "gamma",
-    optim_options = NULL, imgplt_options = list(legend.lab = ""),
-    contour_options = list(drawlabels = TRUE, labcex = 0.6, lwd = 1,
-                           col = ifelse(contours_only, "black", "white"))
-  ) NULL)
-  expect_formals(lineplot, function(
+  expect_formals(LLO, "x, delta, gamma")
+  expect_formals(bayes_ms, "
+    x, y, Pmc = 0.5, event = 1, optim_details = TRUE, epsilon = .Machine$double.eps, ...
+  ")
+  expect_formals(llo_lrt, "
+    x, y, event = 1, optim_details = TRUE, epsilon = .Machine$double.eps, ...
+  ")
+  expect_formals(mle_recal, "
+    x, y, probs_only = FALSE, event = 1, optim_details = TRUE, ...
+  ")
+  expect_formals(brcal, "
+    x, y, t = 0.95, Pmc = 0.5, tau = FALSE, event = 1, start_at_MLEs = TRUE, x0 = NULL,
+    lb = c(1e-05, -Inf), ub = c(Inf, Inf), maxeval = 500, maxtime = NULL, xtol_rel_inner = 1e-06,
+    xtol_rel_outer = 1e-06, print_level = 3, epsilon = .Machine$double.eps, opts = NULL,
+    optim_options = NULL
+  ")
+  expect_formals(plot_params, "
+    x = NULL, y = NULL, z = NULL, t_levels = NULL, Pmc = 0.5, event = 1, k = 100, dlim = c(1e-04,
+    5), glim = c(1e-04, 5), zlim = c(0, 1), return_z = FALSE, epsilon = .Machine$double.eps,
+    contours_only = FALSE, main = 'Posterior Model Probability of Calibration', xlab = 'delta',
+    ylab = 'gamma', optim_options = NULL, imgplt_options = list(legend.lab = ''),
+    contour_options = list(drawlabels = TRUE, labcex = 0.6, lwd = 1, col = ifelse(contours_only,
+    'black', 'white'))
+  ")
+  expect_formals(lineplot, "
     x = NULL, y = NULL, t_levels = NULL, plot_original = TRUE, plot_MLE = TRUE, df = NULL,
-    Pmc = 0.5, event = 1, return_df = FALSE, epsilon = .Machine$double.eps, title = "Line Plot",
-    ylab = "Probability", xlab = "Posterior Model Probability", ylim = c(0, 1),
-    breaks = seq(0, 1, by = 0.2), thin_to = NULL, thin_prop = NULL, thin_by = NULL,
-    thin_percent = deprecated(), seed = 0, optim_options = NULL, nloptr_options = NULL,
-    ggpoint_options = list(alpha = 0.35, size = 1.5, show.legend = FALSE),
-    ggline_options = list(alpha = 0.25, linewidth = 0.5, show.legend = FALSE)
-  ) NULL)
+    Pmc = 0.5, event = 1, return_df = FALSE, epsilon = .Machine$double.eps, title = 'Line Plot',
+    ylab = 'Probability', xlab = 'Posterior Model Probability', ylim = c(0, 1), breaks = seq(0, 1,
+    by = 0.2), thin_to = NULL, thin_prop = NULL, thin_by = NULL, thin_percent = deprecated(),
+    seed = 0, optim_options = NULL, nloptr_options = NULL, ggpoint_options = list(alpha = 0.35,
+    size = 1.5, show.legend = FALSE), ggline_options = list(alpha = 0.25, linewidth = 0.5,
+    show.legend = FALSE)
+  ")
 })
 
 test_that("results keep the names of BRcal 1.0.1", {

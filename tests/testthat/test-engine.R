@@ -18,8 +18,8 @@ test_that("forked children work after the parent has used its threads", {
 })
 
 endless <- quote(brcal(
-  simulated_matches$cautious, simulated_matches$home_win, print_level = 0, maxeval = 0, maxtime = 60,
-  opts = list(algorithm = "NLOPT_GN_ISRES", xtol_rel = 0)
+  simulated_matches$cautious, simulated_matches$home_win, print_level = 0,
+  maxeval = 0, maxtime = 60, opts = list(algorithm = "NLOPT_GN_ISRES", xtol_rel = 0)
 ))
 
 test_that("Ctrl-C stops the engine, and R carries on", {

@@ -6,7 +6,9 @@ test_that("confint() gives where the profile likelihood falls by the right amoun
   expect_identical(dimnames(limits), list(c("delta", "gamma"), c("5 %", "95 %")))
   z <- qlogis(x)
   deviances <- c(
-    vapply(limits["delta", ], \(delta) deviance(glm(y ~ 0 + z, binomial(), offset = log(delta) + 0 * z)), 0),
+    vapply(
+      limits["delta", ], \(d) deviance(glm(y ~ 0 + z, binomial(), offset = log(d) + 0 * z)), 0
+    ),
     vapply(limits["gamma", ], \(gamma) deviance(glm(y ~ 1, binomial(), offset = gamma * z)), 0)
   )
   expect_within(deviances - deviance(model), rep(qchisq(0.9, 1), 4), 1e-6)

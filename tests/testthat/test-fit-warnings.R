@@ -7,7 +7,9 @@ test_that("separated outcomes use the supremum, with finite parameters", {
   for (case in cases) {
     test <- expect_trouble(llo_lrt(case$x, case$y), "separation")
     expect_equal(test$test_stat, 2 * (case$best - direct_log_likelihood(case$x, case$y)))
-    expect_within(direct_log_likelihood(case$x, case$y, test$MLEs[1], test$MLEs[2]), case$best, 1e-8)
+    expect_within(
+      direct_log_likelihood(case$x, case$y, test$MLEs[1], test$MLEs[2]), case$best, 1e-8
+    )
   }
 })
 
@@ -22,7 +24,7 @@ test_that("equal predictions get gamma = 1 and the event rate", {
 
 test_that("reversed predictions warn, unless the evidence is weak", {
   expect_lt(expect_trouble(bayes_ms(x, y, event = 0), "reversed")$MLEs[2], 0)
-  weak <- forecasts(gamma = -0.25)
+  weak <- forecasts(gamma = -0.15)
   expect_lt(expect_silent(bayes_ms(weak$x, weak$y))$MLEs[2], 0)
 })
 

@@ -17,7 +17,9 @@ test_that("events are found by label, in any type", {
   expect_identical(bayes_ms(x, y + 1, event = "2"), reference)
   expect_identical(bayes_ms(x, as.character(y)), reference)
   expect_identical(bayes_ms(x, factor(y, 1:0)), reference)
-  expect_identical(bayes_ms(x, factor(y, c(7, 0, 1), c("?", "no", "yes")), event = "yes"), reference)
+  expect_identical(
+    bayes_ms(x, factor(y, c(7, 0, 1), c("?", "no", "yes")), event = "yes"), reference
+  )
   skip_if_not_installed("bit64")
   expect_identical(bayes_ms(x, bit64::as.integer64(y)), reference)
   skip_if_not_installed("haven")
@@ -67,7 +69,9 @@ test_that("a wrong event or a third outcome is reported", {
   expect_refusal(bayes_ms(x, y, event = 0.5), "0, 1")
   expect_refusal(bayes_ms(x, 0 * y), "not among")
   untidy <- replace(c("no", "yes")[y + 1], which(y == 0)[1], "Yes ")
-  fit <- expect_trouble(bayes_ms(x, untidy, event = "yes"), "levels", 'case or spaces: "(Yes |yes)"')
+  fit <- expect_trouble(
+    bayes_ms(x, untidy, event = "yes"), "levels", 'case or spaces: "(Yes |yes)"'
+  )
   expect_identical(fit, reference)
   expect_trouble(bayes_ms(x, replace(y, 600, 2L)), "levels", "0, 1, 2")
 })

@@ -12,7 +12,9 @@ test_that("the data frame holds each set's predictions and probability", {
 })
 
 test_that("the plot draws the chosen sets, with the user's options over the defaults", {
-  result <- lineplot(x, y, 0.9, plot_MLE = FALSE, return_df = TRUE, ggpoint_options = list(size = 3))
+  result <- lineplot(
+    x, y, 0.9, plot_MLE = FALSE, return_df = TRUE, ggpoint_options = list(size = 3)
+  )
   expect_identical(nlevels(result$df$set), 3L)
   points <- ggplot2::layer_data(result$plot, 1)
   expect_equal(points$y, result$df$probs[result$df$set != "MLE Recal"])
@@ -32,7 +34,9 @@ test_that("thinning picks the documented rows, from x and y or from df", {
   expect_rows(withr::with_seed(0, sample(600, 20)), thin_to = 20)
   expect_rows(withr::with_seed(5, sample(600, 150)), thin_prop = 0.25, seed = 5)
   expect_rows(seq(1, 600, by = 7), thin_by = 7)
-  expect_identical(withr::with_seed(0, lines_of(x, y, thin_to = 9, seed = NULL)), lines_of(x, y, thin_to = 9))
+  expect_identical(
+    withr::with_seed(0, lines_of(x, y, thin_to = 9, seed = NULL)), lines_of(x, y, thin_to = 9)
+  )
   lifecycle::expect_deprecated(old <- lines_of(x, y, thin_percent = 0.1))
   expect_identical(old, lines_of(x, y, thin_prop = 0.1))
   expect_refusal(lineplot(x, y, thin_to = 5, thin_by = 2), "only one")

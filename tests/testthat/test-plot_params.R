@@ -5,12 +5,16 @@ surface <- function(...) {
 
 test_that("every cell is the direct value, for gamma at and below 0 too", {
   weak <- forecasts(gamma = 0.1)
-  result <- expect_silent(surface(weak$x, weak$y, k = 41, dlim = c(0.8, 2), glim = c(-0.5, 0.5), Pmc = 0.4))
+  result <- expect_silent(
+    surface(weak$x, weak$y, k = 41, dlim = c(0.8, 2), glim = c(-0.5, 0.5), Pmc = 0.4)
+  )
   expect_named(result, c("z", "dlim", "glim", "k"))
   deltas <- seq(0.8, 2, length.out = 41)
   gammas <- seq(-0.5, 0.5, length.out = 41)
   expect_identical(dimnames(result$z), list(as.character(deltas), as.character(gammas)))
-  likelihoods <- outer(deltas, gammas, Vectorize(\(d, g) direct_log_likelihood(weak$x, weak$y, d, g)))
+  likelihoods <- outer(
+    deltas, gammas, Vectorize(\(d, g) direct_log_likelihood(weak$x, weak$y, d, g))
+  )
   best <- c(logLik(direct_glm(weak$x, weak$y)))
   expect_within(result$z, plogis(log(600) + qlogis(0.4) + likelihoods - best), 1e-7)
 })
@@ -57,7 +61,9 @@ test_that("later points land where they belong, under mfrow too", {
   expect_setequal(red[, "col"] > 450, c(FALSE, TRUE))
   # Eight pixels to each side of the marker is still the one green cell.
   for (panel in split(as.data.frame(red), red[, "col"] > 450)) {
-    around <- cbind(round(mean(panel$row)) + c(-8, 8, 0, 0), round(mean(panel$col)) + c(0, 0, -8, 8))
+    around <- cbind(
+      round(mean(panel$row)) + c(-8, 8, 0, 0), round(mean(panel$col)) + c(0, 0, -8, 8)
+    )
     expect_equal(pixels[, , 2][around] - pixels[, , 1][around], rep(1, 4))
   }
 })

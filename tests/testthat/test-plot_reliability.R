@@ -1,5 +1,6 @@
 layer <- function(plot, name) {
-  ggplot2::layer_data(plot, match(name, c("histogram", "band", "diagonal", "curve")))
+  layers <- c("histogram", "band", "diagonal", "curve", "bar", "points")
+  ggplot2::layer_data(plot, match(name, layers))
 }
 
 test_that("ties are pooled, in any row order", {
@@ -36,14 +37,27 @@ test_that("weights are repeats", {
 test_that("a fit is shown before and after, in each group", {
   rows$g <- c("a", "b")
   fit <- recalibrate(y ~ x, rows, by = "g")
-  curve <- layer(plot_reliability(fit, rows, bins = 1), "curve")
-  expect_equal(curve$x, c(tapply(x, rows$g, mean), tapply(predict(fit, rows), rows$g, mean)), ignore_attr = TRUE)
+  curve <- layer(plot_reliability(fit, rows, bins = 1), "points")
+  expect_equal(
+    curve$x, c(tapply(x, rows$g, mean), tapply(predict(fit, rows), rows$g, mean)),
+    ignore_attr = TRUE
+  )
   expect_refusal(plot_reliability(fit), "holds no rows")
 })
 
 test_that("rare events get square-root axes and few points", {
-  rare <- withr::with_seed(1, transform(data.frame(x = plogis(rnorm(1e5, -7))), y = rbinom(1e5, 1, x)))
+  rare <- withr::with_seed(
+    1, transform(data.frame(x = plogis(rnorm(1e5, -7))), y = rbinom(1e5, 1, x))
+  )
   curve <- layer(plot_reliability(y ~ x, rare), "curve")
   expect_equal(range(curve$x), sqrt(range(rare$x)))
   expect_lt(nrow(curve), 500)
+})
+
+test_that("equal predictions show as a point with an interval", {
+  plot <- plot_reliability(y ~ x, transform(rows, x = 0.3), bins = 5)
+  expect_equal(layer(plot, "points")$y, mean(y))
+  expect_equal(layer(plot, "bar")$ymax, qbinom(0.95, 600, 0.3) / 600)
+  local_device()
+  expect_silent(print(plot))
 })

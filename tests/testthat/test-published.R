@@ -57,6 +57,7 @@ test_that("the other published figures hold", {
                    c("Original \n(0.99036)", "MLE Recal. \n(0.99885)", "95% B-R\n(0.95)"))
   expect_output(
     with(published("hockey"), brcal(x, y)),
-    "^iteration: 1\n\tx = \\( 0.945385, 1.401401 \\)\n\tf\\(x\\) = -0.123991\n\tg\\(x\\) = -0.048849"
+    "iteration: 1\n\tx = ( 0.945385, 1.401401 )\n\tf(x) = -0.123991\n\tg(x) = -0.048849",
+    fixed = TRUE
   )
 })

@@ -8,8 +8,12 @@ test_that("a fit is the classic functions' fit", {
 
 test_that("either side may be an expression, and names may be anything", {
   expected <- predict(recalibrate(y ~ x, rows), rows)
-  odd <- stats::setNames(data.frame(100 * x, factor(y, 1:0, c("s\u00ed", "no"))), c("r\u00edsk %", "a b"))
-  formula <- stats::as.formula(call("~", as.name(names(odd)[2]), call("/", as.name(names(odd)[1]), quote(scale))))
+  odd <- stats::setNames(
+    data.frame(100 * x, factor(y, 1:0, c("s\u00ed", "no"))), c("r\u00edsk %", "a b")
+  )
+  formula <- stats::as.formula(
+    call("~", as.name(names(odd)[2]), call("/", as.name(names(odd)[1]), quote(scale)))
+  )
   scale <- 100
   fit <- recalibrate(formula, odd, event = "s\u00ed")
   scale <- 1
@@ -38,7 +42,9 @@ test_that("bad weights are errors, and missing values follow na.action", {
   expect_refusal(recalibrate(y ~ x, rows, weights = 1:2), "lengths differ")
   expect_refusal(recalibrate(y ~ x, rows, weights = 0 * x), "no rows")
 
-  gappy <- transform(rows, x = replace(x, 1, NaN), y = replace(y, 2, NA), w = replace(1 + 0 * x, 3, NA))
+  gappy <- transform(
+    rows, x = replace(x, 1, NaN), y = replace(y, 2, NA), w = replace(1 + 0 * x, 3, NA)
+  )
   fit <- recalibrate(y ~ x, gappy, weights = w)
   expect_equal(coef(fit), coef(recalibrate(y ~ x, rows[-(1:3), ])))
   expect_output(print(fit), "3 rows with missing values dropped")
@@ -49,7 +55,9 @@ test_that("bad weights are errors, and missing values follow na.action", {
 
 test_that("groups of any type give each group's own fit, in the rows' order", {
   index <- rep(c(3, 1, 2), 200)
-  alone <- unsplit(lapply(split(rows, index), \(part) predict(recalibrate(y ~ x, part), part)), index)
+  alone <- unsplit(
+    lapply(split(rows, index), \(part) predict(recalibrate(y ~ x, part), part)), index
+  )
   keys <- list(index, letters[index], factor(index, 5:0), as.Date("2024-01-01") + index)
   for (key in keys) {
     rows$g <- key
@@ -84,7 +92,9 @@ test_that("troubled groups harm no other, and warn once", {
   )
   all <- do.call(rbind, Map(cbind, groups, g = names(groups)))
   fit <- expect_trouble(recalibrate(y ~ x, all, by = "g"), "groups", "4 of 5 groups")
-  expect_identical(glance(fit)$status, c("constant", "one outcome", "ok", "separated", "unreachable"))
+  expect_identical(
+    glance(fit)$status, c("constant", "one outcome", "ok", "separated", "unreachable")
+  )
   expect_equal(unlist(coef(fit)[3, -1]), coef(recalibrate(y ~ x, rows)))
   probs <- predict(fit, expand.grid(x = c(0, 1e-300, 0.3, 1 - 1e-16, 1), g = names(groups)))
   expect_true(all(probs >= 0 & probs <= 1))
@@ -102,4 +112,27 @@ test_that("any small input gives probabilities", {
     probs <- predict(fit, odd)
     expect_true(all(probs >= 0 & probs <= 1))
   }
+})
+
+test_that("columns may be named through a wrapper's arguments", {
+  rows <- cbind(rows, group = 1:2, site = 1:3, w = 1:4)
+  wrapper <- function(column, group, weights) {
+    recalibrate(y ~ .data[[column]], rows, by = group, weights = weights)
+  }
+  expected <- recalibrate(y ~ x, rows, by = site, weights = w)
+  expect_identical(wrapper("x", "site", "w"), expected)
+  expect_identical(predict(expected, rows, type = "response"), predict(expected, rows))
+  expect_refusal(predict(expected, list(x = x, site = 1)), "lengths differ")
+  expect_refusal(fitted(expected), "no rows")
+})
+
+test_that("numbers match their text, however R writes them", {
+  fit <- recalibrate(y ~ x, cbind(rows, g = factor(c(1e5, 2e5))), by = "g")
+  expect_false(anyNA(predict(fit, cbind(rows, g = c(1e5, 2e5)))))
+  expect_identical(bayes_ms(x, factor(100000L * y), event = 1e5), bayes_ms(x, y))
+})
+
+test_that("the first bad row is the first in the data, whatever its group", {
+  bad <- transform(rows, x = replace(x, c(5, 6), 2), g = 2:1)
+  expect_refusal(recalibrate(y ~ x, bad, by = "g"), "first is row 5")
 })

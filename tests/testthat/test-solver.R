@@ -51,7 +51,7 @@ test_that("a run that ends short or infeasible says so", {
 })
 
 test_that("opts override arguments, and functions in them are ignored", {
-  opts <- list(maxeval = 2, print_level = 0, eval_grad_f = sum)
+  opts <- list(maxeval = 2, print_level = 0, eval_grad_f = sum, check_derivatives = TRUE)
   expect_identical(expect_silent(brcal(x, y, maxeval = 99, opts = opts))$nloptr$iterations, 2L)
   report <- boldest(x, y, opts = list(local_opts = list(xtol_rel = 1e-7, eval_f = sum)))$nloptr
   expect_output(print(report), "NLOPT_LD_AUGLAG around NLOPT_LD_SLSQP")

@@ -41,7 +41,18 @@ test_that("outcomes are checked over all chunks together", {
 
 test_that("a summary that is too coarse says how fine it must be", {
   timid <- forecasts(5000, gamma = 2000, spread = 1e-3)
-  error <- expect_error(recalibrate(summarize(timid)), "bin_width = 2\\^-", class = "brcal_error_coarse")
+  error <- expect_error(
+    recalibrate(summarize(timid)), "bin_width = 2\\^-", class = "brcal_error_coarse"
+  )
   finer <- summarize(timid, bin_width = error$bin_width)
   expect_equal(coef(recalibrate(finer)), coef(recalibrate(y ~ x, timid)), tolerance = 1e-9)
+})
+
+test_that("sparse bins are exact at a steep slope, and a coarse group is named", {
+  z <- rep(-2:2 / 64, each = 4) + c(0.002, 0.002, 0.009, 0.009)
+  sparse <- data.frame(x = plogis(z), y = c(rep(0, 7), 1, 0, 1, 0, 1, 0, rep(1, 7)), g = "sparse")
+  fit <- recalibrate(summarize(sparse), method = "mle")
+  expect_equal(unname(coef(fit)), direct_mle(sparse$x, sparse$y))
+  dense <- cbind(forecasts(gamma = 100, spread = 0.02), g = "dense")
+  expect_refusal(recalibrate(summarize(rbind(sparse, dense), by = "g")), "leads to in dense.")
 })

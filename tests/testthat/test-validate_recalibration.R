@@ -22,7 +22,9 @@ test_that("weights and groups apply at every stage", {
   rows <- cbind(rows, w = rep(0:4, 120), g = 1:2, fold = folds)
   result <- validate_recalibration(y ~ x, rows, folds = folds, weights = w, by = "g")
   second <- subset(rows[rep(1:600, rows$w), ], g == 2)
-  expect_equal(result[4:6, -1], validate_recalibration(y ~ x, second, folds = second$fold), ignore_attr = TRUE)
+  expect_equal(
+    result[4:6, -1], validate_recalibration(y ~ x, second, folds = second$fold), ignore_attr = TRUE
+  )
 })
 
 test_that("random folds are stratified and follow the seed", {
@@ -43,4 +45,23 @@ test_that("bad folds are refused, and small ones warn", {
     validate_recalibration(y ~ x, cbind(rows, g = folds == "a"), folds = folds, by = "g"), "groups"
   )
   expect_identical(is.na(result$brier), rep(c(FALSE, TRUE), each = 3))
+})
+
+test_that("random folds deal out the repeats that weights count", {
+  validate <- function(...) withr::with_seed(1, validate_recalibration(y ~ x, ...))
+  counts <- aggregate(list(n = rep(1, 600)), list(x = 0.1 + 0.8 * round(x, 1), y = y), sum)
+  repeated <- counts[rep(seq_along(counts$n), counts$n), ]
+  expect_equal(validate(counts, weights = n), validate(repeated))
+
+  # With billions of rows, out of fold is the same as in sample.
+  counts$n <- counts$n * 1e7 + 0.5
+  in_sample <- -logLik(recalibrate(y ~ x, counts, "mle", weights = n)) / sum(counts$n)
+  expect_equal(validate(counts, weights = n)$log_loss[2], c(in_sample))
+})
+
+test_that("folds may be a column", {
+  expected <- validate_recalibration(y ~ x, rows, folds = folds)
+  rows$season <- folds
+  expect_identical(validate_recalibration(y ~ x, rows, folds = season), expected)
+  expect_identical(validate_recalibration(y ~ x, rows, folds = "season"), expected)
 })

@@ -13,7 +13,7 @@ fn engine_validate(data: Robj, request: Robj, session: Robj) -> List {
         let (data, request) = (Fields::new(&data), Fields::new(&request));
         let goal = |&t: &f64| Goal { t, prior: request.number("prior"), bounds: Bounds::NONE };
         let goals: Vec<Goal> = request.numbers("t").iter().map(goal).collect();
-        let folds = group_ranges(&data).map(|range| &integers(&request, "folds")[range]);
+        let folds = group_ranges(&data).map(|range| &integers(&data, "folds")[range]);
         let groups: Vec<_> = grouped_rows(&data).into_iter().zip(folds).collect();
         let validations = session.run(usize::MAX, |work| {
             work.map(groups, |(rows, folds)| cross_validate(&rows, folds, &goals, work))

@@ -22,6 +22,20 @@ pub fn add_point(sums: &mut PowerSums, offset: f64, weight: f64) {
 
 /// Up to three (offset, weight) pairs.
 pub fn gauss_points(sums: &PowerSums) -> impl Iterator<Item = (f64, f64)> + use<> {
+    let (total, (mean, mut jacobi)) = (sums[0], recurrence(sums));
+    let first_components = diagonalize(&mut jacobi);
+    (0..3)
+        .map(move |i| (mean + jacobi[i][i], total * first_components[i].powi(2)))
+        .filter(|&(_, weight)| weight > 0.0)
+}
+
+/// Whether the sums are of one or two distinct points, which [`gauss_points`] then recovers.
+pub fn is_recoverable(sums: &PowerSums) -> bool {
+    recurrence(sums).1[1][2] == 0.0
+}
+
+/// The mean, and the Jacobi matrix of the polynomials that are orthogonal about it.
+fn recurrence(sums: &PowerSums) -> (f64, [[f64; 3]; 3]) {
     let total = sums[0];
     let mean = sums[1] / total;
     let mut m = sums.map(|sum| sum / total);
@@ -32,7 +46,7 @@ pub fn gauss_points(sums: &PowerSums) -> impl Iterator<Item = (f64, f64)> + use<
         }
     }
 
-    // The recurrence of the orthogonal polynomials. Clamps keep noise from leaving the bin.
+    // Clamps keep noise from leaving the bin.
     let inside = |offset: f64| offset.clamp(-0.5 - mean, 0.5 - mean);
     let mut jacobi = [[0.0; 3]; 3];
     if m[2] > NOISE {
@@ -45,11 +59,7 @@ pub fn gauss_points(sums: &PowerSums) -> impl Iterator<Item = (f64, f64)> + use<
         }
     }
     (jacobi[1][0], jacobi[2][1]) = (jacobi[0][1], jacobi[1][2]);
-
-    let first_components = diagonalize(&mut jacobi);
-    (0..3)
-        .map(move |i| (mean + jacobi[i][i], total * first_components[i].powi(2)))
-        .filter(|&(_, weight)| weight > 0.0)
+    (mean, jacobi)
 }
 
 /// Jacobi rotations, which stay accurate when eigenvalues nearly coincide.

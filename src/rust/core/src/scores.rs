@@ -101,7 +101,8 @@ impl Fit<'_> {
 
 /// With divisor n − 1, and so undefined up to n = 1.
 pub fn standard_deviation(sum_of_squares: f64, n: f64) -> f64 {
-    if n > 1.0 { (sum_of_squares / (n - 1.0)).sqrt() } else { f64::NAN }
+    // Weights scaled to sum to 1 may exceed it by rounding error.
+    if n > 1.0 + 1e-9 { (sum_of_squares / (n - 1.0)).sqrt() } else { f64::NAN }
 }
 
 /// Σ w·(y − x) over the predictions in [0, 0.1), [0.1, 0.2), …, [0.9, 1].

@@ -5,9 +5,12 @@
 //! estimate, in standard errors.
 
 use crate::math::exp_negative;
-use crate::{Adjustment, Bin, Error, Grid, Interval, Loss, Result, Summary};
+use crate::quadrature::is_recoverable;
+use crate::{Bin, Error, Grid, Interval, Loss, Result, Summary};
 
 const GAUSS_DIVISOR: f64 = 737_280.0;
+/// In its place for a bin whose points are recovered, and so wrong only by rounding.
+const NOISE_DIVISOR: f64 = 1e14;
 /// The logistic's fifth and sixth derivatives are below this, and below exp(−|u|).
 const DERIVATIVE_BOUND: f64 = 0.41;
 /// The most bins that one refinement may spread over its window.
@@ -48,8 +51,14 @@ impl Summary {
         }
 
         let tolerance = precision.tolerance(loss.information());
-        let error = |bin: &Bin| error_bound(bin, loss);
-        if inexact().map(error).sum::<f64>() <= tolerance {
+        let error = |bin: &Bin| {
+            let divisor = if is_recoverable(&bin.sums) { NOISE_DIVISOR } else { GAUSS_DIVISOR };
+            error_bound(bin, loss, divisor)
+        };
+        // The cruder sum is quicker, and usually enough.
+        if inexact().map(|bin| error_bound(bin, loss, GAUSS_DIVISOR)).sum::<f64>() <= tolerance
+            || inexact().map(error).sum::<f64>() <= tolerance
+        {
             return Ok(());
         }
         let share = 0.1 * tolerance / inexact().count() as f64;
@@ -70,13 +79,12 @@ fn zoom(window: Interval, width: f64) -> Grid {
     Grid::new(width.max(spacing), window)
 }
 
-fn error_bound(bin: &Bin, loss: &Loss) -> f64 {
-    let Adjustment { gamma, .. } = loss.at;
+fn error_bound(bin: &Bin, loss: &Loss, divisor: f64) -> f64 {
     let log_odds = Interval::between(loss.at.at(bin.extent.low), loss.at.at(bin.extent.high));
     let derivative = exp_negative(log_odds.clamp(0.0).abs()).min(DERIVATIVE_BOUND);
-    let stretch = (gamma * bin.width).abs();
+    let stretch = (loss.at.gamma * bin.width).abs();
     // No approximation misses by more than the function's whole size.
-    let per_stretch = (stretch.powi(5) / GAUSS_DIVISOR).min(1.0 / stretch);
+    let per_stretch = (stretch.powi(5) / divisor).min(1.0 / stretch);
     let distance = (bin.extent.middle() - loss.centre()).abs() + bin.width;
     let in_level = stretch / loss.information().sqrt();
     let in_gamma = (stretch * distance + 6.0 * bin.width) / loss.gamma_information().sqrt();
