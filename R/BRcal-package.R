@@ -21,7 +21,8 @@
 #' Errors have class `brcal_error`, and warnings `brcal_warning`. Warnings about a fit also have a
 #' class such as `brcal_warning_levels`:
 #'
-#' * `levels`: the outcome has over two values. All but `event` count as non-events.
+#' * `levels`: the outcome has over two values. All but `event` count as non-events. Or some
+#'   outcomes or groups differ only in case or spaces.
 #' * `separation`: the predictions separate the outcomes, or all outcomes are alike. Tests use the
 #'   supremum of the likelihood, and the parameters come within 1e-8 of it.
 #' * `constant`: the predictions are all equal. Then \eqn{\gamma = 1}, and \eqn{\delta} matches the

@@ -53,6 +53,7 @@ abort_text_predictions <- function(x, arg, call) {
       "It has a decimal comma. Read the file with `read.csv2()` or `dec = \",\"`."
     },
     if (has("%")) "It has a percent sign. Remove the sign, convert to numbers and divide by 100.",
+    if (length(text) == 0) "It also has no rows.",
     if (!any(is_unreadable)) "Convert it with `as.numeric(as.character(...))`."
   )
   type <- if (is.factor(x)) "a factor" else "text"
@@ -76,6 +77,9 @@ abort_outside <- function(arg, where, range, call) {
     "If these are log odds, apply `plogis()`."
   } else {
     "Pass probabilities, and mark missing ones as NA."
+  }
+  if (range[1] >= 0 && range[2] >= 2 && all(range == round(range)) && is.finite(range[2])) {
+    advice <- c(advice, "If the file has decimal commas, its reader may have dropped them.")
   }
   abort(sprintf("`%s` is outside [0, 1] in %s.", arg, where), advice, call = call)
 }

@@ -46,6 +46,21 @@ group_labels <- function(groups) {
   do.call(paste, c(unname(lapply(groups, key_text)), sep = " / "))
 }
 
+warn_of_twin_groups <- function(groups) {
+  for (name in names(Filter(function(key) is.character(key) || is.factor(key), groups))) {
+    values <- unique(as.character(groups[[name]]))
+    twins <- values[look_alike(values)]
+    if (length(twins) > 0) {
+      warn(
+        sprintf("`%s` has groups that differ only in case or spaces: %s.", name,
+                listed(twins, format = format_values)),
+        "Each is treated on its own. To join them, use `trimws()` and `tolower()`.",
+        "levels"
+      )
+    }
+  }
+}
+
 # Puts the groups' keys before `columns`, which hold the same number of rows for each group.
 with_groups <- function(groups, columns) {
   columns <- do.call(vctrs::data_frame, columns)

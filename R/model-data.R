@@ -56,13 +56,16 @@ read_model <- function(formula, data, weights, by, event, epsilon, na.action, al
   ))
 }
 
-# Returns the data set once it is known to have rows and sensible outcomes.
+# Returns the data set once it is known to have rows and sensible outcomes and groups.
 checked <- function(data, needs_event = TRUE, call = caller_env()) {
   if (nrow(data$outcomes) == 0) {
-    dropped <- if (data$dropped > 0) paste(counted(data$dropped, "row"), "had missing values.")
+    dropped <- if (data$dropped > 0) {
+      paste(counted(data$dropped, "row"), "had a missing outcome, prediction, weight or group.")
+    }
     abort("There are no rows to use.", dropped, call = call)
   }
   check_outcome_tally(data$outcomes, data$event_label, data$y_name, call, needs_event)
+  warn_of_twin_groups(data$groups)
   data
 }
 

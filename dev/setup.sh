@@ -17,7 +17,7 @@ for purpose in "$@"; do
       packages+=(jsonlite processx ps RPostgreSQL)
       ;;
     develop)
-      programs+=(git:git pandoc:pandoc qpdf:qpdf xz:xz-utils)
+      programs+=(checkbashisms:devscripts git:git pandoc:pandoc qpdf:qpdf xz:xz-utils)
       packages+=(jsonlite knitr lintr pkgload remotes rmarkdown roxygen2)
       ;;
     *) echo "Unknown purpose: $purpose" >&2 && exit 2 ;;

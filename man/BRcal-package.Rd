@@ -32,7 +32,8 @@ nothing is clamped, not even 1e-300.
 Errors have class \code{brcal_error}, and warnings \code{brcal_warning}. Warnings about a fit also have a
 class such as \code{brcal_warning_levels}:
 \itemize{
-\item \code{levels}: the outcome has over two values. All but \code{event} count as non-events.
+\item \code{levels}: the outcome has over two values. All but \code{event} count as non-events. Or some
+outcomes or groups differ only in case or spaces.
 \item \code{separation}: the predictions separate the outcomes, or all outcomes are alike. Tests use the
 supremum of the likelihood, and the parameters come within 1e-8 of it.
 \item \code{constant}: the predictions are all equal. Then \eqn{\gamma = 1}, and \eqn{\delta} matches the

@@ -25,3 +25,21 @@ test_that("a byte-order mark in the first name is named", {
   marked <- stats::setNames(rounded, c("X.U.FEFF.p", "y"))
   expect_refusal(recalibrate(y ~ p, marked), "byte-order mark")
 })
+
+test_that("untidy groups, and decimal commas read as thousands, are named", {
+  untidy <- cbind(rounded, site = c("North", "north "))
+  expect_trouble(recalibrate(y ~ x, untidy, by = "site"), "levels", "case or spaces")
+  expect_refusal(recalibrate(y ~ round(1000 * x), rounded), "decimal commas")
+})
+
+test_that("SPSS and Stata files give the clean result", {
+  skip_if_not_installed("haven")
+  labelled <- transform(rounded, y = haven::labelled(2L - y, c(Yes = 1L, No = 2L)))
+  sav <- withr::local_tempfile(fileext = ".sav")
+  dta <- withr::local_tempfile(fileext = ".dta")
+  haven::write_sav(labelled, sav)
+  haven::write_dta(labelled, dta)
+  for (rows in list(haven::read_sav(sav), haven::read_dta(dta))) {
+    expect_identical(coef(recalibrate(y ~ x, rows, event = "Yes")), expected)
+  }
+})
