@@ -14,7 +14,7 @@ demo: install
 
 install:
 	dev/setup.sh run
-	R CMD INSTALL --no-lock .
+	R CMD INSTALL .
 
 test: install
 	dev/setup.sh test

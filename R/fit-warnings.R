@@ -91,7 +91,7 @@ explain_trouble <- function(name, data, verdict, boldest, points) {
     ),
     "tiny weights" = c(
       sprintf("`weights` sum to %g, so the data count as hardly one row.", verdict$n),
-      "A weight counts how often its row occurs. Do not scale weights to sum to 1."
+      paste(weights_advice, "Do not scale weights to sum to 1.")
     ),
     reversed = c(
       sprintf("Events in %s are clearly rarer where %s is higher.", y, x),

@@ -86,18 +86,3 @@ evaluate <- function(expression, data, env, call) {
   }
   value
 }
-
-# As it stands, and as read.csv() mangles it in different locales.
-byte_order_mark <- "^(\ufeff|X[.]U[.]FEFF[.]|X[.]{3}|\u00ef[.]{2})"
-
-column_advice <- function(columns) {
-  c(
-    if (length(columns) > 0) paste0("The columns are ", listed(code(columns), 12), "."),
-    if (length(setdiff(columns, "row.names")) == 1) {
-      "With one column, the file may have been read with the wrong separator."
-    },
-    if (any(grepl(byte_order_mark, columns, useBytes = TRUE))) {
-      "The first name holds a byte-order mark. Read the file with `fileEncoding = \"UTF-8-BOM\"`."
-    }
-  )
-}

@@ -65,17 +65,6 @@ check_lengths <- function(columns, call) {
   }
 }
 
-as_weights <- function(weights, call) {
-  if (is.null(weights)) {
-    return(NULL)
-  }
-  weights <- as_column(weights, "weights", call)
-  if (!is.numeric(weights)) {
-    abort_argument("weights", "numeric", weights, call)
-  }
-  as.double(weights)
-}
-
 named_columns <- function(columns, model) {
   names <- vapply(c(list(model$outcome), model$predictions), label_of, "")
   c(

@@ -86,43 +86,6 @@ refuse_settings <- function(frame, settings, holder) {
   }
 }
 
-# Turns a column's name, given as text or in a variable, into that column.
-column_expression <- function(quosure, columns) {
-  name <- rlang::quo_get_expr(quosure)
-  if (is.symbol(name) && !as.character(name) %in% columns) {
-    name <- variable_value(quosure)
-  }
-  if (rlang::is_string(name)) rlang::quo_set_expr(quosure, as.name(name)) else quosure
-}
-
-# NULL unless the quosure is a variable that exists.
-variable_value <- function(quosure) {
-  if (rlang::quo_is_symbol(quosure)) tryCatch(rlang::eval_tidy(quosure), error = \(cause) NULL)
-}
-
-group_names <- function(by, data, columns, call) {
-  # Columns stand for their own names, so `by = league` and `by = "league"` both work.
-  mask <- as.list(rlang::set_names(setdiff(as.character(columns), c("", NA))))
-  # A variable that holds columns' names wins over a column that shares its own name.
-  names <- variable_value(by)
-  if (!is.character(names) || !all(names %in% columns)) {
-    names <- evaluate(by, mask, NULL, call)
-  }
-  if (!is.null(names) && !is.character(names)) {
-    abort_argument("by", "the names of columns", names, call)
-  }
-  require_columns(names, columns, "data", call)
-  union(if (inherits(data, c("grouped_df", "tbl_lazy"))) dplyr::group_vars(data), names)
-}
-
-require_columns <- function(needed, columns, arg, call) {
-  absent <- setdiff(needed, columns)
-  if (length(absent) > 0) {
-    abort(sprintf("`%s` has no column %s.", arg, listed(code(absent))), column_advice(columns),
-          call = call)
-  }
-}
-
 # Stops unless `na_action` drops rows with missing values. `where` describes them.
 require_omission <- function(na_action, where, call) {
   kept <- tryCatch(nrow(na_action(data.frame(value = c(1, NA)))), error = function(cause) NA)
@@ -132,18 +95,5 @@ require_omission <- function(na_action, where, call) {
       "Fill them in, or use `na.action = na.omit`.",
       call = call
     )
-  }
-}
-
-abort_weights <- function(where, call) {
-  abort(paste0("`weights` is negative or infinite in ", where, "."),
-        "A weight counts how often its row occurs.", call = call)
-}
-
-# Beyond this a double no longer counts rows one by one.
-check_total_weight <- function(total, call) {
-  if (total > 2^53) {
-    abort(sprintf("`weights` sum to %g, which is too many rows to count.", total),
-          "A weight counts how often its row occurs.", call = call)
   }
 }

@@ -39,7 +39,7 @@ optim_method <- function(method, is_bounded, call) {
 run_optim <- function(data, arguments, call) {
   likelihood <- ask(engine_likelihood, data, call = call)
   # The constant matters, since optim() stops on a relative change.
-  constant <- likelihood$verdict$certain_loss
+  constant <- likelihood$constant
   in_tau <- arguments$tau
   natural <- if (in_tau) identity else to_tau
   loss <- function(par) engine_loss(likelihood$nodes, natural(par)[1], par[2])

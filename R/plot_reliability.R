@@ -71,6 +71,7 @@ draw_reliability <- function(tables, groups, has_bins) {
   height <- 0.13 * diff(ends)
   curve <- tables$curve
   lone_band <- tables$band[is_lone(tables$band), ]
+  grey <- "grey65"
   orange <- colours[["orange"]]
   blue <- colours[["blue"]]
 
@@ -81,7 +82,8 @@ draw_reliability <- function(tables, groups, has_bins) {
     ymin = base, ymax = base + height * .data$share
   )
   ggplot2::ggplot(curve, ggplot2::aes(scale(.data$prediction))) +
-    ggplot2::geom_rect(bars, tables$histogram, fill = "grey65", inherit.aes = FALSE) +
+    ggplot2::geom_rect(bars, tables$histogram, fill = grey, colour = grey, linewidth = 0.1,
+                       inherit.aes = FALSE) +
     ggplot2::geom_ribbon(band, tables$band, fill = blue, alpha = 0.2) +
     diagonal() +
     ggplot2::geom_path(observed, curve[!is_lone(curve), ], colour = orange, linewidth = 0.7) +

@@ -136,7 +136,6 @@ pub fn verdict_record(fit: &Fit, loss: f64, prior: f64, epsilon: f64) -> Record 
         ("lrt_statistic", verdict.lrt_statistic),
         ("lrt_p", verdict.lrt_p),
         ("loss", loss + fit.summary.certain.loss(epsilon)),
-        ("certain_loss", fit.summary.certain.loss(epsilon)),
         ("shortfall", loss - fit.mle.least_loss),
         ("misses", fit.summary.certain.misses()),
         ("stray_outcomes", fit.summary.stray_outcomes.into()),

@@ -4,9 +4,8 @@ use brcal_core::{Adjustment, Bounds, Interval, Node, Nodes, profile_intervals};
 use extendr_api::prelude::*;
 
 use crate::data::{FIT_COST, Groups};
-use crate::fit::verdict_record;
 use crate::session::respond;
-use crate::values::{Fields, each, table};
+use crate::values::{Fields, Record, each, table};
 
 /// Saved fits hold this form, so it must stay readable.
 pub fn write_nodes(nodes: &[Node]) -> Robj {
@@ -29,17 +28,12 @@ fn read_nodes(nodes: &Robj) -> Nodes {
 fn engine_likelihood(data: Robj, session: Robj) -> List {
     respond(&session, |session| {
         let data = Fields::new(&data);
-        let groups = Groups::new(&data);
-        let epsilon = groups.epsilon;
-        let (nodes, verdict): (Vec<Node>, _) = groups
-            .solve(session, FIT_COST, |_, fit, _| {
-                Ok((
-                    fit.nodes.iter().collect(),
-                    verdict_record(fit, fit.mle.least_loss, 0.5, epsilon),
-                ))
-            })?
-            .remove(0);
-        Ok(list!(nodes = write_nodes(&nodes), verdict = table([verdict])).into())
+        let answers = Groups::new(&data).solve(session, FIT_COST, |_, fit, _| {
+            Ok((fit.nodes.iter().collect::<Vec<_>>(), fit.summary.certain))
+        })?;
+        let (nodes, certain) = &answers[0];
+        Ok(list!(nodes = write_nodes(nodes), constant = certain.loss(data.number("epsilon")))
+            .into())
     })
 }
 
@@ -64,7 +58,7 @@ fn engine_profile(likelihoods: Robj, allowance: f64, session: Robj) -> List {
     })
 }
 
-pub fn bounds_record(Bounds { tau, gamma }: Bounds) -> Vec<(&'static str, f64)> {
+pub fn bounds_record(Bounds { tau, gamma }: Bounds) -> Record {
     vec![
         ("tau_low", tau.low),
         ("tau_high", tau.high),

@@ -8,7 +8,7 @@ use brcal_core::{Error, Grid, Work, supervise};
 use extendr_api::SEXP;
 use extendr_api::prelude::*;
 
-use crate::values::{Fields, table};
+use crate::values::{Fields, Record, table};
 
 /// Below about this many rows' worth of work, waking the threads costs more than they save.
 const LIGHT_WORK: usize = 100_000;
@@ -90,7 +90,7 @@ pub fn respond(
     list!(failure = failure, detail = detail)
 }
 
-fn grid_record((group, grid): (usize, Grid)) -> Vec<(&'static str, f64)> {
+fn grid_record((group, grid): (usize, Grid)) -> Record {
     let Grid { width, window } = grid;
     vec![
         ("group", (group + 1) as f64),

@@ -1,7 +1,5 @@
 //! A likelihood small enough to keep in a saved fit.
 
-use crate::edge::Contour;
-use crate::line::Ceiling;
 use crate::mle::saturation;
 use crate::quadrature::add_point;
 use crate::summary::Precision;
@@ -48,17 +46,6 @@ impl Fit<'_> {
             rest = after;
         }
         Ok(condensed)
-    }
-
-    /// Points around, and within 2% of, the contour whose loss is `allowance` above the least.
-    pub(crate) fn outline(&self, allowance: f64) -> Result<Vec<Loss>> {
-        let ceiling = Ceiling::new(self.mle.least_loss, allowance);
-        let ceiling = Ceiling { tolerance: ceiling.tolerance.max(0.02 * allowance), ..ceiling };
-        if self.extent.length() > 0.0 && ceiling.loss - ceiling.tolerance > self.mle.loss.value {
-            Contour::new(&self.nodes, &self.mle, ceiling)?.outline()
-        } else {
-            Ok(vec![self.mle.loss])
-        }
     }
 }
 

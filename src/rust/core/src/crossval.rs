@@ -1,5 +1,7 @@
 //! Out-of-fold scores of the original, maximum likelihood and boldest predictions.
 
+use std::collections::BTreeSet;
+
 use crate::math::{Sigmoid, logit};
 use crate::rows::Row;
 use crate::scores::standard_deviation;
@@ -32,7 +34,9 @@ pub fn cross_validate(
     work: &Work,
 ) -> Result<Option<Validation>> {
     let weighted = (0..rows.count()).filter(|&i| rows.row(i).weight > 0.0);
-    let labels: std::collections::BTreeSet<i32> = weighted.map(|i| folds[i]).collect();
+    // `collect` would first copy and sort every row's label.
+    let mut labels = BTreeSet::new();
+    labels.extend(weighted.map(|i| folds[i]));
     if labels.len() < 2 {
         return Ok(None);
     }

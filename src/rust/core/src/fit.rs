@@ -1,10 +1,11 @@
 //! A summary with its maximum likelihood estimate, and the verdict on calibration.
 
-use crate::line::Line;
+use crate::edge::Contour;
+use crate::line::{Ceiling, Line};
 use crate::math::{logistic, logit};
 use crate::mle::entropy;
 use crate::summary::Precision;
-use crate::{Adjustment, Interval, Mle, Nodes, Result, Shape, Summary};
+use crate::{Adjustment, Interval, Loss, Mle, Nodes, Result, Shape, Summary};
 
 pub struct Fit<'a> {
     pub summary: &'a Summary,
@@ -55,6 +56,17 @@ impl<'a> Fit<'a> {
     /// Fails unless the summary is exact at `adjustment`.
     pub fn check(&self, adjustment: Adjustment) -> Result<()> {
         self.summary.check_resolution(&self.nodes.loss(adjustment), Precision::Full)
+    }
+
+    /// Points around, and within 2% of, the contour whose loss is `allowance` above the least.
+    pub(crate) fn outline(&self, allowance: f64) -> Result<Vec<Loss>> {
+        let ceiling = Ceiling::new(self.mle.least_loss, allowance);
+        let ceiling = Ceiling { tolerance: ceiling.tolerance.max(0.02 * allowance), ..ceiling };
+        if self.extent.length() > 0.0 && ceiling.loss - ceiling.tolerance > self.mle.loss.value {
+            Contour::new(&self.nodes, &self.mle, ceiling)?.outline()
+        } else {
+            Ok(vec![self.mle.loss])
+        }
     }
 
     /// The log odds of calibration after the best adjustment.

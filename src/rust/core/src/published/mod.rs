@@ -12,6 +12,9 @@ pub use self::method::Method;
 use self::scaling::Scaling;
 use crate::{Adjustment, Fit, Goal, Interval, Iterate, Limits, Result, Solution, Stop, Work};
 
+/// For the functions that belong to no one optimizer.
+type Library = Nlopt<fn(&[f64], Option<&mut [f64]>, &mut ()) -> f64, ()>;
+
 /// An objective value that makes NLopt stop, as nothing else can from inside a callback.
 const ABANDON: f64 = -1e300;
 /// Bounds the memory of a long run.
@@ -43,8 +46,7 @@ pub struct Route {
 
 impl Route {
     pub fn nlopt_version() -> String {
-        let (major, minor, patch) =
-            Nlopt::<fn(&[f64], Option<&mut [f64]>, &mut ()) -> f64, ()>::version();
+        let (major, minor, patch) = Library::version();
         format!("{major}.{minor}.{patch}")
     }
 }
@@ -113,7 +115,8 @@ impl Run<'_> {
         let constraint =
             |v: &[f64], gradient: Option<&mut [f64]>, _: &mut ()| self.constraint(v, gradient);
         let mut optimizer = Nlopt::new(method.algorithm, 2, objective, Target::Minimize, ());
-        Nlopt::<fn(&[f64], Option<&mut [f64]>, &mut ()) -> f64, ()>::srand_seed(Some(1));
+        // A fixed seed makes the random algorithms repeatable.
+        Library::srand_seed(Some(1));
         let outcome = (|| {
             optimizer.set_lower_bounds(&limits.map(|range| range.low))?;
             optimizer.set_upper_bounds(&limits.map(|range| range.high))?;

@@ -1,0 +1,53 @@
+# Arguments that name columns, and what to say when a column is not there.
+
+# Turns a column's name, given as text or in a variable, into that column.
+column_expression <- function(quosure, columns) {
+  name <- rlang::quo_get_expr(quosure)
+  if (is.symbol(name) && !as.character(name) %in% columns) {
+    name <- variable_value(quosure)
+  }
+  if (rlang::is_string(name)) rlang::quo_set_expr(quosure, as.name(name)) else quosure
+}
+
+# NULL unless the quosure is a variable that exists.
+variable_value <- function(quosure) {
+  if (rlang::quo_is_symbol(quosure)) tryCatch(rlang::eval_tidy(quosure), error = \(cause) NULL)
+}
+
+group_names <- function(by, data, columns, call) {
+  # Columns stand for their own names, so `by = league` and `by = "league"` both work.
+  mask <- as.list(rlang::set_names(setdiff(as.character(columns), c("", NA))))
+  # A variable that holds columns' names wins over a column that shares its own name.
+  names <- variable_value(by)
+  if (!is.character(names) || !all(names %in% columns)) {
+    names <- evaluate(by, mask, NULL, call)
+  }
+  if (!is.null(names) && !is.character(names)) {
+    abort_argument("by", "the names of columns", names, call)
+  }
+  require_columns(names, columns, "data", call)
+  union(if (inherits(data, c("grouped_df", "tbl_lazy"))) dplyr::group_vars(data), names)
+}
+
+require_columns <- function(needed, columns, arg, call) {
+  absent <- setdiff(needed, columns)
+  if (length(absent) > 0) {
+    abort(sprintf("`%s` has no column %s.", arg, listed(code(absent))), column_advice(columns),
+          call = call)
+  }
+}
+
+# As it stands, and as read.csv() mangles it in different locales.
+byte_order_mark <- "^(\ufeff|X[.]U[.]FEFF[.]|X[.]{3}|\u00ef[.]{2})"
+
+column_advice <- function(columns) {
+  c(
+    if (length(columns) > 0) paste0("The columns are ", listed(code(columns), 12), "."),
+    if (length(setdiff(columns, "row.names")) == 1) {
+      "With one column, the file may have been read with the wrong separator."
+    },
+    if (any(grepl(byte_order_mark, columns, useBytes = TRUE))) {
+      "The first name holds a byte-order mark. Read the file with `fileEncoding = \"UTF-8-BOM\"`."
+    }
+  )
+}
