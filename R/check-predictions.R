@@ -78,7 +78,7 @@ abort_outside <- function(arg, where, range, call) {
   } else {
     "Pass probabilities, and mark missing ones as NA."
   }
-  if (range[1] >= 0 && range[2] >= 2 && all(range == round(range)) && is.finite(range[2])) {
+  if (all(is.finite(range) & range == round(range) & range >= 0)) {
     advice <- c(advice, "If the file has decimal commas, its reader may have dropped them.")
   }
   abort(sprintf("`%s` is outside [0, 1] in %s.", arg, where), advice, call = call)

@@ -50,7 +50,8 @@ test_that("a summary that is too coarse says how fine it must be", {
 
 test_that("sparse bins are exact at a steep slope, and a coarse group is named", {
   z <- rep(-2:2 / 16, each = 4) + c(0.002, 0.002, 0.009, 0.009)
-  sparse <- data.frame(x = plogis(z), y = c(rep(0, 5), 1, 0, 0, 0, 1, 0, 1, 1, 1, 0, rep(1, 5)), g = "sparse")
+  won <- c(rep(0, 5), 1, 0, 0, 0, 1, 0, 1, 1, 1, 0, rep(1, 5))
+  sparse <- data.frame(x = plogis(z), y = won, g = "sparse")
   fit <- recalibrate(summarize(sparse), method = "mle")
   expect_equal(unname(coef(fit)), direct_mle(sparse$x, sparse$y))
   dense <- cbind(forecasts(gamma = 100, spread = 0.02), g = "dense")
