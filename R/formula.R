@@ -12,10 +12,7 @@ read_formula <- function(formula, columns, allows_many, call) {
     )
   }
   env <- environment(formula) %||% globalenv()
-  is_constant <- function(value) is.atomic(value) && length(value) == 1
-  settled <- function(expression) {
-    inline_variables(without_pronoun(expression, env), columns, env, is_constant)
-  }
+  settled <- function(expression) inline_constants(without_pronoun(expression, env), columns, env)
   list(outcome = settled(formula[[2]]), predictions = lapply(predictions, settled), env = env)
 }
 
@@ -40,12 +37,12 @@ without_pronoun <- function(expression, env) {
   expression
 }
 
-# Puts the values that `accept` passes in place of the variables that are not columns.
-inline_variables <- function(expression, columns, env, accept) {
+# Puts single values in place of the variables that hold them.
+inline_constants <- function(expression, columns, env) {
   map_variables(expression, function(variable) {
     name <- as.character(variable)
     value <- if (!name %in% columns) get0(name, env)
-    if (!is.null(value) && accept(value)) value else variable
+    if (is.atomic(value) && length(value) == 1) value else variable
   })
 }
 

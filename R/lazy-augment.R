@@ -9,7 +9,7 @@ augment_lazily <- function(fit, table, env, call = caller_env()) {
   log_odds <- sql_log_odds(source, p, fit$epsilon)
   point <- lapply(fit$results[c("level", "gamma", "pivot")], number)
   u <- sprintf("%s + %s * (%s - %s)", point$level, point$gamma, log_odds, point$pivot)
-  # Beyond 700 EXP() overflows, or in PostgreSQL fails by underflow.
+  # As sql_exp(), but `u` is never NULL here, and so need not be written three times.
   moved <- sprintf("1 / (1 + EXP(-GREATEST(LEAST(%s, %s), %s)))", u, number(700), number(-700))
   fitted <- sql_case(
     c(sql_is_movable(p, fit$epsilon), sprintf("%s IN (0, 1)", p)),

@@ -16,7 +16,7 @@ rows_query <- function(source, model, prediction) {
     p = sql_predictions(source, prediction, model$env),
     w = if (!is.null(weights)) {
       env <- rlang::quo_get_env(model$weights)
-      sql_numeric(source, weights, env, function(w) as_weights(w, source$call))
+      sql_numeric(source, without_pronoun(weights, env), env, \(w) as_weights(w, source$call))
     },
     numbered(vapply(rivals, sql_predictions, "", source = source, env = model$env), "r")
   )
@@ -29,7 +29,7 @@ rows_query <- function(source, model, prediction) {
 
 outcome_sql <- function(source, model) {
   if (!is.symbol(model$outcome)) {
-    return(sql_expression(source, model$outcome, model$env))
+    return(sql_expression(source, model$outcome, model$env)$sql)
   }
   require_columns(as.character(model$outcome), names(source$columns), "data", source$call)
   sql_name(source, as.character(model$outcome))
@@ -55,7 +55,7 @@ log_odds_or_mark <- function(source, numbers, epsilon) {
 # PostgreSQL would copy the logarithm into each place that uses it, and sort where it should hash.
 # It leaves a subquery alone that has a volatile column, and this one is never computed.
 fence <- function(source) {
-  if (inherits(source$con, c("PostgreSQLConnection", "PqConnection", "PostgreSQL"))) {
+  if (is_postgres(source)) {
     "CASE WHEN y IS NULL THEN CLOCK_TIMESTAMP() END"
   }
 }

@@ -26,8 +26,13 @@ run_query <- function(source, query) {
   }
   with_cause(
     fetch(), "The database could not run the query.",
-    "It needs an open connection, `LN()`, `FLOOR()` and any function in the formula.", source$call
+    "It needs an open connection, `LN()`, `FLOOR()` and any function that the table uses.",
+    source$call
   )
+}
+
+is_postgres <- function(source) {
+  inherits(source$con, c("PostgreSQLConnection", "PqConnection", "PostgreSQL"))
 }
 
 sql_name <- function(source, name) {
@@ -58,51 +63,6 @@ sql_select <- function(columns, from, ...) {
   paste("SELECT", paste(columns, "AS", names(columns), collapse = ", "), "FROM", from, ...)
 }
 
-# Translates an R expression. Numeric columns in arithmetic become doubles first, since in SQL
-# 1 / 2 may be 0, and a decimal or REAL loses digits.
-sql_expression <- function(source, expression, env) {
-  columns <- names(source$columns)
-  expression <- inline_variables(expression, columns, env, is.atomic)
-  require_columns(variables_of(expression), columns, "data", source$call)
-  translate <- function(expression) {
-    if (is.symbol(expression)) {
-      name <- as.character(expression)
-      quoted <- sql_name(source, name)
-      is_number <- is.numeric(source$columns[[name]])
-      return(dbplyr::sql(if (is_number) sql_double(source, quoted) else quoted))
-    }
-    if (rlang::is_call(expression, "I", n = 1)) {
-      return(call("(", translate(expression[[2]])))
-    }
-    # dbplyr's own cast may round to a few decimals.
-    if (rlang::is_call(expression, c("as.numeric", "as.double"), n = 1)) {
-      return(dbplyr::sql(sql_double(source, sql_expression(source, expression[[2]], env))))
-    }
-    if (is.call(expression)) {
-      expression[-1] <- lapply(as.list(expression)[-1], translate)
-    }
-    expression
-  }
-  with_cause(
-    as.character(dbplyr::translate_sql(!!translate(expression), con = source$con, window = FALSE)),
-    sprintf("Could not translate `%s` to SQL.", label_of(expression)), call = source$call
-  )
-}
-
-# The same for an expression that must be numeric. `check` is given a vector of its type.
-sql_numeric <- function(source, expression, env, check) {
-  sql <- sql_expression(source, expression, env)
-  empty <- if (is.symbol(expression)) source$columns[[as.character(expression)]]
-  empty <- empty %||% run_query(source, sql_select(c(v = sql), source$from, "WHERE 0 = 1"))[[1]]
-  # In R a logical vector without values could be missing numbers, but here it is a boolean.
-  check(if (is.logical(empty)) TRUE else empty)
-  sql_double(source, sql)
-}
-
-sql_predictions <- function(source, expression, env) {
-  sql_numeric(source, expression, env, \(x) as_predictions(x, label_of(expression), source$call))
-}
-
 # For a prediction in [0, 1] that `epsilon` does not leave at 0 or 1.
 sql_log_odds <- function(source, p, epsilon) {
   p <- sql_clamped(source, p, epsilon)
@@ -130,7 +90,9 @@ sql_is_movable <- function(p, epsilon) {
 sql_keys <- function(source, names) {
   is_double <- vapply(source$columns[names], is_plain_double, TRUE)
   keys <- vapply(names, sql_name, "", source = source, USE.NAMES = FALSE)
-  replace(keys, is_double, sql_double(source, keys[is_double]))
+  # PostgreSQL sends a REAL 0.1 as the text "0.1", so that is the double that R has.
+  as_sent <- sprintf(if (is_postgres(source)) "CAST(%s AS TEXT)" else "%s", keys[is_double])
+  replace(keys, is_double, sql_double(source, as_sent))
 }
 
 # For each group, the condition that `keys` have its values.
@@ -140,6 +102,10 @@ sql_in_group <- function(source, keys, groups) {
 }
 
 sql_literals <- function(source, values) {
+  if (inherits(values, "POSIXt")) {
+    abort("Date-times cannot be matched safely in a database, as time zones and fractions differ.",
+          "Make that column a date or text with `mutate()`.", call = source$call)
+  }
   if (is.character(values) || is.factor(values)) {
     as.character(DBI::dbQuoteString(source$con, as.character(values)))
   } else if (is_plain_double(values)) {

@@ -32,3 +32,8 @@ test_that("groups may be numbers, dates or booleans", {
   expect_as_in_memory(y ~ p, rows, by = by, lazy = lazy)
   expect_augmented(recalibrate(y ~ p, lazy, by = by), lazy)
 })
+
+test_that("a fit to collected rows finds its REAL groups in the table", {
+  lazy <- put(engine, transform(forecasts, tenth = id %% 3 / 10), c(tenth = "REAL"))
+  expect_augmented(recalibrate(y ~ p, dplyr::collect(lazy), by = "tenth"), lazy)
+})

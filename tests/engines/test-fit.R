@@ -50,18 +50,9 @@ test_that("steep fits query again for finer bins", {
   expect_gt(logLik(fit), -1e-8)
 })
 
-test_that("expressions mean what they do in R", {
-  rows <- transform(
-    forecasts, wins = as.integer(ceiling(19 * p)), games = 20L, outcome = c("L", "W")[y + 1]
-  )
-  lazy <- put(engine, rows)
-  scale <- 20
-  expect_as_in_memory(outcome == "W" ~ wins / games, rows, lazy = lazy)
-  expect_as_in_memory(outcome ~ I(1 - as.numeric(wins) / scale), rows, event = "L", lazy = lazy)
-})
-
 test_that("a lost connection or a missing function is named", {
-  error <- expect_error(recalibrate(y ~ no_such_function(p), table), class = "brcal_error")
+  broken <- dplyr::mutate(table, p = no_such_function(p))
+  error <- expect_error(recalibrate(y ~ p, broken), class = "brcal_error")
   expect_match(conditionMessage(error$parent), "no_such_function", ignore.case = TRUE)
 
   other <- open_engine(engine$name)

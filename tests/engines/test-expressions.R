@@ -1,0 +1,38 @@
+rows <- transform(
+  forecasts,
+  wins = as.integer(ceiling(19 * p)), games = rep(c(20L, 21L), 1500), won = y == 1,
+  result = replace(c("L", "W")[y + 1], 1:100, NA), gappy = replace(p, 1:200, c(NA, NaN)),
+  score = replace(qlogis(p), 1:2, c(-1e4, NaN))
+)
+rows[1, c("y", "won", "wins", "games")] <- list(0L, FALSE, 0L, 0L)
+lazy <- put(engine, rows)
+
+test_that("expressions mean what they do in R", {
+  one <- 1L
+  settings <- list(scale = 20L, wanted = c("W", NA))
+  formulas <- c(
+    result == "W" ~ wins / games,
+    result %in% "W" ~ I(as.numeric(wins + 1) / (settings$scale + 1)),
+    result %in% settings$wanted ~ p * (1 - one / 2L) * (1 / 700),
+    gappy + y > 0.9 ~ stats::plogis(score),
+    as.numeric(won) ~ pmin(pmax(gappy, 0.2), 0.8),
+    won == 1 & !is.na(gappy) ~ ifelse(is.na(gappy), 0.5, gappy),
+    as.logical(y) | id == 7 ~ exp(log(sqrt(abs(-p)))^3),
+    y == TRUE ~ (p + (id > 9)) / 2
+  )
+  for (formula in formulas) {
+    expect_as_in_memory(formula, rows, lazy = lazy)
+  }
+  expect_as_in_memory(y ~ p, rows, weights = pmin(.data$gappy * 9, 3), lazy = lazy)
+})
+
+test_that("what the database would compute otherwise is refused", {
+  expect_error(recalibrate(y ~ round(p, 1), lazy), "mutate", class = "brcal_error")
+  expect_error(recalibrate(y ~ pmin(p, 1, na.rm = TRUE), lazy), "mutate", class = "brcal_error")
+  expect_error(recalibrate(result > 1 ~ p, lazy), "mixes text", class = "brcal_error")
+  expect_error(recalibrate(y ~ 0.5, lazy), "must use a column", class = "brcal_error")
+  expect_error(recalibrate(y ~ p, lazy, weights = 1:3000), "column", class = "brcal_error")
+  timed <- cbind(forecasts, hour = as.POSIXct("2024-01-01", "UTC"))
+  fit <- recalibrate(y ~ p, timed, by = "hour")
+  expect_error(augment(fit, dplyr::mutate(lazy, hour = 1)), "Date-times", class = "brcal_error")
+})
