@@ -13,5 +13,7 @@ export R_PROFILE_USER=$PWD/profile.R
 
 manual=--no-manual
 if command -v pdflatex >/dev/null; then manual=; fi
+# The default fonts need a full LaTeX installation.
+export R_RD4PDF=times,hyper
 R CMD check --as-cran $manual BRcal_*.tar.gz
 ! grep -E '^Status:.*(ERROR|WARNING)' BRcal.Rcheck/00check.log
