@@ -72,23 +72,6 @@ pub fn filled<E>(
     fill: impl FnOnce(&mut [f64]) -> std::result::Result<(), E>,
 ) -> std::result::Result<Robj, E> {
     let mut vector = Robj::alloc_vector(extendr_api::rtype_to_sxp(Rtype::Doubles), length);
-    let values = vector.as_real_slice_mut().expect("a double vector");
-    #[cfg(target_os = "linux")]
-    prefer_huge_pages(values);
-    fill(values)?;
+    fill(vector.as_real_slice_mut().expect("a double vector"))?;
     Ok(vector)
-}
-
-/// Faulting in a fresh vector 4 kB at a time would take as long as computing it.
-#[cfg(target_os = "linux")]
-fn prefer_huge_pages(values: &mut [f64]) {
-    const HUGE_PAGE_BYTES: usize = 2 << 20;
-    let start = values.as_ptr().align_offset(HUGE_PAGE_BYTES);
-    if let Some(aligned) =
-        values.get_mut(start..).filter(|rest| size_of_val(*rest) >= HUGE_PAGE_BYTES)
-    {
-        let bytes = size_of_val(aligned) / HUGE_PAGE_BYTES * HUGE_PAGE_BYTES;
-        // SAFETY: the range lies within the vector, and this advice changes no contents.
-        unsafe { libc::madvise(aligned.as_mut_ptr().cast(), bytes, libc::MADV_HUGEPAGE) };
-    }
 }
