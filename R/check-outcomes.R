@@ -17,6 +17,10 @@ as_outcomes <- function(y, event, arg = "y", call = caller_env()) {
   list(y = y, event = event_number(event, y), labels = NULL)
 }
 
+is_event <- function(outcomes) {
+  as.vector(unclass(outcomes$y)) == outcomes$event
+}
+
 check_event <- function(event, call) {
   if (!is.atomic(event) || length(event) != 1 || is.na(event) || is.complex(event)) {
     abort_argument("event", "one value of the outcome", event, call)

@@ -119,7 +119,7 @@ misses <- function(data, verdict) {
     return(counted(verdict$misses, "row"))
   }
   x <- as.vector(data$x)
-  rows_where(x == (as.vector(unclass(data$y)) != data$event), x, data$rows)
+  rows_where(x == !is_event(data), x, data$rows)
 }
 
 explain_unreachable <- function(points) {

@@ -17,7 +17,7 @@ with_folds <- function(data, folds, call = caller_env()) {
 random_folds <- function(count, data) {
   n <- length(data$x)
   group <- rep(seq_along(data$ends), diff(c(0, data$ends)))
-  shuffled <- order(group, as.vector(unclass(data$y)) == data$event, sample.int(n))
+  shuffled <- order(group, is_event(data), sample.int(n))
   replace(integer(n), shuffled, rep_len(seq_len(min(count, n)), n))
 }
 

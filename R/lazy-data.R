@@ -39,7 +39,7 @@ fetch_bins <- function(scan, query, model) {
   }
   names(bins) <- tolower(names(bins))
   outcomes <- as_outcomes(bins$y, model$event, label_of(model$outcome), call)
-  bins$event <- as.double(as.vector(unclass(outcomes$y)) == outcomes$event)
+  bins$event <- as.double(is_event(outcomes))
   bins$sum0 <- bins$sum0 %||% bins$row_count
   bins$is_incomplete <- Reduce(`|`, lapply(bins[c(scan$keys, "y", "low")], is.na))
   bins

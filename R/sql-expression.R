@@ -36,10 +36,11 @@ column_term <- function(source, symbol) {
 }
 
 sql_term <- function(source, expression, env) {
-  term <- if (!uses_columns(source, expression)) {
+  if (!uses_columns(source, expression)) {
     values <- constant_values(source, expression, env, is_single = TRUE)
     return(list(sql = constant_sql(source, values), type = type_of(values)))
-  } else if (is.symbol(expression)) {
+  }
+  term <- if (is.symbol(expression)) {
     column_term(source, expression)
   } else if (rlang::is_call(expression, "%in%", n = 2)) {
     membership_term(source, expression, env)
