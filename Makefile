@@ -48,6 +48,7 @@ lint: install
 	  cargo check --manifest-path $$crate/Cargo.toml --workspace --locked; \
 	  cargo clippy --manifest-path $$crate/Cargo.toml --workspace --all-targets -- -D warnings; \
 	done
+	Rscript dev/check-layers.R
 	Rscript dev/lint.R
 
 # Rewrites the wrappers, NAMESPACE, the help pages and the crates' credits.

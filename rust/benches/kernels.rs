@@ -4,7 +4,15 @@ use std::hint::black_box;
 use std::time::Instant;
 
 use brcal_checks::forecasts::{Forecasts, Kind};
-use brcal_core::{Adjustment, Fit, Grid, InstructionSet, Interval, Mapping, Summary, Work};
+use brcal_core::data::scan::scan;
+use brcal_core::llo::adjustment::Adjustment;
+use brcal_core::llo::fit::Fit;
+use brcal_core::llo::loss::Loss;
+use brcal_core::llo::mapping::Mapping;
+use brcal_core::numeric::grid::Grid;
+use brcal_core::numeric::interval::Interval;
+use brcal_core::numeric::simd::InstructionSet;
+use brcal_core::numeric::work::Work;
 
 const ROWS: usize = 4_000_000;
 
@@ -19,8 +27,8 @@ fn nanoseconds_each<T>(count: usize, mut kernel: impl FnMut() -> T) -> f64 {
 
 fn main() {
     let (forecasts, work) = (Forecasts::simulate(Kind::Calibrated, ROWS, 1), Work::default());
-    let scan = || Summary::scan(&forecasts.rows(), Grid::new(1.0 / 64.0, Interval::ALL), &work);
-    let summary = scan().expect("simulated rows are valid");
+    let summarize = || scan(&forecasts.rows(), Grid::new(1.0 / 64.0, Interval::ALL), &work);
+    let summary = summarize().expect("simulated rows are valid");
     let nodes = Fit::new(&summary).expect("calibrated rows need no finer bins").nodes;
     let mut adjusted = vec![0.0; ROWS];
 
@@ -31,9 +39,9 @@ fn main() {
         println!(
             "{:<10}{:>12.2}{:>12.2}{:>16.2}",
             format!("{set:?}"),
-            nanoseconds_each(ROWS, scan),
+            nanoseconds_each(ROWS, summarize),
             nanoseconds_each(ROWS, adjust),
-            nanoseconds_each(nodes.iter().count(), || nodes.loss(Adjustment::IDENTITY)),
+            nanoseconds_each(nodes.iter().count(), || Loss::of(&nodes, Adjustment::IDENTITY)),
         );
     }
 }

@@ -2,8 +2,6 @@
 //!
 //! Where the engine casts rays, this slices the feasible set by γ.
 
-use crate::forecasts::Forecasts;
-
 pub fn sigmoid(u: f64) -> f64 {
     if u < 0.0 { u.exp() / (1.0 + u.exp()) } else { 1.0 / (1.0 + (-u).exp()) }
 }
@@ -93,12 +91,11 @@ pub struct BruteForce {
 }
 
 impl BruteForce {
-    pub fn new(forecasts: &Forecasts) -> Self {
+    pub fn new(x: &[f64], y: &[i32]) -> Self {
         let is_certain = |x: f64| x == 0.0 || x == 1.0;
-        let rows = (forecasts.x.iter().zip(&forecasts.y))
-            .filter(|(x, _)| !is_certain(**x))
-            .map(|(x, y)| (logit(*x), *y == 1));
-        let certain = forecasts.x.iter().copied().filter(|&x| is_certain(x));
+        let rows =
+            (x.iter().zip(y)).filter(|(x, _)| !is_certain(**x)).map(|(x, y)| (logit(*x), *y == 1));
+        let certain = x.iter().copied().filter(|&x| is_certain(x));
         Self { rows: rows.collect(), certain: certain.collect() }
     }
 

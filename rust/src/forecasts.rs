@@ -1,11 +1,11 @@
 //! Seeded forecasts of every awkward kind.
 
-use brcal_core::{Outcomes, Rows};
+use brcal_core::data::rows::{Outcomes, Rows};
 use rand::{Rng, SeedableRng};
 use rand_distr::StandardNormal;
 use rand_xoshiro::Xoshiro256PlusPlus;
 
-use crate::brute_force::sigmoid;
+use crate::brute_force::{BruteForce, sigmoid};
 
 #[derive(Clone, Copy, Debug)]
 pub enum Kind {
@@ -82,6 +82,10 @@ impl Forecasts {
             })
             .unzip();
         Self { x, y }
+    }
+
+    pub fn brute_force(&self) -> BruteForce {
+        BruteForce::new(&self.x, &self.y)
     }
 
     pub fn rows(&self) -> Rows<'_> {

@@ -1,7 +1,13 @@
 //! Tiny data sets at the limits of doubles. The engine must end, and with a feasible point.
 
 use brcal_checks::forecasts::{Forecasts, seeded};
-use brcal_core::{Bounds, Goal, Limits, Rows, Source, Stop, Work};
+use brcal_core::data::rows::Rows;
+use brcal_core::llo::boldness::{Goal, Limits, Stop, boldest};
+use brcal_core::llo::bounds::Bounds;
+use brcal_core::llo::condense::condensed;
+use brcal_core::llo::scores::scores;
+use brcal_core::llo::source::Source;
+use brcal_core::numeric::work::Work;
 use rand::Rng;
 
 const PREDICTIONS: [f64; 12] =
@@ -22,10 +28,10 @@ fn every_search_ends_at_a_feasible_point() {
         let (goal, work) = (Goal { t: 0.3, prior: 0.5, bounds: Bounds::NONE }, Work::default());
 
         let outcome = Source::Rows(Rows { weights, ..forecasts.rows() }).solve(&work, |fit| {
-            fit.condensed()?;
+            condensed(fit)?;
             fit.calibration_in_the_large()?;
-            let solution = fit.boldest(&goal, Limits::default(), &work)?;
-            Ok((solution.stop, fit.scores(solution.adjustment, 0.5, 0.0).posterior))
+            let solution = boldest(fit, &goal, Limits::default(), &work)?;
+            Ok((solution.stop, scores(fit, solution.adjustment, 0.5, 0.0).posterior))
         });
         match outcome {
             Ok((Stop::Unreachable, ..)) => {}

@@ -1,8 +1,14 @@
 //! The engine against the brute-force solver. Set `BRCAL_SEEDS` for a longer run.
 
-use brcal_checks::brute_force::{ANY, BruteForce};
+use brcal_checks::brute_force::ANY;
 use brcal_checks::forecasts::{Forecasts, Kind, seeded};
-use brcal_core::{Bounds, Goal, Interval, Limits, Mle, Shape, Solution, Source, Stop, Work};
+use brcal_core::llo::boldness::{Goal, Limits, Solution, Stop, boldest};
+use brcal_core::llo::bounds::Bounds;
+use brcal_core::llo::mle::{Mle, Shape};
+use brcal_core::llo::source::Source;
+use brcal_core::llo::surface::{frame, surface};
+use brcal_core::numeric::interval::Interval;
+use brcal_core::numeric::work::Work;
 use rand::Rng;
 
 const TOLERANCE: f64 = 1e-7;
@@ -28,7 +34,7 @@ fn require(holds: bool, why: String) -> Result<(), String> {
 fn solve(forecasts: &Forecasts, t: f64, bounds: Bounds) -> Result<(Mle, Solution), String> {
     let (goal, work) = (Goal { t, prior: 0.5, bounds }, Work::default());
     Source::Rows(forecasts.rows())
-        .solve(&work, |fit| Ok((fit.mle, fit.boldest(&goal, Limits::default(), &work)?)))
+        .solve(&work, |fit| Ok((fit.mle, boldest(fit, &goal, Limits::default(), &work)?)))
         .map_err(|error| error.to_string())
 }
 
@@ -39,7 +45,7 @@ fn some_level(n: usize, seed: u64) -> f64 {
 }
 
 fn check_boldest(forecasts: &Forecasts, t: f64, bounds: Bounds) -> Result<(), String> {
-    let brute = BruteForce::new(forecasts);
+    let brute = forecasts.brute_force();
     let (mle, solution) = solve(forecasts, t, bounds)?;
     if mle.shape == Shape::Empty {
         return Ok(());
@@ -80,7 +86,7 @@ fn check_boldest(forecasts: &Forecasts, t: f64, bounds: Bounds) -> Result<(), St
 #[test]
 fn the_estimate_is_the_maximum() {
     each_case(&[3, 5, 12, 60, 399, 400, 3000, 50_000], |forecasts, _| {
-        let brute = BruteForce::new(forecasts);
+        let brute = forecasts.brute_force();
         let (mle, _) = solve(forecasts, 0.5, Bounds::NONE)?;
         let got = (mle.loss.at.tau(), mle.loss.at.gamma);
         require(brute.has_maximum() == (mle.shape == Shape::Regular), format!("{:?}", mle.shape))?;
@@ -132,7 +138,7 @@ fn the_posterior_holds_at_millions_of_rows() {
     for kind in [Kind::Calibrated, Kind::TimidWithOutliers, Kind::Rare, Kind::NearlySeparated] {
         let forecasts = Forecasts::simulate(kind, 2_000_000, 1);
         let (mle, solution) = solve(&forecasts, 0.5, Bounds::NONE).unwrap();
-        let brute = BruteForce::new(&forecasts);
+        let brute = forecasts.brute_force();
         let best = brute.log_likelihood(mle.loss.at.tau(), mle.loss.at.gamma);
         let posterior = brute.posterior(solution.adjustment.tau(), solution.adjustment.gamma, best);
         assert!((posterior - 0.5).abs() < TOLERANCE, "{kind:?}: {posterior}");
@@ -145,7 +151,7 @@ fn separated_rows_are_recognized_among_many() {
     forecasts.y = forecasts.x.iter().map(|&x| i32::from(x > 0.3)).collect();
     let (mle, solution) = solve(&forecasts, 0.9, Bounds::NONE).unwrap();
     assert!(matches!(mle.shape, Shape::Separated(_)));
-    let brute = BruteForce::new(&forecasts);
+    let brute = forecasts.brute_force();
     assert!(brute.log_likelihood(mle.loss.at.tau(), mle.loss.at.gamma) > -1e-8);
     assert!(
         brute.posterior(solution.adjustment.tau(), solution.adjustment.gamma, 0.0)
@@ -156,7 +162,7 @@ fn separated_rows_are_recognized_among_many() {
 #[test]
 fn every_cell_of_the_surface_is_the_direct_value() {
     each_case(&[8, 600], |forecasts, _| {
-        let (brute, work) = (BruteForce::new(forecasts), Work::default());
+        let (brute, work) = (forecasts.brute_force(), Work::default());
         let grid = |range: Interval, count: usize| -> Vec<f64> {
             (0..count)
                 .map(|i| range.low + (range.high - range.low) * i as f64 / count as f64)
@@ -164,11 +170,11 @@ fn every_cell_of_the_surface_is_the_direct_value() {
         };
         let (best, taus, gammas, cells) = Source::Rows(forecasts.rows())
             .solve(&work, |fit| {
-                let frame = fit.frame()?;
+                let frame = frame(fit)?;
                 let taus = grid(frame.tau, 60);
                 let gammas = [grid(frame.gamma, 8), vec![-40.0, 0.0, 1e3]].concat();
                 let mut cells = vec![f64::NAN; taus.len() * gammas.len()];
-                fit.surface(&taus, &gammas, 0.5, &mut cells, &work)?;
+                surface(fit, &taus, &gammas, 0.5, &mut cells, &work)?;
                 Ok((-fit.mle.least_loss, taus, gammas, cells))
             })
             .map_err(|error| error.to_string())?;

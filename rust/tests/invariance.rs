@@ -1,18 +1,31 @@
 //! What must not change the answer: threads, instruction sets, chunks and the form of weights.
 
 use brcal_checks::forecasts::{Forecasts, Kind};
-use brcal_core::{
-    Bounds, Error, Goal, Grid, InstructionSet, Interval, Limits, Mapping, Nodes, Result, Rows,
-    Source, Summary, Work, profile_intervals, supervise,
-};
+use brcal_core::data::nodes::Nodes;
+use brcal_core::data::rows::Rows;
+use brcal_core::data::scan::scan;
+use brcal_core::data::summary::Summary;
+use brcal_core::llo::boldness::{Goal, Limits, boldest};
+use brcal_core::llo::bounds::Bounds;
+use brcal_core::llo::condense::condensed;
+use brcal_core::llo::mapping::Mapping;
+use brcal_core::llo::profile::profile_intervals;
+use brcal_core::llo::scores::scores;
+use brcal_core::llo::source::Source;
+use brcal_core::numeric::error::{Error, Result};
+use brcal_core::numeric::grid::Grid;
+use brcal_core::numeric::interval::Interval;
+use brcal_core::numeric::simd::InstructionSet;
+use brcal_core::numeric::work::{Work, supervise};
 
 const GOAL: Goal = Goal { t: 0.9, prior: 0.5, bounds: Bounds::NONE };
 
 /// The estimate's τ and γ, then the boldest point's τ, γ and boldness.
 fn answer(source: &Source, work: &Work) -> Result<[f64; 5]> {
     source.solve(work, |fit| {
-        let (mle, bold) = (fit.estimate(), fit.boldest(&GOAL, Limits::default(), work)?.adjustment);
-        Ok([mle.tau(), mle.gamma, bold.tau(), bold.gamma, fit.scores(bold, 0.5, 0.0).boldness])
+        let (mle, bold) =
+            (fit.estimate(), boldest(fit, &GOAL, Limits::default(), work)?.adjustment);
+        Ok([mle.tau(), mle.gamma, bold.tau(), bold.gamma, scores(fit, bold, 0.5, 0.0).boldness])
     })
 }
 
@@ -29,8 +42,8 @@ fn assert_agree(a: &[f64], b: &[f64], kind: Kind) {
     }
 }
 
-fn scan(rows: &Rows, width: f64) -> Summary {
-    Summary::scan(rows, Grid::new(width, Interval::ALL), &Work::default()).unwrap()
+fn summarize(rows: &Rows, width: f64) -> Summary {
+    scan(rows, Grid::new(width, Interval::ALL), &Work::default()).unwrap()
 }
 
 #[test]
@@ -63,8 +76,8 @@ fn merged_summaries_answer_as_the_rows_do() {
     for kind in Kind::ALL {
         let (forecasts, work) = (Forecasts::simulate(kind, 30_000, 4), Work::default());
         let rows = forecasts.rows();
-        let mut merged = scan(&rows.slice(7..30_000), 1e-6);
-        merged.merge(scan(&rows.slice(0..7), 1e-6));
+        let mut merged = summarize(&rows.slice(7..30_000), 1e-6);
+        merged.merge(summarize(&rows.slice(0..7), 1e-6));
         let from_summary = answer(&Source::Summary(merged), &work).unwrap();
         assert_agree(&from_summary, &answer(&Source::Rows(rows), &work).unwrap(), kind);
     }
@@ -73,7 +86,7 @@ fn merged_summaries_answer_as_the_rows_do() {
 #[test]
 fn a_coarse_summary_is_refused() {
     for kind in [Kind::Timid, Kind::TimidWithOutliers, Kind::NearlySeparated] {
-        let summary = scan(&Forecasts::simulate(kind, 30_000, 5).rows(), 1.0 / 64.0);
+        let summary = summarize(&Forecasts::simulate(kind, 30_000, 5).rows(), 1.0 / 64.0);
         let outcome = answer(&Source::Summary(summary), &Work::default());
         assert!(matches!(outcome, Err(Error::Coarse(_))), "{kind:?}: {outcome:?}");
     }
@@ -82,8 +95,8 @@ fn a_coarse_summary_is_refused() {
 #[test]
 fn refining_with_other_rows_is_refused() {
     let forecasts = Forecasts::simulate(Kind::Timid, 1000, 6);
-    let mut summary = scan(&forecasts.rows(), 1.0 / 64.0);
-    let finer = scan(&forecasts.rows().slice(1..1000), 1e-5).bins;
+    let mut summary = summarize(&forecasts.rows(), 1.0 / 64.0);
+    let finer = summarize(&forecasts.rows().slice(1..1000), 1e-5).bins;
     assert_eq!(summary.refine(Grid::new(1e-5, Interval::ALL), finer), Err(Error::Changed));
 }
 
@@ -110,7 +123,7 @@ fn a_condensed_likelihood_is_small_and_gives_the_same_intervals() {
         };
         let forecasts = Forecasts::simulate(kind, n, 8);
         let (condensed, whole) = Source::Rows(forecasts.rows())
-            .solve(&Work::default(), |fit| Ok((fit.condensed()?, limits(&fit.nodes)?)))
+            .solve(&Work::default(), |fit| Ok((condensed(fit)?, limits(&fit.nodes)?)))
             .unwrap();
         assert!(condensed.len() < 10_000, "{kind:?}: {} nodes", condensed.len());
         assert_agree(&limits(&Nodes::new(&condensed)).unwrap(), &whole, kind);

@@ -40,6 +40,6 @@ test_that("a missing or old tool is named, with the version needed", {
   Sys.chmod(file.path(bin, "cargo"), "755")
   withr::local_dir(dirname(dirname(tool("msrv.R"))))
   withr::local_path(bin, "replace")
-  expect_match(tool_problem("cargo", required_version("rustc")), "1.89 or newer, but found 1.9.0")
+  expect_match(tool_problem("cargo", required_version("rustc")), "1.81 or newer, but found 1.9.0")
   expect_match(tool_problem("cmake", required_version("CMake")), "3.13 or newer, which was not")
 })

@@ -1,10 +1,11 @@
 //! Adjusted predictions, written straight into R's vector.
 
-use brcal_core::{Adjustment, Mapping};
+use brcal_core::llo::adjustment::Adjustment;
+use brcal_core::llo::mapping::Mapping;
 use extendr_api::prelude::*;
 
 use crate::data::group_ranges;
-use crate::session::{Failure, Session, respond};
+use crate::session::{Failure, Reply, Session, respond};
 use crate::values::{Fields, filled};
 
 #[extendr]
@@ -29,16 +30,13 @@ fn engine_adjust(data: Robj, points: Robj, session: Robj) -> List {
 }
 
 /// Applies to each group its own mapping.
-fn map(
-    data: &Fields,
-    mappings: &[Mapping],
-    session: &Session,
-) -> std::result::Result<Robj, Failure> {
+fn map(data: &Fields, mappings: &[Mapping], session: &Session) -> Reply<Robj> {
     let x = data.numbers("x");
     let mut result = filled(x.len(), |mut rest| {
         let mut groups = Vec::new();
         for (group, range) in group_ranges(data).enumerate() {
-            let adjusted = rest.split_off_mut(..range.len()).expect("groups that fit the rows");
+            let adjusted;
+            (adjusted, rest) = rest.split_at_mut(range.len());
             groups.push((mappings[group], &x[range], adjusted));
         }
         assert!(rest.is_empty(), "the groups leave out some rows");

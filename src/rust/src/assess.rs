@@ -1,6 +1,15 @@
 //! The scores of predictions as they stand.
 
-use brcal_core::{Adjustment, Deciles, Fit, Ranking, Shape, Source, Work};
+use brcal_core::data::ranks::Ranking;
+use brcal_core::evaluate::deciles::Deciles;
+use brcal_core::evaluate::scores::{spiegelhalter_z, uncertainty};
+use brcal_core::llo::adjustment::Adjustment;
+use brcal_core::llo::fit::Fit;
+use brcal_core::llo::mle::Shape;
+use brcal_core::llo::scores::scores;
+use brcal_core::llo::source::Source;
+use brcal_core::numeric::error::Result;
+use brcal_core::numeric::work::Work;
 use extendr_api::prelude::*;
 
 use crate::data::{FIT_COST, Groups, SORT_COST};
@@ -32,13 +41,8 @@ fn engine_assess(data: Robj, prior: f64, session: Robj) -> List {
     })
 }
 
-fn scores_record(
-    fit: &Fit,
-    source: &Source,
-    epsilon: f64,
-    work: &Work,
-) -> brcal_core::Result<Record> {
-    let scores = fit.scores(Adjustment::IDENTITY, 0.5, epsilon);
+fn scores_record(fit: &Fit, source: &Source, epsilon: f64, work: &Work) -> Result<Record> {
+    let scores = scores(fit, Adjustment::IDENTITY, 0.5, epsilon);
     let (auc, isotonic_brier) = match source {
         Source::Rows(rows) => {
             let ranking = Ranking::new(rows, work)?;
@@ -60,10 +64,10 @@ fn scores_record(
         ("brier", scores.brier),
         ("log_loss", scores.log_loss),
         ("auc", auc),
-        ("spiegelhalter_z", fit.spiegelhalter_z()),
+        ("spiegelhalter_z", spiegelhalter_z(fit)),
         ("miscalibration", gain_over(scores.brier)),
-        ("discrimination", gain_over(fit.uncertainty())),
-        ("uncertainty", fit.uncertainty()),
+        ("discrimination", gain_over(uncertainty(fit))),
+        ("uncertainty", uncertainty(fit)),
     ])
 }
 

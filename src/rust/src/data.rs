@@ -1,9 +1,13 @@
 //! The groups that R hands over, as rows or as summaries.
 
-use brcal_core::{Error, Fit, Outcomes, Rows, Source, Work};
+use brcal_core::data::rows::{Outcomes, Rows};
+use brcal_core::llo::fit::Fit;
+use brcal_core::llo::source::Source;
+use brcal_core::numeric::error::{Error, Result};
+use brcal_core::numeric::work::Work;
 use extendr_api::prelude::*;
 
-use crate::session::{Failure, Session};
+use crate::session::{Failure, Reply, Session};
 use crate::summaries::read_summary;
 use crate::values::{Fields, each};
 
@@ -38,8 +42,8 @@ impl<'a> Groups<'a> {
         &self,
         session: &Session,
         cost: usize,
-        question: impl Fn(usize, &Fit, &Work) -> brcal_core::Result<T> + Sync,
-    ) -> std::result::Result<Vec<T>, Failure> {
+        question: impl Fn(usize, &Fit, &Work) -> Result<T> + Sync,
+    ) -> Reply<Vec<T>> {
         let sources = &self.sources;
         let outcomes = session.run(self.size + cost * sources.len(), |work| {
             work.map(sources.iter().enumerate(), |(group, source)| {
@@ -58,7 +62,7 @@ impl<'a> Groups<'a> {
 }
 
 /// R sorts the rows by group, and `ends` says where each group stops.
-pub fn group_ranges(data: &Fields) -> impl Iterator<Item = std::ops::Range<usize>> {
+pub fn group_ranges(data: &Fields) -> impl Iterator<Item = std::ops::Range<usize>> + '_ {
     let ends = data.numbers("ends").iter().map(|&end| end as usize);
     std::iter::once(0).chain(ends.clone()).zip(ends).map(|(start, end)| start..end)
 }

@@ -1,6 +1,16 @@
 //! The main question: each group's verdict, and its boldest adjustment at each level.
 
-use brcal_core::{Adjustment, Fit, Goal, Iterate, Node, Shape, Solution, Stop, Work};
+use brcal_core::data::nodes::Node;
+use brcal_core::llo::adjustment::Adjustment;
+use brcal_core::llo::boldness::{Goal, Iterate, Solution, Stop, boldest};
+use brcal_core::llo::condense::condensed;
+use brcal_core::llo::fit::Fit;
+use brcal_core::llo::loss::Loss;
+use brcal_core::llo::mle::Shape;
+use brcal_core::llo::published::run::boldest_by;
+use brcal_core::llo::scores::scores;
+use brcal_core::numeric::error::Result;
+use brcal_core::numeric::work::Work;
 use extendr_api::prelude::*;
 
 use crate::data::{FIT_COST, Groups};
@@ -63,10 +73,10 @@ fn engine_fit(data: Robj, request: Robj, session: Robj) -> List {
 }
 
 impl Request {
-    fn answer(&self, fit: &Fit, work: &Work) -> brcal_core::Result<Answer> {
+    fn answer(&self, fit: &Fit, work: &Work) -> Result<Answer> {
         let (estimate, loss) = match self.estimate {
             Some(estimate) => {
-                fit.check(estimate).map(|()| (estimate, fit.nodes.loss(estimate).value))?
+                fit.check(estimate).map(|()| (estimate, Loss::of(&fit.nodes, estimate).value))?
             }
             None => (fit.estimate(), fit.mle.least_loss),
         };
@@ -78,22 +88,17 @@ impl Request {
             mle: [self.point(fit, estimate), precision_record(fit)].concat(),
             boldest,
             trace: traces.concat(),
-            likelihood: self.wants_likelihood.then(|| fit.condensed()).transpose()?,
+            likelihood: self.wants_likelihood.then(|| condensed(fit)).transpose()?,
         })
     }
 
-    fn boldest(
-        &self,
-        fit: &Fit,
-        t: f64,
-        work: &Work,
-    ) -> brcal_core::Result<(Record, Vec<Iterate>)> {
+    fn boldest(&self, fit: &Fit, t: f64, work: &Work) -> Result<(Record, Vec<Iterate>)> {
         let goal = Goal { t, prior: self.prior, bounds: self.solver.bounds };
-        let exact = fit.boldest(&goal, self.solver.limits, work)?;
-        let exact_boldness = fit.scores(exact.adjustment, self.prior, self.epsilon).boldness;
+        let exact = boldest(fit, &goal, self.solver.limits, work)?;
+        let exact_boldness = scores(fit, exact.adjustment, self.prior, self.epsilon).boldness;
         let is_imprecise = exact.stop == Stop::Roundoff;
         let Solution { adjustment, stop, evaluations, trace } = match &self.solver.route {
-            Some(route) if exact.stop != Stop::Unreachable => fit.boldest_by(route, &goal, work)?,
+            Some(route) if exact.stop != Stop::Unreachable => boldest_by(fit, route, &goal, work)?,
             _ => exact,
         };
         let mut record = self.point(fit, adjustment);
@@ -108,7 +113,7 @@ impl Request {
     }
 
     fn point(&self, fit: &Fit, adjustment: Adjustment) -> Record {
-        let scores = fit.scores(adjustment, self.prior, self.epsilon);
+        let scores = scores(fit, adjustment, self.prior, self.epsilon);
         vec![
             ("pivot", adjustment.pivot),
             ("level", adjustment.level),

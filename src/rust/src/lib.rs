@@ -14,6 +14,7 @@ mod reliability;
 mod session;
 mod solver;
 mod summaries;
+mod summarize;
 mod surface;
 mod validate;
 mod values;
@@ -27,7 +28,7 @@ extendr_module! {
     use reliability;
     use session;
     use solver;
-    use summaries;
+    use summarize;
     use surface;
     use validate;
 }

@@ -1,6 +1,11 @@
 //! Likelihoods that R holds: in a saved fit, or while `optim()` runs.
 
-use brcal_core::{Adjustment, Bounds, Interval, Node, Nodes, profile_intervals};
+use brcal_core::data::nodes::{Node, Nodes};
+use brcal_core::llo::adjustment::Adjustment;
+use brcal_core::llo::bounds::Bounds;
+use brcal_core::llo::loss::Loss;
+use brcal_core::llo::profile::profile_intervals;
+use brcal_core::numeric::interval::Interval;
 use extendr_api::prelude::*;
 
 use crate::data::{FIT_COST, Groups};
@@ -39,7 +44,7 @@ fn engine_likelihood(data: Robj, session: Robj) -> List {
 
 #[extendr]
 fn engine_loss(nodes: Robj, tau: f64, gamma: f64) -> Vec<f64> {
-    let loss = read_nodes(&nodes).loss(Adjustment::new(tau, gamma));
+    let loss = Loss::of(&read_nodes(&nodes), Adjustment::new(tau, gamma));
     vec![loss.value, loss.gradient[0], loss.gradient[1]]
 }
 

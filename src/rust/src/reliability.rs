@@ -1,6 +1,6 @@
 //! The curves of a reliability diagram.
 
-use brcal_core::{Block, Ranking, isotonic};
+use brcal_core::data::ranks::{Block, Ranking, isotonic};
 use extendr_api::prelude::*;
 
 use crate::data::{SORT_COST, grouped_rows};
@@ -49,8 +49,9 @@ fn engine_isotonic(events: &[f64], weights: &[f64]) -> Vec<f64> {
             let blocks = weights.iter().zip(events).enumerate().map(|(i, (&weight, &events))| {
                 Block { low: i as f64, high: i as f64, weight, events, expected: 0.0 }
             });
-            let rates =
-                |step: Block| std::iter::repeat_n(step.rate(), (step.high - step.low) as usize + 1);
+            let rates = |step: Block| {
+                std::iter::repeat(step.rate()).take((step.high - step.low) as usize + 1)
+            };
             isotonic(blocks).into_iter().flat_map(rates)
         };
     events.chunks(weights.len()).flat_map(fit).collect()

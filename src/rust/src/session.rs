@@ -4,7 +4,9 @@ use std::cell::Cell;
 use std::ffi::c_int;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
-use brcal_core::{Error, Grid, Work, supervise};
+use brcal_core::numeric::error::{Error, Result};
+use brcal_core::numeric::grid::Grid;
+use brcal_core::numeric::work::{Work, supervise};
 use extendr_api::SEXP;
 use extendr_api::prelude::*;
 
@@ -15,11 +17,13 @@ const LIGHT_WORK: usize = 100_000;
 
 // From src/entrypoint.c and from R.
 #[allow(improper_ctypes, reason = "a SEXP is only ever an opaque pointer")]
-unsafe extern "C" {
+extern "C" {
     fn brcal_new_token() -> SEXP;
     fn brcal_tick(callback: SEXP, fraction: f64, token: SEXP) -> c_int;
     fn R_ContinueUnwind(token: SEXP) -> !;
 }
+
+pub type Reply<T> = std::result::Result<T, Failure>;
 
 pub enum Failure {
     Engine(Error),
@@ -44,8 +48,8 @@ impl Session {
     pub fn run<T: Send>(
         &self,
         size: usize,
-        job: impl FnOnce(&Work) -> brcal_core::Result<T> + Send,
-    ) -> brcal_core::Result<T> {
+        job: impl FnOnce(&Work) -> Result<T> + Send,
+    ) -> Result<T> {
         if size < LIGHT_WORK {
             return job(&Work::default());
         }
@@ -66,10 +70,7 @@ impl Session {
 
 /// Returns `list(value)` or `list(failure, detail)`. Nothing is raised from Rust, since extendr
 /// would use the message as a C format string.
-pub fn respond(
-    session: &Robj,
-    answer: impl FnOnce(&Session) -> std::result::Result<Robj, Failure>,
-) -> List {
+pub fn respond(session: &Robj, answer: impl FnOnce(&Session) -> Reply<Robj>) -> List {
     let session = Session { fields: Fields::new(session), jump: Cell::new(None) };
     let (failure, detail): (&str, Robj) = match catch_unwind(AssertUnwindSafe(|| answer(&session)))
     {

@@ -2,7 +2,12 @@
 
 use std::time::Duration;
 
-use brcal_core::{Adjustment, Bounds, Interval, Limits, Method, Route, Tolerances};
+use brcal_core::llo::adjustment::Adjustment;
+use brcal_core::llo::boldness::Limits;
+use brcal_core::llo::bounds::Bounds;
+use brcal_core::llo::published::method::Method;
+use brcal_core::llo::published::run::{Route, Tolerances};
+use brcal_core::numeric::interval::Interval;
 use extendr_api::prelude::*;
 
 use crate::values::Fields;

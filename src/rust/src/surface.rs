@@ -2,6 +2,7 @@
 
 use std::sync::Mutex;
 
+use brcal_core::llo::surface::{frame, surface};
 use extendr_api::prelude::*;
 
 use crate::data::{FIT_COST, Groups};
@@ -14,7 +15,7 @@ use crate::values::{Fields, filled, table};
 fn engine_frame(data: Robj, session: Robj) -> List {
     respond(&session, |session| {
         let frames =
-            Groups::new(&Fields::new(&data)).solve(session, FIT_COST, |_, fit, _| fit.frame())?;
+            Groups::new(&Fields::new(&data)).solve(session, FIT_COST, |_, fit, _| frame(fit))?;
         Ok(table(frames.into_iter().map(bounds_record)))
     })
 }
@@ -30,7 +31,7 @@ fn engine_surface(data: Robj, request: Robj, session: Robj) -> List {
         let cells = filled(taus.len() * gammas.len(), |cells| {
             let cells = Mutex::new(cells);
             verdicts = groups.solve(session, gammas.len() * FIT_COST, |_, fit, work| {
-                fit.surface(taus, gammas, prior, &mut cells.lock().expect("one group"), work)?;
+                surface(fit, taus, gammas, prior, &mut cells.lock().expect("one group"), work)?;
                 let mut verdict = verdict_record(fit, fit.mle.least_loss, prior, epsilon);
                 verdict.push(("best_posterior", fit.posterior(fit.mle.least_loss, prior)));
                 Ok(verdict)

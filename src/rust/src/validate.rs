@@ -1,6 +1,8 @@
 //! Out-of-fold scores.
 
-use brcal_core::{Bounds, Goal, HeldOut, Validation, cross_validate};
+use brcal_core::evaluate::crossval::{HeldOut, Validation, cross_validate};
+use brcal_core::llo::boldness::Goal;
+use brcal_core::llo::bounds::Bounds;
 use extendr_api::prelude::*;
 
 use crate::data::{group_ranges, grouped_rows, integers};

@@ -46,7 +46,7 @@ impl Fields {
     }
 }
 
-pub fn each(list: &Robj) -> impl Iterator<Item = Robj> + use<> {
+pub fn each(list: &Robj) -> impl Iterator<Item = Robj> {
     list.as_list().expect("a list").values()
 }
 

@@ -1,0 +1,50 @@
+# Fails if a layer of the core uses a higher one, if an import does not name its module, or if two
+# Rust files import each other. The layers are the modules of lib.rs, from the lowest up.
+
+core <- "src/rust/core/src"
+crates <- c(core, "src/rust/src", "rust/src")
+
+code_of <- function(path) {
+  paste(sub("//.*", "", readLines(path, encoding = "UTF-8")), collapse = "\n")
+}
+
+matches <- function(pattern, text) {
+  regmatches(text, gregexpr(pattern, text, perl = TRUE))[[1]]
+}
+
+# The module that a path such as "data::rows::Rows" leads into, or NA.
+module_of <- function(path, modules) {
+  owners <- modules[startsWith(paste0(path, "::"), paste0(modules, "::"))]
+  c(owners, NA)[1]
+}
+
+# A row for each path into its own crate that a file writes.
+imports_of <- function(crate) {
+  files <- list.files(crate, "[.]rs$", recursive = TRUE)
+  modules <- gsub("/", "::", sub("[.]rs$", "", files))
+  leaves <- modules[!basename(files) %in% c("mod.rs", "lib.rs")]
+  do.call(rbind, Map(function(file, module) {
+    code <- sub("(?s)#\\[cfg\\(test\\)\\].*", "", code_of(file.path(crate, file)), perl = TRUE)
+    paths <- matches("\\b(crate|super)::[\\w:]*", code)
+    to <- vapply(sub("^crate::", "", paths), module_of, "", leaves)
+    data.frame(from = rep(module, length(paths)), path = paths, to = to, row.names = NULL)
+  }, files, modules))
+}
+
+problems_of <- function(crate) {
+  imports <- imports_of(crate)
+  layers <- matches("(?<=pub mod )\\w+", code_of(file.path(core, "lib.rs")))
+  height <- function(module) match(sub("::.*", "", module), layers)
+  is_upward <- crate == core & height(imports$to) > height(imports$from)
+  is_mutual <- paste(imports$to, imports$from) %in% paste(imports$from, imports$to)
+  says <- function(which, what) sprintf(what, imports$from, imports$path)[which %in% TRUE]
+  c(
+    says(is.na(imports$to), "%s: `%s` does not name its module from `crate::`"),
+    says(is_upward, "%s: `%s` is in a higher layer"),
+    says(is_mutual, "%s: `%s` imports it in turn")
+  )
+}
+
+problems <- unlist(lapply(crates, problems_of))
+writeLines(c(problems, paste(length(problems), "faults in the layers")))
+quit(status = as.integer(length(problems) > 0))

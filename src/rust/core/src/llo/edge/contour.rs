@@ -1,0 +1,117 @@
+use std::f64::consts::TAU;
+
+use crate::data::nodes::Nodes;
+use crate::llo::adjustment::{Pair, dot};
+use crate::llo::edge::path::{Path, Spot};
+use crate::llo::line::{Ceiling, Line};
+use crate::llo::loss::Loss;
+use crate::llo::mle::{Mle, Shape, saturation};
+use crate::numeric::error::Result;
+use crate::numeric::interval::Interval;
+use crate::numeric::math::midpoint;
+
+/// Without a true maximum the likelihood has contours that never close. Beyond this |level| and
+/// |γ| the predictions no longer change, so the search stops there.
+#[derive(Clone, Copy)]
+pub struct Horizon {
+    pub level: f64,
+    pub gamma: f64,
+    /// Log odds beyond which a row makes no difference.
+    pub saturated: f64,
+}
+
+impl Horizon {
+    pub fn new(nodes: &Nodes, mle: &Mle, ceiling: Ceiling) -> Self {
+        let extent = nodes.extent();
+        let turning_points = match mle.shape {
+            Shape::Regular => {
+                return Self {
+                    level: f64::INFINITY,
+                    gamma: f64::INFINITY,
+                    saturated: f64::INFINITY,
+                };
+            }
+            Shape::Separated(gap) => gap,
+            _ => extent,
+        };
+        let [non_events, events] = nodes.weights();
+        // The allowance can push a row the wrong way by about its own size.
+        let saturated = saturation(non_events + events) + ceiling.loss - mle.least_loss;
+        let gap = nodes.gap_around(turning_points.low).min(nodes.gap_around(turning_points.high));
+        let gamma = (saturated / gap).max(1.5 * mle.loss.at.gamma.abs());
+        Self { level: gamma * extent.length() + 2.0 * saturated, gamma, saturated }
+    }
+
+    /// How far `ray` runs before it meets the horizon, and the normal there.
+    fn met_by(&self, ray: &Line) -> (f64, Pair) {
+        let [by_level, by_gamma] = ray.direction;
+        let to_level = (self.level - by_level.signum() * ray.origin.level) / by_level.abs();
+        let to_gamma = (self.gamma - by_gamma.signum() * ray.origin.gamma) / by_gamma.abs();
+        if to_level < to_gamma { (to_level, [by_level, 0.0]) } else { (to_gamma, [0.0, by_gamma]) }
+    }
+}
+
+/// The curve on which the loss equals a ceiling, traced by the angle of a ray from inside.
+/// Angles are taken after whitening by the information, which makes the curve nearly a circle.
+pub struct Contour<'a> {
+    nodes: &'a Nodes,
+    ceiling: Ceiling,
+    horizon: Horizon,
+    hub: Loss,
+    axes: [Pair; 2],
+}
+
+impl<'a> Contour<'a> {
+    /// The nodes must differ in z, and the ceiling must be above the estimate's loss.
+    pub fn new(nodes: &'a Nodes, mle: &Mle, ceiling: Ceiling) -> Result<Self> {
+        let hub = match mle.shape {
+            Shape::Regular => mle.loss,
+            _ => halfway_up(nodes, mle, ceiling)?,
+        };
+        let horizon = Horizon::new(nodes, mle, ceiling);
+        Ok(Self { nodes, ceiling, horizon, hub, axes: hub.whitened_axes() })
+    }
+
+    /// A polygon inscribed in the contour.
+    pub fn outline(&self) -> Result<Vec<Loss>> {
+        (0..Self::PARTS).map(|i| Ok(self.spot(i as f64 / Self::PARTS as f64)?.loss)).collect()
+    }
+
+    fn unwhiten(&self, [along, across]: Pair) -> Pair {
+        [0, 1].map(|i| along * self.axes[0][i] + across * self.axes[1][i])
+    }
+}
+
+/// A stand-in for an estimate at infinity has next to no information, so rays start from a point
+/// between it and the contour.
+fn halfway_up(nodes: &Nodes, mle: &Mle, ceiling: Ceiling) -> Result<Loss> {
+    let origin = mle.loss.at;
+    let flat_level = match mle.shape {
+        Shape::Separated(Interval { low, high }) if low == high => origin.level,
+        _ => 0.0,
+    };
+    let flattening = Line { origin, direction: [flat_level - origin.level, -origin.gamma] };
+    let halfway = Ceiling { loss: midpoint(mle.loss.value, ceiling.loss), ..ceiling };
+    let (_, loss) = flattening.crossing(nodes, halfway, 0.5, 1.0)?;
+    Ok(Loss::of(nodes, loss.at.about(loss.centre())))
+}
+
+impl Path for Contour<'_> {
+    const PARTS: usize = 12;
+    const IS_CLOSED: bool = true;
+
+    fn spot(&self, position: f64) -> Result<Spot> {
+        let (sin, cos) = (TAU * position).sin_cos();
+        let ray = Line { origin: self.hub.at, direction: self.unwhiten([cos, sin]) };
+        let (limit, wall) = self.horizon.met_by(&ray);
+        let guess = (2.0 * (self.ceiling.loss - self.hub.value)).sqrt();
+        let (radius, loss) = ray.crossing(self.nodes, self.ceiling, guess, limit)?;
+
+        let normal = if radius == limit { wall } else { loss.gradient };
+        let normal = self.axes.map(|axis| dot(axis, normal));
+        let length = normal[0].hypot(normal[1]);
+        let heading = [-normal[1] / length, normal[0] / length];
+        let speed = TAU * radius * length / dot(normal, [cos, sin]);
+        Ok(Spot { loss, velocity: self.unwhiten(heading).map(|v| v * speed), heading })
+    }
+}
