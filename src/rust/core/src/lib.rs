@@ -14,4 +14,8 @@ pub mod data;
 
 pub mod llo;
 
+pub mod curves;
+
+pub mod classes;
+
 pub mod evaluate;

@@ -1,0 +1,1 @@
+//! Calibration curves of other shapes, and the test of whether one is needed.
