@@ -9,16 +9,20 @@
 #' @section Using NLopt:
 #' By default an exact solver finds the global optimum, and needs no start or tolerance. Setting
 #' `opts$algorithm` or `opts$local_opts` hands the search to NLopt, whose result is checked against
-#' the exact one. A run that ends below `t` or short of the optimum warns.
+#' the exact one. A run that ends below `t` or short of the optimum warns. NLopt is there only if
+#' CMake was found when the package was installed.
+#'
+#' The exact solver still answers, and `nloptr` says so, if the problem is degenerate: the outcomes
+#' are separated or all alike, the predictions are all equal, or `t` or the bounds leave no room.
 #'
 #' * `algorithm` may be `NLOPT_LD_AUGLAG` (the default), `NLOPT_LN_AUGLAG`, `NLOPT_LD_SLSQP`,
 #'   `NLOPT_LD_MMA`, `NLOPT_LN_COBYLA`, or another that takes an inequality. An unknown name gives
 #'   the full list.
 #' * `local_opts` is a list like `opts` for AUGLAG's inner algorithm, `NLOPT_LD_SLSQP` by default.
 #' * `maxeval`, `maxtime`, `xtol_rel`, `xtol_abs`, `ftol_rel`, `ftol_abs`, `stopval`,
-#'   `print_level` and `tol_constraints_ineq` mean what they do in nloptr, and override the
-#'   matching argument. Functions in `opts` are ignored, as are nloptr's other options, such as
-#'   `check_derivatives`.
+#'   `print_level`, `tol_constraints_ineq`, `ranseed`, `population` and `vector_storage` mean what
+#'   they do in nloptr, and override the matching argument. Without `ranseed` the seed is fixed.
+#'   Functions in `opts` are ignored, as are nloptr's other options, such as `check_derivatives`.
 #'
 #' @inheritParams bayes_ms
 #' @param t The least posterior probability of calibration to keep.
@@ -77,7 +81,9 @@ brcal <- function(x, y, t = 0.95, Pmc = 0.5, tau = FALSE, event = 1, start_at_ML
   warn_if_nlopt_fell_short(fit$boldest, solver)
   warn_of_overflow(fit$boldest)
 
-  report <- nloptr_report(fit, solver, match.call())
+  report <- nloptr_report(
+    fit, solver, nloptr_functions(x, y, t, prior, event, solver), match.call()
+  )
   list(
     nloptr = report,
     Pmc = prior,

@@ -3,7 +3,7 @@
 first_sets <- c("Original", "MLE Recal")
 
 level_sets <- function(t, digits = 10) {
-  sprintf("%s%% B-R", round(100 * t, digits))
+  sprintf("%s%% B-R", as_decimal(round(100 * t, digits)))
 }
 
 new_lines <- function(data, t_levels, prior, solver, thin, call = caller_env()) {
@@ -20,7 +20,7 @@ new_lines <- function(data, t_levels, prior, solver, thin, call = caller_env()) 
   sets <- c(first_sets, level_sets(t_levels))
   posteriors <- c(fit$original$posterior, points$posterior)
   headings <- c("Original ", "MLE Recal. ", level_sets(t_levels))
-  labels <- paste0(headings, "\n(", round(posteriors, 5), ")")
+  labels <- paste0(headings, "\n(", as_decimal(round(posteriors, 5)), ")")
   set <- rep(seq_along(sets), each = length(x))
   vctrs::data_frame(
     probs = c(x, adjusted(drawn, points, call)),
@@ -54,10 +54,11 @@ saved_lines <- function(df, t_levels, thin, call = caller_env()) {
 }
 
 saved_level_sets <- function(df, t_levels) {
+  names <- with_point(levels(in_order(df$set)))[in_order(df$set)]
   sets <- vapply(t_levels, function(t) {
     # BRcal 1.0.1 rounded the level in a set's name, so its probability has to confirm a match.
-    is_rounded_match <- df$set == level_sets(t, digits = 0) & abs(df$post - t) < 1e-4
-    as.character(df$set[df$set == level_sets(t) | is_rounded_match][1])
+    is_rounded_match <- names == level_sets(t, digits = 0) & abs(df$post - t) < 1e-4
+    as.character(df$set[names == level_sets(t) | is_rounded_match][1])
   }, "")
   if (anyNA(sets)) {
     warn(

@@ -14,19 +14,21 @@ status_messages <- c(
   "-10" = "No adjustment within the bounds reaches t. This is the best calibrated one."
 )
 
-nloptr_report <- function(fit, solver, call) {
+# `functions` are the objective and the constraint, which only a run of NLopt reports.
+nloptr_report <- function(fit, solver, functions, call) {
   point <- fit$boldest
   options <- solver$options
-  is_exact <- is.null(options$algorithm) || point$status == unreachable_status
+  is_exact <- is.null(options$algorithm) || was_kept_from_nlopt(point)
   if (is_exact) {
     options <- c(list(algorithm = "BRCAL_EXACT"), options[c("maxeval", "maxtime", "print_level")])
   }
   on_scale <- function(start) c(if (solver$tau) start[1] else exp(start[1]), start[2])
   bounds <- if (solver$tau) solver[c("lower", "upper")] else solver$bounds
+  start <- on_scale(solver$start %||% c(fit$mle$tau, fit$mle$gamma))
   limits <- unlist(options[c("maxeval", "maxtime", if (!is_exact) "xtol_rel")])
   limits <- limits[limits > 0]
   report <- list(
-    x0 = on_scale(solver$start %||% c(fit$mle$tau, fit$mle$gamma)),
+    x0 = pmin(pmax(start, bounds$lower), bounds$upper),
     lower_bounds = bounds$lower,
     upper_bounds = bounds$upper,
     num_constraints_ineq = 1L,
@@ -46,7 +48,34 @@ nloptr_report <- function(fit, solver, call) {
     solution = if (solver$tau) c(point$tau, point$gamma) else bounded_parameters(point, solver),
     version = if (is_exact) unname(getNamespaceVersion("BRcal")) else engine_nlopt()$version
   )
-  structure(report, class = c("brcal_nloptr", "nloptr"))
+  structure(c(report, if (!is_exact) functions), class = c("brcal_nloptr", "nloptr"))
+}
+
+# The exact solver answers an unreachable `t`, and a degenerate problem with its own status.
+was_kept_from_nlopt <- function(point) {
+  point$status == unreachable_status || (point$evaluations == 0 && point$status %in% c(1, -4))
+}
+
+# The problem as nloptr would be given it, for callers to inspect. The engine never calls these.
+nloptr_functions <- function(x, y, t, prior, event, solver) {
+  # Unforced arguments would keep all of the caller's variables alive.
+  list(x, y, t, prior, event)
+  adjust <- function(par) LLO(x, if (solver$tau) exp(par[1]) else par[1], par[2])
+  posterior <- \(probs) suppressWarnings(bayes_ms(probs, y, prior, event))$posterior_model_prob
+  uses_slopes <- startsWith(solver$options$algorithm, "NLOPT_LD")
+  with_slopes <- function(f, names) {
+    function(par) if (uses_slopes) rlang::set_names(list(f(par), slopes(f, par)), names) else f(par)
+  }
+  list(
+    eval_f = with_slopes(function(par) -stats::sd(adjust(par)), c("objective", "gradient")),
+    eval_g_ineq = with_slopes(\(par) t - posterior(adjust(par)), c("constraints", "jacobian"))
+  )
+}
+
+# Central differences. The steps are relative, which keeps delta above 0.
+slopes <- function(f, par) {
+  steps <- 1e-6 * c(if (par[1] == 0) 1 else abs(par[1]), max(abs(par[2]), 1))
+  apply(diag(steps), 1, function(step) f(par + step) - f(par - step)) / (2 * steps)
 }
 
 #' @export
@@ -57,8 +86,8 @@ print.brcal_nloptr <- function(x, ...) {
     "Status" = sprintf("%d (%s)", x$status, x$message),
     "Evaluations" = x$iterations,
     "Limits" = if (nzchar(x$termination_conditions)) gsub("\t", ", ", x$termination_conditions),
-    "Objective" = format(x$objective),
-    "Solution" = paste(format(x$solution), collapse = " ")
+    "Objective" = format(x$objective, decimal.mark = "."),
+    "Solution" = paste(format(x$solution, decimal.mark = "."), collapse = " ")
   )
   writeLines(paste(format(paste0(names(lines), ":")), lines))
   invisible(x)

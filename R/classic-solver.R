@@ -1,13 +1,14 @@
-# NLopt's stopping rules, with the values that leave them off or at the published settings.
+# NLopt's options, with the values that leave them off or at the published settings.
 solver_defaults <- list(
   maxeval = 500, maxtime = -1, xtol_rel = 1e-6, xtol_abs = c(0, 0), ftol_rel = 0, ftol_abs = 0,
-  stopval = -Inf, print_level = 0, tol_constraints_ineq = 1e-8
+  stopval = -Inf, print_level = 0, tol_constraints_ineq = 1e-8,
+  ranseed = 0, population = 0, vector_storage = 0
 )
 
 # nloptr's other options, which old scripts may set. None bears on the result here.
 inert_options <- c(
   "check_derivatives", "check_derivatives_tol", "check_derivatives_print", "print_options_doc",
-  "tol_constraints_eq", "population", "ranseed", "vector_storage"
+  "tol_constraints_eq"
 )
 
 # Describes a boldness solver to the engine. `opts` overrides `arguments`, which are brcal()'s.
@@ -31,11 +32,13 @@ boldness_solver <- function(opts, arguments = list(),
     check_solver_options(opts$local_opts, NULL, paste0(arg, "$local_opts"), call)
   )
   if (uses_nlopt) {
-    nlopt <- engine_nlopt()
+    nlopt <- nlopt_algorithms(arg, call)
     outer$algorithm <- check_choice(
       outer$algorithm %||% "NLOPT_LD_AUGLAG", nlopt$outer, paste0(arg, "$algorithm"), call
     )
     check_choice(inner$algorithm, nlopt$inner, paste0(arg, "$local_opts$algorithm"), call)
+    # NLopt has one random stream, which either list may seed.
+    if (outer$ranseed <= 0) outer$ranseed <- inner$ranseed
   }
   list(
     options = outer,
@@ -44,6 +47,21 @@ boldness_solver <- function(opts, arguments = list(),
     start = if (!is.null(start)) to_tau(start),
     tau = tau
   )
+}
+
+nlopt_algorithms <- function(arg, call, nlopt = engine_nlopt()) {
+  if (length(nlopt$outer) == 0) {
+    abort(
+      sprintf("`%s` asks for NLopt, but BRcal was installed without it.", arg),
+      c(
+        "Leave out `algorithm` and `local_opts` to get the exact optimum.",
+        "To add NLopt, install CMake and then install BRcal again."
+      ),
+      class = "brcal_error_nlopt",
+      call = call
+    )
+  }
+  nlopt
 }
 
 # Lists of options, of which the later override the earlier.
@@ -71,12 +89,11 @@ check_solver_option <- function(value, option, arg, call) {
   check <- function(expected, accept, size = 1) {
     check_numbers(value, expected, accept, size, arg, call)
   }
-  is_tolerance <- function(tolerance) is.finite(tolerance) & tolerance >= 0
   switch(option,
     print_level = check("0, 1, 2 or 3", function(level) level %in% 0:3),
-    maxeval = , maxtime = , stopval = check("one number", Negate(is.na)),
-    xtol_abs = rep_len(check("one or two numbers from 0 up", is_tolerance, 1:2), 2),
-    check("one number from 0 up", is_tolerance)
+    population = , vector_storage = check("one number up to 10,000", function(size) size <= 1e4),
+    xtol_abs = rep_len(check("one or two numbers", Negate(is.na), 1:2), 2),
+    check("one number", Negate(is.na))
   )
 }
 

@@ -25,17 +25,26 @@ new_surface <- function(data, window, k, prior, call = caller_env()) {
   check_vector_outcomes(data, answer$verdict, call)
   warn_of_fit(data, answer$verdict)
 
-  if (!is_framed && max(answer$cells) < 0.05 * answer$verdict$best_posterior) {
+  # A coarse grid can step over the region, so its cells alone do not prove a miss.
+  least <- 0.05 * answer$verdict$best_posterior
+  if (!is_framed && max(answer$cells) < least && best_within(data, grid, prior, call) < least) {
     rlang::inform(
       bullets(
-        "This grid misses the region where calibration is probable.",
+        "This window misses the region where calibration is probable.",
         "`dlim = NULL` and `glim = NULL` frame it."
       ),
       class = "brcal_message"
     )
   }
-  z <- matrix(answer$cells, k, k, dimnames = list(deltas, gammas))
+  z <- matrix(answer$cells, k, k, dimnames = lapply(list(deltas, gammas), as_decimal))
   list(z = z, dlim = window$dlim, glim = window$glim, k = k)
+}
+
+# The highest probability of calibration within the limits of a grid. An unreachable `t` finds it.
+best_within <- function(data, grid, prior, call) {
+  solver <- boldness_solver(NULL)
+  solver[c("lower", "upper")] <- list(unname(vapply(grid, min, 0)), unname(vapply(grid, max, 0)))
+  ask(engine_fit, data, list(prior = prior, t = 1, solver = solver), call = call)$boldest$posterior
 }
 
 framed_deltas <- function(taus, call) {
@@ -63,5 +72,5 @@ saved_surface <- function(z, window, call = caller_env()) {
 }
 
 surface_axes <- function(z) {
-  list(x = as.numeric(rownames(z)), y = as.numeric(colnames(z)))
+  lapply(list(x = rownames(z), y = colnames(z)), function(axis) as.numeric(with_point(axis)))
 }

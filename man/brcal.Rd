@@ -85,16 +85,20 @@ the best calibrated adjustment.
 
 By default an exact solver finds the global optimum, and needs no start or tolerance. Setting
 \code{opts$algorithm} or \code{opts$local_opts} hands the search to NLopt, whose result is checked against
-the exact one. A run that ends below \code{t} or short of the optimum warns.
+the exact one. A run that ends below \code{t} or short of the optimum warns. NLopt is there only if
+CMake was found when the package was installed.
+
+The exact solver still answers, and \code{nloptr} says so, if the problem is degenerate: the outcomes
+are separated or all alike, the predictions are all equal, or \code{t} or the bounds leave no room.
 \itemize{
 \item \code{algorithm} may be \code{NLOPT_LD_AUGLAG} (the default), \code{NLOPT_LN_AUGLAG}, \code{NLOPT_LD_SLSQP},
 \code{NLOPT_LD_MMA}, \code{NLOPT_LN_COBYLA}, or another that takes an inequality. An unknown name gives
 the full list.
 \item \code{local_opts} is a list like \code{opts} for AUGLAG's inner algorithm, \code{NLOPT_LD_SLSQP} by default.
 \item \code{maxeval}, \code{maxtime}, \code{xtol_rel}, \code{xtol_abs}, \code{ftol_rel}, \code{ftol_abs}, \code{stopval},
-\code{print_level} and \code{tol_constraints_ineq} mean what they do in nloptr, and override the
-matching argument. Functions in \code{opts} are ignored, as are nloptr's other options, such as
-\code{check_derivatives}.
+\code{print_level}, \code{tol_constraints_ineq}, \code{ranseed}, \code{population} and \code{vector_storage} mean what
+they do in nloptr, and override the matching argument. Without \code{ranseed} the seed is fixed.
+Functions in \code{opts} are ignored, as are nloptr's other options, such as \code{check_derivatives}.
 }
 }
 

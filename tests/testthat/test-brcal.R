@@ -31,6 +31,7 @@ test_that("bounds bind, but the default lower bound only when passed", {
 
 test_that("a limit gives the best feasible point so far, without a warning", {
   for (algorithm in list(NULL, "NLOPT_LD_AUGLAG", "NLOPT_LN_COBYLA")) {
+    if (!is.null(algorithm)) skip_without_nlopt()
     opts <- list(algorithm = algorithm)
     fit <- expect_silent(boldest(x, y, maxeval = 3, opts = opts))
     expect_identical(fit$nloptr[c("status", "iterations")], list(status = 5L, iterations = 3L))
@@ -74,4 +75,9 @@ test_that("each print level adds a line, and the report names its solver", {
   fit <- boldest(x, y, tau = TRUE)
   expect_equal(fit$nloptr$solution, c(log(fit$BR_params[1]), fit$BR_params[2]))
   expect_output(print(fit$nloptr), "BRCAL_EXACT")
+})
+
+test_that("what is printed does not depend on the decimal mark", {
+  printed <- function() capture.output(print(brcal(x, y, maxtime = 99.5)$nloptr))
+  expect_identical(withr::with_options(list(OutDec = ","), printed()), printed())
 })

@@ -23,6 +23,7 @@ endless <- quote(brcal(
 ))
 
 test_that("Ctrl-C stops the engine, and R carries on", {
+  skip_without_nlopt()
   skip_on_cran()
   skip_if_not_installed("callr")
   process <- callr::r_bg(function(endless) {
@@ -40,6 +41,7 @@ test_that("Ctrl-C stops the engine, and R carries on", {
 })
 
 test_that("a time limit stops the engine with R's own error", {
+  skip_without_nlopt()
   limited <- function() {
     on.exit(setTimeLimit())
     setTimeLimit(elapsed = 0.3, transient = TRUE)
@@ -69,6 +71,7 @@ test_that("the binding survives gctorture()", {
 })
 
 test_that("the random stream is left alone", {
+  skip_without_nlopt()
   local_device()
   withr::local_seed(1)
   before <- .Random.seed

@@ -62,6 +62,19 @@ test_that("a saved df redraws, with the rounded names of BRcal 1.0.1 too", {
 })
 
 test_that("nloptr_options reach the solver", {
+  skip_without_nlopt()
   limited <- lines_of(x, y, 0.9, nloptr_options = list(algorithm = "NLOPT_LD_MMA", maxeval = 1))
   expect_equal(limited$probs[1201:1800], mle_recal(x, y)$probs)
+})
+
+test_that("the decimal mark changes nothing, in a saved df either", {
+  with_commas <- whole
+  levels(with_commas$set) <- chartr(".", ",", levels(whole$set))
+  expect_identical(lines_of(df = with_commas, t_levels = c(0.98, 0.975)), with_commas)
+
+  withr::local_options(OutDec = ",")
+  expect_identical(lines_of(x, y, c(0.98, 0.975), Pmc = 0.4), whole)
+  expect_identical(lines_of(df = whole, t_levels = c(0.98, 0.975)), whole)
+  local_device()
+  expect_silent(print(lineplot(df = whole, t_levels = 0.975)))
 })

@@ -35,6 +35,28 @@ test_that("NULL limits frame the region, and a miss suggests them", {
   expect_lt(max(z[c(1, 100), ], z[, c(1, 100)]), 0.02)
 })
 
+test_that("a coarse grid over a window that holds the region is silent", {
+  for (k in 2:4) expect_silent(surface(x, y, k = k))
+  expect_silent(surface(x, y, k = 2, dlim = c(0, 1e300), glim = c(-1e300, 1e300)))
+  # These hold only the region's edge, and nothing of it.
+  expect_silent(surface(x, y, k = 2, glim = c(1.7, 5)))
+  for (glim in list(c(2.5, 5), c(-5, 0), c(1e200, 1e300))) {
+    expect_message(surface(x, y, k = 2, glim = glim), "misses")
+  }
+  expect_message(surface(x, y, dlim = c(1e200, 1e300)), "misses")
+})
+
+test_that("the decimal mark changes nothing, in a saved z either", {
+  result <- surface(x, y)
+  with_commas <- result$z
+  dimnames(with_commas) <- lapply(dimnames(result$z), chartr, old = ".", new = ",")
+  expect_equal(surface(z = with_commas)[-1], result[-1])
+
+  withr::local_options(OutDec = ",")
+  expect_identical(expect_silent(surface(x, y, t_levels = 0.95)), result)
+  expect_equal(expect_silent(surface(z = result$z)), result)
+})
+
 test_that("bad arguments are refused", {
   for (k in list(1, 5001, Inf, NA, 2:3)) expect_refusal(surface(x, y, k = k), "`k`")
   expect_refusal(surface(x, y, contours_only = TRUE), "t_levels")

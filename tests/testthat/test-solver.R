@@ -1,7 +1,19 @@
-nlopt <- function(outer, inner = NULL, ...) {
-  local_opts <- if (!is.null(inner)) list(algorithm = paste0("NLOPT_", inner))
-  list(algorithm = paste0("NLOPT_", outer), local_opts = local_opts, ...)
-}
+test_that("without NLopt, asking for it says how to get it", {
+  absent <- list(outer = character())
+  expect_refusal(nlopt_algorithms("opts", NULL, absent), "install CMake")
+  if (length(engine_nlopt()$outer) == 0) {
+    expect_refusal(boldest(x, y, opts = nlopt("LD_MMA")), "`opts` asks for NLopt")
+    expect_refusal(lineplot(x, y, 0.9, nloptr_options = nlopt("LD_MMA")), "`nloptr_options` asks")
+  }
+})
+
+skip_without_nlopt()
+
+algorithms <- lapply(engine_nlopt()[c("outer", "inner")], substring, nchar("NLOPT_") + 1)
+every_route <- c(
+  lapply(algorithms$outer, nlopt), lapply(algorithms$inner, nlopt, outer = "LD_AUGLAG")
+)
+has_global_inner <- function(opts) startsWith(opts$local_opts$algorithm %||% "", "NLOPT_G")
 
 expect_routes_agree <- function(rows) {
   exact <- boldest(rows$x, rows$y)$sb
@@ -24,11 +36,76 @@ test_that("every published route reaches the exact boldness", {
 
 test_that("the other algorithms run too", {
   exact <- boldest(x, y)$sb
-  names <- lapply(engine_nlopt()[c("outer", "inner")], sub, pattern = "NLOPT_", replacement = "")
-  for (opts in c(lapply(names$outer, nlopt), lapply(names$inner, nlopt, outer = "LD_AUGLAG"))) {
+  for (opts in Filter(Negate(has_global_inner), every_route)) {
     fit <- suppressWarnings(boldest(x, y, maxeval = 4000, opts = opts), "brcal_warning_convergence")
     expect_equal(fit$sb, exact, tolerance = 1e-3, label = toString(unlist(opts)))
   }
+})
+
+test_that("a global inner search runs to its limit, and ends feasible and bolder than it began", {
+  for (opts in Filter(has_global_inner, every_route)) {
+    fit <- expect_silent(boldest(x, y, opts = opts))
+    expect_identical(fit$nloptr$status, 5L)
+    expect_gt(fit$sb, sd(mle_recal(x, y)$probs))
+    expect_gte(direct_posterior(fit$probs, y), 0.95 - 1e-7)
+  }
+})
+
+test_that("a degenerate problem gets the exact solver, whatever the algorithm", {
+  problems <- list(
+    one_row = list(0.9, 1, t = 0.5),
+    one_outcome = list(c(0.2, 0.6, 0.9), c(1, 1, 1), t = 0.5),
+    constant = list(rep(0.3, 4), c(0, 1, 1, 0), t = 0.5),
+    separated = list(c(0.1, 0.4, 0.6, 0.9), c(0, 0, 1, 1), t = 0.5),
+    immovable = list(c(0, 1, 1), c(0, 1, 1), t = 0.5),
+    no_allowance = list(x, y, t = 600 / 601),
+    fixed_delta = list(x, y, lb = c(1.2, -Inf), ub = c(1.2, Inf)),
+    fixed_gamma = list(x, y, lb = c(0, 1.4), ub = c(Inf, 1.4))
+  )
+  for (problem in problems) for (tau in c(FALSE, TRUE)) {
+    solve <- function(opts) suppressWarnings(do.call(boldest, c(problem, tau = tau, opts = opts)))
+    answer <- function(fit) c(fit[c("BR_params", "sb")], fit$nloptr$options["algorithm"])
+    answers <- lapply(every_route, function(opts) answer(solve(list(opts))))
+    expect_identical(unique(answers), list(answer(solve(NULL))))
+  }
+})
+
+test_that("a limit ends an inner search that has no tolerance, from any start", {
+  for (opts in every_route) {
+    opts$xtol_rel <- opts$local_opts$xtol_rel <- 0
+    fit <- suppressWarnings(
+      boldest(x, y, maxeval = 9, start_at_MLEs = FALSE, x0 = c(1e300, 1e300), opts = opts)
+    )
+    expect_lte(fit$nloptr$iterations, 9)
+    expect_gte(direct_posterior(fit$probs, y), 0.95 - 1e-7)
+  }
+})
+
+test_that("nloptr accepts the report, whose functions are the problem's", {
+  skip_if_not_installed("nloptr")
+  for (opts in list(nlopt("LD_AUGLAG"), nlopt("LN_COBYLA"))) for (tau in c(FALSE, TRUE)) {
+    report <- boldest(x, y, tau = tau, ub = c(1.15, Inf), opts = opts)$nloptr
+    expect_true(expect_silent(nloptr::is.nloptr(report)))
+    expect_equal(report$eval_f(report$solution)[[1]], report$objective)
+    expect_within(report$eval_g_ineq(report$solution)[[1]], 0, 1e-6)
+  }
+  report <- boldest(x, y, opts = nlopt("LD_SLSQP"))$nloptr
+  theirs <- nloptr::nloptr(
+    0.98 * report$solution, report$eval_f, eval_g_ineq = report$eval_g_ineq,
+    opts = list(algorithm = "NLOPT_LD_SLSQP", xtol_rel = 1e-8)
+  )
+  expect_equal(theirs$solution, report$solution, tolerance = 1e-4)
+})
+
+test_that("a negative tolerance is turned off, and ranseed and population steer a random search", {
+  point <- function(...) boldest(x, y, maxeval = 200, opts = nlopt(...))$BR_params
+  expect_identical(
+    point("LD_MMA", xtol_rel = -1, xtol_abs = -1, ftol_rel = -1, ftol_abs = -1),
+    point("LD_MMA", xtol_rel = 0)
+  )
+  expect_identical(point("GN_ISRES", ranseed = 7), point("GN_ISRES", ranseed = 7))
+  expect_false(identical(point("GN_ISRES", ranseed = 7), point("GN_ISRES", ranseed = 8)))
+  expect_false(identical(point("GN_ISRES", population = 20), point("GN_ISRES")))
 })
 
 test_that("NLopt honours a start and bounds", {

@@ -5,8 +5,8 @@ use std::time::Duration;
 use brcal_core::llo::adjustment::Adjustment;
 use brcal_core::llo::boldness::Limits;
 use brcal_core::llo::bounds::Bounds;
-use brcal_core::llo::published::method::Method;
-use brcal_core::llo::published::run::{Route, Tolerances};
+use brcal_core::llo::published::route::{Method, Route, Stage};
+use brcal_core::llo::published::run::{methods, nlopt_version};
 use brcal_core::numeric::interval::Interval;
 use extendr_api::prelude::*;
 
@@ -32,12 +32,14 @@ impl Solver {
         let [tau, gamma] = [0, 1].map(|i| Interval::new(lower[i], upper[i]));
         let outer = Fields::new(&solver.get("options"));
         let route = outer.optional("algorithm").map(|_| Route {
-            outer: algorithm(&outer),
-            inner: solver.optional("local_options").map(|inner| algorithm(&Fields::new(&inner))),
+            outer: stage(&outer),
+            inner: solver.optional("local_options").map(|inner| stage(&Fields::new(&inner))),
             in_tau: solver.flag("tau"),
             start: solver.slice("start").map(|start: &[f64]| Adjustment::new(start[0], start[1])),
             stop_value: outer.number("stopval"),
-            constraint_tolerance: outer.number("tol_constraints_ineq"),
+            constraint_tolerance: outer.number("tol_constraints_ineq").max(0.0),
+            // Without `ranseed` the seed is fixed, so that a call can be repeated.
+            seed: outer.number("ranseed").max(1.0) as u64,
         });
         let limits = if route.is_some() { Limits::default() } else { limits(&outer) };
         Self { bounds: Bounds { tau, gamma }, limits, route }
@@ -54,28 +56,33 @@ fn limits(options: &Fields) -> Limits {
     }
 }
 
-fn algorithm(options: &Fields) -> (Method, Tolerances) {
-    let method = options.get("algorithm").as_str().and_then(Method::named);
-    let tolerances = Tolerances {
-        xtol_rel: options.number("xtol_rel"),
-        xtol_abs: options.array("xtol_abs"),
-        ftol_rel: options.number("ftol_rel"),
-        ftol_abs: options.number("ftol_abs"),
+/// As in NLopt, a tolerance that is not positive is turned off.
+fn stage(options: &Fields) -> Stage {
+    let name = options.get("algorithm");
+    let setting = |name| options.number(name).max(0.0);
+    Stage {
+        method: methods().find(|method| Some(method.name) == name.as_str()).expect("a known name"),
+        xtol_rel: setting("xtol_rel"),
+        xtol_abs: options.array("xtol_abs").map(|tolerance: f64| tolerance.max(0.0)),
+        ftol_rel: setting("ftol_rel"),
+        ftol_abs: setting("ftol_abs"),
         limits: limits(options),
-    };
-    (method.expect("a known algorithm"), tolerances)
+        population: setting("population") as usize,
+        vector_storage: setting("vector_storage") as usize,
+    }
 }
 
+// A build without NLopt has no algorithms, and no version.
 #[extendr]
 fn engine_nlopt() -> List {
     let names = |keep: fn(&Method) -> bool| -> Vec<&str> {
-        Method::all().filter(keep).map(|method| method.name).collect()
+        methods().filter(keep).map(|method| method.name).collect()
     };
     list!(
         outer = names(Method::can_be_outer),
-        inner = names(Method::can_be_inner),
+        inner = names(|method| !method.needs_inner()),
         nested = names(Method::needs_inner),
-        version = Route::nlopt_version()
+        version = nlopt_version()
     )
 }
 

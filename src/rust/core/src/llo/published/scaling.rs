@@ -7,7 +7,6 @@ use crate::llo::adjustment::{Adjustment, Pair};
 use crate::llo::bounds::Bounds;
 use crate::llo::fit::Fit;
 use crate::llo::loss::Loss;
-use crate::llo::mle::Shape;
 use crate::llo::scores::spread;
 use crate::numeric::interval::Interval;
 
@@ -27,7 +26,7 @@ pub struct Scaling {
 impl Scaling {
     pub fn new(fit: &Fit, centre: &Loss, allowance: f64, bounds: Bounds, in_tau: bool) -> Self {
         let (tau, gamma) = (centre.at.tau(), centre.at.gamma);
-        // Without a true maximum the variances are all but infinite.
+        // Where the outcomes are nearly separated the variances are all but infinite.
         let radius = |variance: f64, size: f64| {
             (2.0 * allowance * variance).sqrt().min(size.abs().max(10.0))
         };
@@ -36,7 +35,6 @@ impl Scaling {
             (radius(covariance[0][0], tau), radius(covariance[1][1], gamma));
         let is_free =
             bounds.tau.covers(Interval::new(tau - 2.0 * tau_reach, tau + 2.0 * tau_reach))
-                && fit.mle.shape == Shape::Regular
                 && (in_tau || tau_reach < 0.5);
         let (tau_unit, tau_shear) = if is_free {
             (radius(centre.information().recip(), tau), -centre.centre() * gamma_unit)
