@@ -4,7 +4,7 @@ library(BRcal)
 library(testthat)
 # The linter must see the helpers that tests and benchmarks call.
 helpers <- c(Sys.glob("tests/*/helper-*.R"), "bench/timing.R")
-invisible(lapply(helpers, source))
+invisible(lapply(c(helpers, setdiff(Sys.glob("tools/*.R"), "tools/config.R")), source))
 
 folders <- c("R", "tests", "bench", "dev", "tools", "data-raw", "vignettes")
 files <- list.files(folders, "[.](R|Rmd)$", full.names = TRUE, recursive = TRUE)
