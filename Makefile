@@ -1,13 +1,18 @@
 # Where `hockey` and `foreclosure` come from: a folder, `none`, or (unset) your CRAN mirror.
 export BRCAL_DATA
-# Keeps Rust's build folder between installs, and runs the slower tests.
+# Keeps Rust's build folder between installs.
+export BRCAL_KEEP_BUILD = true
+# Makes it an error if NLopt is not built, so that its tests cannot skip.
+export BRCAL_NLOPT = true
+# Runs the slower tests.
 export NOT_CRAN = true
 export PATH := $(PATH):$(HOME)/.cargo/bin
 
 CRATES = src/rust rust
+SUITE = trixie
 
 .PHONY: demo install test test-engines bench bench-engines bench-kernels bench-optimizers \
-	lint document check-generated dist check check-install
+	lint document check-generated site dist check check-install test-debian
 
 demo: install
 	Rscript dev/demo.R
@@ -45,9 +50,9 @@ lint: install
 	dev/setup.sh test develop
 	set -e; for crate in $(CRATES); do \
 	  cargo fmt --manifest-path $$crate/Cargo.toml --all --check; \
-	  cargo check --manifest-path $$crate/Cargo.toml --workspace --locked; \
-	  cargo clippy --manifest-path $$crate/Cargo.toml --workspace --all-targets -- -D warnings; \
+	  cargo clippy --manifest-path $$crate/Cargo.toml --locked --workspace --all-targets -- -D warnings; \
 	done
+	cargo clippy --manifest-path src/rust/Cargo.toml --locked --workspace --no-default-features -- -D warnings
 	Rscript dev/check-layers.R
 	Rscript dev/lint.R
 
@@ -60,13 +65,23 @@ document: install
 check-generated:
 	dev/check-generated.sh
 
+# pkgdown would ask other packages' sites where to link, so it is cut off from the network.
+site: install
+	dev/setup.sh test develop site
+	unshare --net --map-root-user Rscript dev/site.R
+
 dist:
 	dev/setup.sh run develop
 	dev/dist.sh
 
 check: dist
 	dev/setup.sh test
-	dev/check.sh
+	NOT_CRAN=false dev/check.sh .work/dist
 
 check-install: dist
 	dev/check-install.sh
+
+# Checks the release tarball with a newer Debian's R and Rust. ROOT=folder keeps and reuses the root.
+test-debian: dist
+	dev/setup.sh debian
+	dev/test-debian.sh $(SUITE) $(ROOT)

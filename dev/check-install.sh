@@ -9,7 +9,7 @@ if [ -d "${BRCAL_DATA:-none}" ]; then origins+=("$(cd "$BRCAL_DATA" && pwd)"); f
 scratch=$(mktemp -d)
 trap 'rm -rf "$scratch"' EXIT
 cd "$scratch"
-export NOT_CRAN=false
+export BRCAL_KEEP_BUILD=false
 git clone --quiet "$top" clone
 BRCAL_DATA=none R CMD build --no-build-vignettes clone
 plain=$(ls "$scratch"/BRcal_*.tar.gz)

@@ -1,9 +1,10 @@
 #!/usr/bin/env bash
-# Runs R CMD check --as-cran on the release tarball, offline, and fails on an error or a warning.
+# Runs R CMD check --as-cran, offline, on the release tarball in the given folder.
+# It fails on an error or a warning.
 set -euo pipefail
-cd "$(dirname "$0")/../.work/dist"
+cd "$1"
 
-export NOT_CRAN=false BRCAL_DATA=none
+export BRCAL_DATA=none BRCAL_KEEP_BUILD=false BRCAL_NLOPT=true
 export _R_CHECK_CRAN_INCOMING_REMOTE_=false _R_CHECK_SYSTEM_CLOCK_=false
 # An empty local repository keeps the check from looking up dependencies on the network.
 mkdir -p repository/src/contrib
@@ -16,4 +17,4 @@ if command -v pdflatex >/dev/null; then manual=; fi
 # The default fonts need a full LaTeX installation.
 export R_RD4PDF=times,hyper
 R CMD check --as-cran $manual BRcal_*.tar.gz
-! grep -E '^Status:.*(ERROR|WARNING)' BRcal.Rcheck/00check.log
+grep -q -E '^Status: (OK|[0-9]+ NOTEs?)$' BRcal.Rcheck/00check.log

@@ -13,13 +13,11 @@ case ${BRCAL_DATA:-} in
   *) BRCAL_DATA=$(cd "$BRCAL_DATA" && pwd) ;;
 esac
 
-cd "$dist/BRcal/src/rust"
-cargo vendor --locked --quiet vendor >/dev/null
-tar -cf - vendor | xz -9 >vendor.tar.xz
-rm -rf vendor
-
 cd "$dist"
-NOT_CRAN=false R CMD build BRcal
+BRcal/dev/vendor.sh
+# This build only runs the vignettes and is thrown away, so it is optimized lightly.
+CARGO_PROFILE_RELEASE_LTO=off CARGO_PROFILE_RELEASE_OPT_LEVEL=1 CARGO_PROFILE_RELEASE_CODEGEN_UNITS=16 \
+  BRCAL_KEEP_BUILD=false R CMD build BRcal
 rm -rf BRcal
 bytes=$(wc -c <"$(ls BRcal_*.tar.gz)")
 echo "Built $dist/$(ls) ($bytes bytes)"

@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Installs what is missing for the given purposes: run, test, engines, develop.
+# Installs what is missing for the given purposes: run, test, engines, develop, site, debian.
 set -euo pipefail
 
 # Each program is given as command:debian-package.
@@ -11,7 +11,7 @@ for purpose in "$@"; do
       programs+=(Rscript:r-base-dev cc:r-base-dev make:make cmake:cmake c++:r-base-dev)
       packages+=(cli fields generics ggplot2 lifecycle MASS rlang vctrs withr)
       ;;
-    test) packages+=(bit64 callr DBI dbplyr dplyr haven png rms testthat) ;;
+    test) packages+=(bit64 callr DBI dbplyr dplyr haven nloptr png rms testthat) ;;
     engines)
       programs+=(python3:python3 java:default-jre-headless)
       packages+=(jsonlite processx ps RPostgreSQL)
@@ -20,6 +20,8 @@ for purpose in "$@"; do
       programs+=(checkbashisms:devscripts git:git pandoc:pandoc qpdf:qpdf xz:xz-utils)
       packages+=(jsonlite knitr lintr pkgload remotes rmarkdown roxygen2)
       ;;
+    site) packages+=(pkgdown xml2) ;;
+    debian) programs+=(mmdebstrap:mmdebstrap unshare:util-linux) ;;
     *) echo "Unknown purpose: $purpose" >&2 && exit 2 ;;
   esac
 done

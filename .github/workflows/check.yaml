@@ -18,6 +18,7 @@ jobs:
     runs-on: ${{ matrix.os }}
     env:
       BRCAL_DATA: none
+      BRCAL_NLOPT: "true"
     steps:
       - uses: actions/checkout@v4
       - uses: dtolnay/rust-toolchain@stable
@@ -33,7 +34,9 @@ jobs:
           needs: check
       - run: cargo test --locked --manifest-path rust/Cargo.toml
         if: runner.os != 'Windows'
+      # As in the release tarball. R warns of a build that fetches its crates.
+      - run: dev/vendor.sh
+        shell: bash
       - uses: r-lib/actions/check-r-package@v2
         with:
-          # Outside the release tarball the build fetches crates, which R warns of.
-          error-on: '"error"'
+          error-on: '"warning"'
