@@ -27,13 +27,14 @@ impl InstructionSet {
 /// Only code that is inlined into `kernel` gets the wider instructions.
 #[inline(always)]
 pub fn vectorized<T>(kernel: impl FnOnce() -> T) -> T {
-    let arch = match CEILING.load(Ordering::Relaxed) {
-        set if set == InstructionSet::Widest as u8 => Arch::new(),
-        #[cfg(target_arch = "x86_64")]
-        set if set == InstructionSet::Avx2 as u8 => {
-            pulp::x86::V3::try_new().map_or(Arch::Scalar, Arch::V3)
+    let ceiling = CEILING.load(Ordering::Relaxed);
+    #[cfg(all(feature = "avx512", target_arch = "x86_64"))]
+    if ceiling == InstructionSet::Widest as u8 {
+        if let Some(avx512) = pulp_avx512::x86::V4::try_new() {
+            return pulp_avx512::Simd::vectorize(avx512, kernel);
         }
-        _ => Arch::Scalar,
-    };
+    }
+    let is_portable = ceiling == InstructionSet::Portable as u8;
+    let arch = if is_portable { Arch::Scalar } else { Arch::new() };
     arch.dispatch(kernel)
 }
