@@ -1,7 +1,25 @@
 # Builds the pkgdown site. pkgdown fails on a missing topic, and this on a broken internal link.
 
+# The Markdown pages link to files of the repository, which have other addresses on the site.
+for_site <- function(lines) {
+  lines <- gsub("]\\((\\.\\./)?vignettes/([^)]+)\\.Rmd", "](articles/\\2.html", lines)
+  lines <- gsub("](../README.md", "](index.html", lines, fixed = TRUE)
+  gsub("]\\((\\.\\./)?(docs/|inst/)?", "](", lines)
+}
+
+# pkgdown renders only the Markdown at the top of a package, so it is given a rearranged copy.
+copy <- file.path(tempfile(), "BRcal")
+assets <- file.path(copy, "pkgdown", "assets")
+dir.create(assets, recursive = TRUE)
+parts <- c("DESCRIPTION", "LICENSE", "NAMESPACE", "_pkgdown.yml", "inst", "man", "vignettes")
+stopifnot(file.copy(parts, copy, recursive = TRUE), file.copy("inst/COPYRIGHTS", assets))
+for (page in Sys.glob(c("*.md", "docs/*.md"))) {
+  writeLines(for_site(readLines(page)), file.path(copy, basename(page)))
+}
+
 options(pkgdown.internet = FALSE)
-site <- pkgdown::as_pkgdown(".")
+site <- pkgdown::as_pkgdown(copy)
+site$dst_path <- file.path(getwd(), ".work", "site")
 unlink(site$dst_path, recursive = TRUE)
 pkgdown::build_site(site, install = FALSE, new_process = FALSE, preview = FALSE)
 
