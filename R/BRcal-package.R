@@ -44,6 +44,6 @@
 #' @keywords internal
 #' @useDynLib BRcal, .registration = TRUE
 #' @importFrom lifecycle deprecated
-#' @importFrom rlang %|% %||% .data caller_env current_env
+#' @importFrom rlang %|% %||% .data caller_env current_env enquo
 #' @importFrom stats na.omit
 "_PACKAGE"

@@ -29,6 +29,5 @@ LLO <- function(x, delta, gamma) {
   if (is.infinite(delta) || is.infinite(gamma)) {
     warn("`delta` or `gamma` is infinite, so the result is a limit.", kind = "infinite")
   }
-  data <- list(x = x, ends = as.double(length(x)), x_name = "x", allows_missing = TRUE)
-  ask(engine_llo, data, log(delta), gamma)
+  ask(engine_llo, new_data_set(x), log(delta), gamma)
 }

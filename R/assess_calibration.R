@@ -5,8 +5,9 @@
 #' @inheritParams recalibrate
 #' @param formula `outcome ~ prediction`, or `outcome ~ model_a + model_b` to compare forecasters
 #'   on the rows that they all predict. Or a summary from [summarize_predictions()], in place of
-#'   `formula` and `data`.
+#'   `formula` and `data`. Or a fit from [recalibrate()], to score `data` before and after it.
 #' @param ... Must be empty.
+#' @param conf.level A level such as 0.95, to add confidence intervals.
 #' @return A data frame with a row for each group and forecaster. It starts with the groups' keys
 #'   and, if there are several predictions, `forecaster`. What is undefined is `NA`. Below, \eqn{x}
 #'   is the prediction and \eqn{y} is 1 for an event. Sums and means are weighted.
@@ -41,25 +42,30 @@
 #' assess_calibration(home_win ~ cautious + brash, simulated_matches)
 #' @export
 assess_calibration <- function(formula, data, ..., Pmc = 0.5, event = 1, weights = NULL, by = NULL,
-                               epsilon = .Machine$double.eps, na.action = na.omit) {
+                               epsilon = .Machine$double.eps, na.action = na.omit,
+                               weighting = c("counts", "sampling"), cluster = NULL,
+                               conf.level = NULL) {
   check_no_dots(...)
   call <- current_env()
   prior <- check_probability(Pmc)
-  forecasters <- model_data(formula, data, allows = c("summary", "lazy", "many", "deciles"))
-  groups <- checked(forecasters[[1]], needs_event = FALSE)$groups
+  level <- if (!is.null(conf.level)) check_confidence(conf.level)
+  model <- read_model(
+    formula, data, event, enquo(weights), enquo(by), epsilon, na.action, weighting, enquo(cluster),
+    names(match.call()), allows = c("summary", "lazy", "many", "fit"), env = parent.frame()
+  )
+  sets <- checked(model_data(model, wants_deciles = TRUE), needs_event = FALSE)
 
-  scores <- lapply(forecasters, function(data) {
-    scores <- ask(engine_assess, data, prior, call = call)
-    warn_of_fit(data, scores, points = scores)
+  by_forecaster(sets, function(data) {
+    answer <- ask_of_groups(engine_assess, data, prior, level, call = call)
+    scores <- answer$verdict
+    warn_of_fit(data, answer, taus = scores$tau)
     scores$delta <- exp(scores$tau)
-    forecaster <- if (length(forecasters) > 1) data$x_name
-    vctrs::data_frame(forecaster = forecaster, !!!scores[assessment_columns])
+    vctrs::new_data_frame(scores[c(assessment_columns, grep("_(low|high)$", names(scores), value = TRUE))])
   })
-  with_groups(groups, vctrs::vec_interleave(!!!scores))
 }
 
 assessment_columns <- c(
   "n", "events", "posterior", "log_bf", "lrt_statistic", "lrt_p", "delta", "gamma",
   "calibration_in_the_large", "boldness", "brier", "log_loss", "auc", "ece", "spiegelhalter_z",
-  "miscalibration", "discrimination", "uncertainty"
+  "miscalibration", "discrimination", "uncertainty", "n_effective", "oe_ratio"
 )

@@ -17,15 +17,21 @@
 #' @export
 boldness_path <- function(formula, data, t = c(0.99, 0.975, seq(95, 5, by = -5) / 100), ...,
                           Pmc = 0.5, event = 1, weights = NULL, by = NULL,
-                          epsilon = .Machine$double.eps, na.action = na.omit) {
+                          epsilon = .Machine$double.eps, na.action = na.omit,
+                          weighting = c("counts", "sampling"), cluster = NULL) {
   check_no_dots(...)
   prior <- check_probability(Pmc)
   levels <- check_levels(t, prior)
-  data <- checked(model_data(formula, data, allows = c("summary", "lazy"))[[1]])
+  model <- read_model(
+    formula, data, event, enquo(weights), enquo(by), epsilon, na.action, weighting, enquo(cluster),
+    names(match.call()), allows = c("summary", "lazy")
+  )
+  data <- checked(model_data(model))[[1]]
 
-  answer <- ask(engine_fit, data, list(prior = prior, t = levels))
+  answer <- ask_of_groups(engine_fit, data, list(prior = prior, t = levels))
   points <- answer$boldest
-  warn_of_fit(data, answer$verdict, points, points)
+  warn_of_fit(data, answer, slopes = points$gamma, taus = points$tau)
+  points$t <- rep(levels, nrow(data$groups))
   points$delta <- exp(points$tau)
   columns <- c("t", "delta", "gamma", "boldness", "posterior", "brier", "log_loss")
   structure(with_groups(data$groups, points[columns]), class = c("brcal_path", "data.frame"))
@@ -35,6 +41,7 @@ boldness_path <- function(formula, data, t = c(0.99, 0.975, seq(95, 5, by = -5) 
 #' @param object,x A result of `boldness_path()`.
 #' @export
 autoplot.brcal_path <- function(object, ...) {
+  warn_of_dots(...)
   require_columns(c("t", names(score_titles)), names(object), "object", current_env())
   keys <- keys_before(object, "t")
   long <- data.frame(
@@ -56,5 +63,5 @@ autoplot.brcal_path <- function(object, ...) {
 #' @rdname boldness_path
 #' @export
 plot.brcal_path <- function(x, ...) {
-  draw(autoplot(x))
+  draw(autoplot(x, ...))
 }

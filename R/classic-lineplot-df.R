@@ -7,15 +7,17 @@ level_sets <- function(t, digits = 10) {
 }
 
 new_lines <- function(data, t_levels, prior, solver, thin, call = caller_env()) {
-  fit <- fit_vectors(data, list(prior = prior, t = t_levels, solver = solver), call)
+  fit <- fit_vectors(data, list(prior = prior, t = t_levels, solver = solver), TRUE, call)
   warn_if_nlopt_fell_short(fit$boldest, solver)
   columns <- c("pivot", "level", "gamma", "posterior")
   points <- lapply(rlang::set_names(columns), \(name) c(fit$mle[[name]], fit$boldest[[name]]))
 
   rows <- thin(length(data$x))
   x <- as.vector(.subset(data$x, rows))
-  ends <- as.double(length(x)) * seq_along(points$gamma)
-  drawn <- list(x = rep(x, length(ends)), ends = ends, epsilon = data$epsilon)
+  sizes <- rep(length(x), length(points$gamma))
+  drawn <- new_data_set(
+    rep(x, length(sizes)), index = consecutive_index(sizes), epsilon = data$epsilon
+  )
 
   sets <- c(first_sets, level_sets(t_levels))
   posteriors <- c(fit$original$posterior, points$posterior)
@@ -23,8 +25,8 @@ new_lines <- function(data, t_levels, prior, solver, thin, call = caller_env()) 
   labels <- paste0(headings, "\n(", as_decimal(round(posteriors, 5)), ")")
   set <- rep(seq_along(sets), each = length(x))
   vctrs::data_frame(
-    probs = c(x, adjusted(drawn, points, call)),
-    outcome = rep(factor(as.integer(.subset(data$y, rows) == data$event), 0:1), length(sets)),
+    probs = c(x, adjusted(drawn, points, call = call)),
+    outcome = rep(factor(event_shares(data, rows), 0:1), length(sets)),
     post = posteriors[set],
     id = rep(seq_along(x), length(sets)),
     set = in_order(sets)[set],

@@ -1,7 +1,7 @@
 # The maximum likelihood fit of the classic functions: exact, or by optim() if `dots` ask for it.
-fit_mle <- function(data, dots, prior = 0.5, call = caller_env()) {
+fit_mle <- function(data, dots, prior = 0.5, applies_mle = FALSE, call = caller_env()) {
   if (length(dots) == 0) {
-    fit <- fit_vectors(data, list(prior = prior), call)
+    fit <- fit_vectors(data, list(prior = prior), applies_mle, call)
     evaluations <- as.integer(fit$mle$evaluations)
     fit$details <- list(
       par = parameters(fit$mle),
@@ -13,7 +13,7 @@ fit_mle <- function(data, dots, prior = 0.5, call = caller_env()) {
     return(fit)
   }
   details <- run_optim(data, optim_arguments(dots, call), call)
-  fit <- fit_vectors(data, list(prior = prior, estimate = details$par), call)
+  fit <- fit_vectors(data, list(prior = prior, estimate = details$par), applies_mle, call)
   warn_if_optim_fell_short(fit$verdict$shortfall)
   fit$details <- replace(details, c("par", "value"), list(parameters(fit$mle), fit$verdict$loss))
   fit

@@ -65,7 +65,7 @@ run_optim <- function(data, arguments, call) {
 
 # Passes those of the data's arguments that the user's function takes.
 users_gradient <- function(gr, data, in_tau) {
-  offered <- list(x = data$x, y = as.double(is_event(data)), tau = in_tau)
+  offered <- list(x = data$x, y = event_shares(data), tau = in_tau)
   taken <- offered[names(offered) %in% names(formals(gr))]
   function(par) rlang::exec(gr, par, !!!taken)
 }

@@ -21,9 +21,8 @@ new_surface <- function(data, window, k, prior, call = caller_env()) {
   gammas <- seq(window$glim[1], window$glim[2], length.out = k)
   # The limits keep the log odds finite, and lie far beyond where any probability still changes.
   grid <- list(tau = pmax(log(deltas), -1e4), gamma = pmin(pmax(gammas, -1e100), 1e100))
-  answer <- ask(engine_surface, data, c(grid, prior = prior), call = call)
-  check_vector_outcomes(data, answer$verdict, call)
-  warn_of_fit(data, answer$verdict)
+  answer <- ask_of_vectors(engine_surface, data, c(grid, prior = prior), call)
+  warn_of_fit(data, answer)
 
   # A coarse grid can step over the region, so its cells alone do not prove a miss.
   least <- 0.05 * answer$verdict$best_posterior

@@ -22,8 +22,13 @@ code <- function(name) {
   paste0("`", name, "`")
 }
 
+# With a decimal point whatever `options(OutDec)` says, like every number that sprintf() writes.
+format_number <- function(number, ...) {
+  format(number, ..., decimal.mark = ".")
+}
+
 counted <- function(n, noun) {
-  paste(format(n, big.mark = ",", scientific = FALSE), if (n == 1) noun else paste0(noun, "s"))
+  paste(format_number(n, big.mark = ",", scientific = FALSE), if (n == 1) noun else paste0(noun, "s"))
 }
 
 format_values <- function(values) {
@@ -33,7 +38,7 @@ format_values <- function(values) {
   vapply(seq_along(values), function(i) {
     # 1 + 2e-16 must not read as 1 in a complaint that it is above 1.
     is_nearly_whole <- is.numeric(values) && isTRUE(abs(values[i] - round(values[i])) < 1e-6)
-    format(values[i], digits = if (is_nearly_whole) 17 else 7)
+    format_number(values[i], digits = if (is_nearly_whole) 17 else 7)
   }, "")
 }
 
@@ -42,13 +47,12 @@ listed <- function(items, most = 8, format = identity) {
   paste(c(format(utils::head(items, most)), more), collapse = ", ")
 }
 
-# "2 rows; the first is row 7 (1.5)". `rows` gives each value's row in the user's data.
-rows_where <- function(is_bad, values, rows = NULL) {
+# "2 rows; the first is row 7 (1.5)".
+rows_where <- function(is_bad, values) {
   bad <- which(is_bad)
-  first <- bad[which.min(rows[bad] %||% bad)]
   sprintf(
-    "%s; the first is row %.0f (%s)",
-    counted(length(bad), "row"), rows[first] %||% first, format_values(values[first])
+    "%s; the first is row %.0f (%s)", counted(length(bad), "row"), bad[1],
+    format_values(values[bad[1]])
   )
 }
 

@@ -1,67 +1,68 @@
-# Adds `folds` to a data set, given their number or each row's fold.
-with_folds <- function(data, folds, call = caller_env()) {
+# How the engine is to make folds: given, at random, or in blocks of `times`.
+fold_plan <- function(data, folds, times, call = caller_env()) {
+  weights <- data$about$weights
+  # Only whole counts are repeats, which are independent and may go to different folds.
+  has_repeats <- !has_design(data) && weights$are_whole
+  plan <- list(rows_are_units = !has_repeats)
   if (length(folds) != 1) {
-    return(c(data, list(folds = given_folds(folds, data, call))))
-  }
-  count <- check_count(folds, 2, call = call)
-  most_repeats <- 1e7
-  if (any(data$weights > 1)) {
-    if (sum(ceiling(data$weights)) > most_repeats) {
-      return(share_out_weights(data, count))
+    if (!is.null(times)) {
+      abort("With `time`, `folds` must be the number of blocks.", call = call)
     }
-    data <- spell_out_repeats(data)
+    return(c(plan, list(folds = given_folds(folds, data, call))))
   }
-  c(data, list(folds = random_folds(count, data)))
-}
-
-random_folds <- function(count, data) {
-  n <- length(data$x)
-  group <- rep(seq_along(data$ends), diff(c(0, data$ends)))
-  shuffled <- order(group, is_event(data), sample.int(n))
-  replace(integer(n), shuffled, rep_len(seq_len(min(count, n)), n))
-}
-
-# A weight of 2.5 becomes rows of weight 1, 1 and 0.5.
-spell_out_repeats <- function(data) {
-  repeats <- ceiling(data$weights)
-  rows <- rep(seq_along(repeats), repeats)
-  take_rows(data, rows, pmin(data$weights[rows] - sequence(repeats) + 1, 1))
-}
-
-# With too many repeats to spell out, each fold takes a binomial share of every row.
-share_out_weights <- function(data, count) {
-  left <- floor(data$weights)
-  shares <- matrix(0, count, length(left))
-  shares[cbind(sample.int(count, length(left), TRUE), seq_along(left))] <- data$weights - left
-  for (fold in seq_len(count)) {
-    taken <- stats::rbinom(length(left), left, 1 / (count - fold + 1))
-    shares[fold, ] <- shares[fold, ] + taken
-    left <- left - taken
+  plan$count <- check_count(folds, 2, call = call)
+  if (!is.null(times)) {
+    return(c(plan, list(times = as.double(times))))
   }
-  is_taken <- shares > 0
-  c(take_rows(data, col(shares)[is_taken], shares[is_taken]), list(folds = row(shares)[is_taken]))
+  plan$splits_rows <- has_repeats && !is.null(data$weights)
+  if (plan$splits_rows) {
+    check_shares_of_repeats(data, plan$count, call)
+  }
+  plan$count <- min(plan$count, .Machine$integer.max)
+  c(plan, list(seed = floor(stats::runif(1) * 2^32)))
 }
 
-# `rows` are in order, and may repeat.
-take_rows <- function(data, rows, weights) {
-  data[c("x", "y")] <- lapply(data[c("x", "y")], .subset, rows)
-  data$weights <- weights
-  data$ends <- as.double(findInterval(data$ends, rows))
-  data
+# Each row's repeats are shared among the folds, and every share takes room and time.
+check_shares_of_repeats <- function(data, count, call) {
+  most <- 2e6 + 20 * length(data$x)
+  if (count > 20 && sum(pmin(data$weights, count), na.rm = TRUE) > most) {
+    abort(
+      sprintf("%s are too many for %s that stand for %s.", counted(count, "fold"),
+              counted(length(data$x), "row"), counted(data$about$weights$total, "repeat")),
+      "Use fewer. Ten are usually enough.",
+      call = call
+    )
+  }
 }
 
 given_folds <- function(folds, data, call) {
-  if (!is.atomic(folds) || length(folds) != data$source_rows) {
-    expected <- paste("one number, or a fold for each of the", counted(data$source_rows, "row"))
+  if (!is.atomic(folds) || length(folds) != length(data$x)) {
+    expected <- paste("one number, or a fold for each of the", counted(length(data$x), "row"))
     abort_argument("folds", expected, folds, call)
   }
-  folds <- folds[data$rows %||% seq_along(folds)]
-  if (anyNA(folds)) {
-    where <- rows_where(is.na(folds), folds, data$rows)
+  if (anyNA(folds) && any(is.na(folds) & is_used(data))) {
+    where <- rows_where(is.na(folds) & is_used(data), folds)
     abort(sprintf("`folds` is missing in %s.", where), call = call)
   }
-  if (all(folds == folds[1])) {
+  codes <- distinct_codes(vctrs::data_frame(fold = `dim<-`(folds, NULL)), call)
+  if (max(codes) - anyNA(folds) < 2) {
     abort("`folds` must name at least two folds.", call = call)
   }
-  match(folds, unique(folds))
+  if (!is.null(data$clusters)) {
+    check_whole_clusters(codes, data, call)
+  }
+  codes
+}
+
+check_whole_clusters <- function(folds, data, call) {
+  units <- vctrs::data_frame(cluster = data$clusters, group = data$code_groups[data$codes])
+  units$cluster[!is_used(data)] <- NA
+  is_split <- folds != folds[vctrs::vec_match(units, units, na_equal = FALSE)]
+  if (any(is_split, na.rm = TRUE)) {
+    abort(
+      sprintf("`folds` splits a cluster, first in row %.0f.", which(is_split)[1]),
+      "Give all the rows of a cluster one fold, or give the number of folds.",
+      call = call
+    )
+  }
 }

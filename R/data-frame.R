@@ -1,60 +1,70 @@
-# The data sets of a model whose rows are in R.
-frame_data <- function(model, data, call) {
-  columns <- model_columns(model, data, call)
-  is_incomplete <- find_incomplete(columns, model, call)
-  is_dropped <- is_incomplete
-  if (!is.null(columns$weights)) {
-    is_bad <- (columns$weights < 0 | columns$weights == Inf) & !is_incomplete
-    if (any(is_bad)) {
-      abort_weights(rows_where(is_bad, columns$weights), call)
-    }
-    is_dropped <- is_incomplete | columns$weights == 0
-  }
-  rows <- if (any(is_dropped)) which(!is_dropped)
-  kept <- function(column) if (is.null(rows)) column else .subset(column, rows)
-
+# The data sets of a model whose rows are in R. The engine's census checks and tallies the columns.
+frame_data <- function(model) {
+  call <- model$call
+  columns <- model_columns(model)
   outcomes <- columns$outcomes
-  outcomes$y <- kept(outcomes$y)
-  weights <- kept(columns$weights)
-  check_total_weight(sum(weights), call)
-  grouping <- if (length(model$by) == 0) {
-    list(groups = no_groups())
-  } else {
-    find_groups(if (is.null(rows)) columns$keys else vctrs::vec_slice(columns$keys, rows))
-  }
-  shared <- list(
-    y = outcomes$y, event = outcomes$event, weights = weights, rows = rows,
-    groups = grouping$groups, dropped = as.double(sum(is_incomplete)),
-    outcomes = with_declared_event(tally_outcomes(outcomes), outcomes),
-    source_rows = length(columns$outcomes$y)
+  weights <- total_weights(columns$weights, outcomes$trials)
+  grouping <- index_groups(columns$keys, left_out(columns), call)
+  census <- take_census(
+    outcomes, columns$predictions, weights, grouping$index, takes_shares = TRUE, call = call
   )
-  Map(function(prediction, x) {
-    data <- c(describe_model(model, prediction), shared, list(x = kept(x)))
-    sort_by_group(data, grouping$index, nrow(grouping$groups))
-  }, model$predictions, columns$predictions)
-}
-
-# A factor's level is a known outcome even where no row has it.
-with_declared_event <- function(tally, outcomes) {
-  is_declared <- isTRUE(outcomes$is_factor) && outcomes$event > 0
-  if (!is_declared || nrow(tally) == 0 || any(tally$is_event)) {
-    return(tally)
+  totals <- census$totals
+  if (totals$incomplete > 0) {
+    require_omission(model$na_action, first_gap(named_columns(columns, model)), call)
   }
-  rbind(tally, data.frame(value = outcomes$labels[outcomes$event], is_event = TRUE, rows = 0))
+  grouping <- without_empty_groups(grouping, census$group_rows)
+  outcomes <- settle_outcomes(outcomes, census, takes_shares = TRUE)
+  weighting <- model$weighting %||% columns$weighting
+  facts <- weight_facts(
+    are_given = !is.null(columns$weights), are_whole = !totals$fractional_weight,
+    is_declared = !is.null(weighting), total = totals$total_weight
+  )
+  clusters <- if (length(model$cluster) > 0) distinct_codes(columns$clusters, call)
+
+  sets <- lapply(seq_along(model$predictions), function(i) {
+    new_data_set(
+      x = columns$predictions[[i]]$x, is_log_odds = columns$predictions[[i]]$is_log_odds,
+      y = outcomes$y, event = outcomes$event, weights = weights,
+      weighting = weighting %||% "counts", clusters = clusters, index = grouping$index,
+      is_checked = TRUE, epsilon = model$epsilon, groups = grouping$groups,
+      about = about_model(
+        model, i, outcomes = outcomes$tally, levels = portable(columns$outcomes$labels),
+        dropped = totals$incomplete, weights = facts
+      )
+    )
+  })
+  check_census(totals, sets, columns$weights, call)
+  if (is.null(outcomes$event) && totals$uneven_share && is.null(weights)) {
+    warn_of_bare_proportions(label_of(model$outcome))
+  }
+  sets
 }
 
-model_columns <- function(model, data, call) {
-  value_of <- function(expression) evaluate(expression, data, model$env, call)
+model_columns <- function(model) {
+  call <- model$call
+  value_of <- function(expression) evaluate(expression, model$data, model$env, call)
+  keys_of <- function(names) vctrs::new_data_frame(as.list(model$data)[names])
+  weights <- value_of(model$weights)
   columns <- list(
-    outcomes = as_outcomes(value_of(model$outcome), model$event, label_of(model$outcome), call),
-    predictions = lapply(model$predictions, function(prediction) {
-      as_predictions(value_of(prediction), label_of(prediction), call)
-    }),
-    weights = as_weights(value_of(model$weights), call),
-    keys = vctrs::new_data_frame(as.list(data)[model$by])
+    outcomes = as_model_outcomes(value_of(model$outcome), model$event, label_of(model$outcome), call),
+    predictions = lapply(model$predictions, evaluate_prediction, model$data, model$env, call),
+    weights = as_weights(weights, call),
+    weighting = declared_weighting(weights),
+    keys = keys_of(model$by),
+    clusters = keys_of(model$cluster),
+    times = keys_of(model$time)
   )
   check_lengths(named_columns(columns, model), call)
   columns
+}
+
+named_columns <- function(columns, model) {
+  c(
+    rlang::set_names(list(columns$outcomes$y), label_of(model$outcome)),
+    lapply(columns$predictions, `[[`, "x"),
+    if (!is.null(columns$weights)) columns["weights"],
+    columns$keys, columns$clusters, columns$times
+  )
 }
 
 check_lengths <- function(columns, call) {
@@ -65,23 +75,34 @@ check_lengths <- function(columns, call) {
   }
 }
 
-named_columns <- function(columns, model) {
-  names <- vapply(c(list(model$outcome), model$predictions), label_of, "")
-  c(
-    rlang::set_names(c(list(columns$outcomes$y), columns$predictions), names),
-    if (!is.null(columns$weights)) columns["weights"],
-    columns$keys
-  )
+# The rows with a missing value in a column that a fit does not read, or NULL if there are none.
+left_out <- function(columns) {
+  rivals <- if (length(columns$predictions) > 1) lapply(columns$predictions, `[[`, "x")
+  gappy <- Filter(anyNA, c(rivals, columns$clusters, columns$times))
+  Reduce(`|`, lapply(gappy, function(column) as.vector(is.na(column))))
 }
 
-# Which rows have a missing value, or a single FALSE if none has.
-find_incomplete <- function(columns, model, call) {
-  gappy <- Filter(anyNA, named_columns(columns, model))
-  if (length(gappy) == 0) {
-    return(FALSE)
+first_gap <- function(columns) {
+  gappy <- Filter(anyNA, columns)
+  sprintf("`%s` is missing in %s", names(gappy)[1], rows_where(is.na(gappy[[1]]), gappy[[1]]))
+}
+
+take_census <- function(outcomes, predictions = list(), weights = NULL, index = NULL,
+                        takes_shares = FALSE, call = caller_env()) {
+  pools_shares <- takes_shares && is.double(outcomes$y) && outcomes$event %in% 0:1
+  columns <- list(y = outcomes$y, predictions = predictions, weights = weights)
+  ask(engine_census, c(columns, index, list(pools_shares = pools_shares)), call = call)
+}
+
+check_census <- function(totals, sets, weights, call) {
+  if (totals$bad_weight) {
+    abort_weights(rows_where(weights < 0 | weights == Inf, weights), call)
   }
-  first <- gappy[[1]]
-  where <- sprintf("`%s` is missing in %s", names(gappy)[1], rows_where(is.na(first), first))
-  require_omission(model$na_action, where, call)
-  Reduce(`|`, lapply(gappy, function(column) as.vector(is.na(column))))
+  if (totals$bad_forecaster > 0) {
+    data <- sets[[totals$bad_forecaster]]
+    x <- replace(as.vector(unclass(data$x)), !is_used(data), NA)
+    abort_outside_of(x, data$about$x_name, data$is_log_odds, call)
+  }
+  range <- c(totals$least_weight, totals$most_weight)
+  check_weight_sizes(totals$total_weight, range, has_design(sets[[1]]), call)
 }

@@ -1,89 +1,121 @@
-# The data sets that a function of the model interface was given: one for each prediction.
-# It reads `event`, `weights`, `by`, `epsilon` and `na.action` from that function's frame.
-# `allows` names what that function takes besides a data frame and one prediction.
+# What a function of the model interface was asked to work on, with its arguments checked.
 #
-# Besides what the engine reads, each has `groups`, the expressions `outcome` and `prediction`,
-# `event_label`, `dropped` (a count of rows) and `outcomes` (a tally of the outcome's values).
-model_data <- function(formula, data, allows = character(), bin_width = 1 / 64,
-                       frame = caller_env()) {
+# `weights`, `by`, `cluster` and `time` are quosures, and `given` names the arguments in the call.
+# `allows` names what the function takes besides a data frame and one prediction: "summary", "lazy",
+# "many" or "fit". A fit's expressions are evaluated in `env`.
+read_model <- function(formula, data, event, weights, by, epsilon, na.action, weighting,
+                       cluster, given, time = rlang::quo(NULL), allows = character(),
+                       env = globalenv(), call = caller_env()) {
   if (missing(formula)) {
-    abort("`formula` is needed, as in `outcome ~ prediction`.", call = frame)
+    abort("`formula` is needed, as in `outcome ~ prediction`.", call = call)
   }
-  if (inherits(formula, "brcal_summary") && "summary" %in% allows) {
-    settings <- c("data", "event", "weights", "by", "epsilon", "na.action")
-    refuse_settings(frame, settings, "a summary, which was made with its own")
-    return(list(summary_data(formula, frame)))
-  }
-  data <- if (!missing(data)) data
-  if (inherits(data, "formula")) {
-    abort("The formula comes first, then the data.", "In a pipe, write `data = _`.", call = frame)
-  }
-  check_data(data, "lazy" %in% allows, frame)
-
-  quoted <- function(name) rlang::eval_bare(rlang::call2(rlang::enquo, as.name(name)), frame)
-  model <- read_model(
-    formula, data, quoted("weights"), quoted("by"), frame$event, frame$epsilon, frame$na.action,
-    "many" %in% allows, frame
+  is_given <- c(
+    data = !missing(data),
+    vapply(c("event", "epsilon", "na.action", "weighting"), `%in%`, TRUE, given),
+    !vapply(list(weights = weights, by = by, cluster = cluster), rlang::quo_is_null, TRUE)
   )
-  if (inherits(data, "tbl_lazy")) {
-    source <- sql_source(data, frame)
-    lapply(model$predictions, lazy_data, model, source, bin_width, "deciles" %in% allows)
-  } else {
-    frame_data(model, data, frame)
+  if (inherits(formula, "brcal_summary") && "summary" %in% allows) {
+    refuse_settings(is_given, "a summary, which was made with its own", call)
+    return(list(summary = readable(formula, call), call = call))
   }
+  data <- if (is_given[["data"]]) data
+  fit <- if (inherits(formula, "brcal_fit") && "fit" %in% allows) readable(formula, call)
+  check_data(data, "lazy" %in% allows, needs_rows = !is.null(fit), call)
+
+  columns <- if (is_lazy(data)) colnames(data) else names(data)
+  settings <- list(
+    data = data,
+    weights = column_expression(weights, columns),
+    weighting = check_weighting(weighting, call),
+    by = union(names(fit$groups), group_names(by, data, columns, call)),
+    cluster = column_names(cluster, columns, "cluster", call),
+    time = column_names(time, columns, "time", call),
+    event = fit$event %||% check_event(event, call),
+    epsilon = fit$epsilon %||% check_epsilon(epsilon, call),
+    na_action = with_cause(match.fun(na.action), "`na.action` must be a function.", call = call),
+    call = call
+  )
+  if (is_lazy(data) && length(settings$cluster) > 0) {
+    abort_cluster("a lazy table", call)
+  }
+  if (is.null(fit)) {
+    return(c(settings, read_formula(formula, columns, "many" %in% allows, call)))
+  }
+  refuse_settings(is_given[c("event", "epsilon")], "a fit, which has its own", call)
+  before_and_after(fit, settings, env)
 }
 
-check_data <- function(data, allows_lazy, call) {
-  if (inherits(data, "tbl_lazy") && !allows_lazy) {
+is_lazy <- function(data) {
+  inherits(data, "tbl_lazy")
+}
+
+check_data <- function(data, allows_lazy, needs_rows, call) {
+  if (inherits(data, "formula")) {
+    abort("The formula comes first, then the data.", "In a pipe, write `data = _`.", call = call)
+  }
+  if (is_lazy(data) && !allows_lazy) {
     abort("This needs the rows in R, not in a database.",
           "Take a sample of the table, and `collect()` it.", call = call)
   }
   # A lazy table is a list too.
+  if (needs_rows && !is.list(data)) {
+    abort_argument("data", "a data frame, since a fit holds no rows", data, call)
+  }
   if (!is.null(data) && !is.list(data)) {
     abort_argument("data", "a data frame", data, call)
   }
 }
 
-# `weights` and `by` are quosures.
-read_model <- function(formula, data, weights, by, event, epsilon, na.action, allows_many, call) {
-  columns <- if (inherits(data, "tbl_lazy")) colnames(data) else names(data)
-  c(read_formula(formula, columns, allows_many, call), list(
-    weights = column_expression(weights, columns),
-    by = group_names(by, data, columns, call),
-    event = check_event(event, call),
-    epsilon = check_epsilon(epsilon, call),
-    na_action = with_cause(match.fun(na.action), "`na.action` must be a function.", call = call)
-  ))
-}
-
-# Returns the data set once it is known to have rows and sensible outcomes and groups.
-checked <- function(data, needs_event = TRUE, call = caller_env()) {
-  if (nrow(data$outcomes) == 0) {
-    dropped <- if (data$dropped > 0) {
-      paste(counted(data$dropped, "row"), "had a missing outcome, prediction, weight or group.")
-    }
-    abort("There are no rows to use.", dropped, call = call)
+refuse_settings <- function(is_given, holder, call) {
+  if (any(is_given)) {
+    given <- listed(code(names(which(is_given))))
+    abort(sprintf("%s cannot be given with %s.", given, holder), call = call)
   }
-  check_outcome_tally(data$outcomes, data$event_label, data$y_name, call, needs_event)
-  warn_of_twin_groups(data$groups)
-  data
 }
 
-# What every data set of a model starts from.
-describe_model <- function(model, prediction) {
-  list(
-    prediction = prediction, x_name = label_of(prediction),
-    outcome = model$outcome, y_name = label_of(model$outcome),
-    event_label = model$event, epsilon = model$epsilon
+abort_cluster <- function(holder, call) {
+  abort(
+    sprintf("`cluster` cannot be used with %s, as it needs the rows in R.", holder),
+    "Pass a data frame that holds whole clusters.",
+    call = call
   )
 }
 
-refuse_settings <- function(frame, settings, holder) {
-  is_given <- function(name) !rlang::eval_bare(call("missing", as.name(name)), frame)
-  given <- Filter(is_given, settings)
-  if (length(given) > 0) {
-    abort(sprintf("%s cannot be given with %s.", listed(code(given)), holder), call = frame)
+# A model of two forecasters: the predictions that a fit takes, and those that it makes of them.
+before_and_after <- function(fit, model, env) {
+  if (is_lazy(model$data)) {
+    model$data <- augment_lazily(fit, model$data, env, call = model$call)
+    after <- quote(.fitted)
+  } else {
+    env <- rlang::env(env, .after = predict_rows(fit, model$data, "data", env, call = model$call))
+    after <- quote(.after)
   }
+  predictions <- list(before = fit$prediction, after = after)
+  c(model, list(outcome = fit$outcome, predictions = predictions, env = env, fit = fit))
+}
+
+# The data sets of a model, one for each prediction. `...` goes to the query of a lazy table.
+model_data <- function(model, ...) {
+  if (!is.null(model$summary)) {
+    return(list(summary_data(model$summary)))
+  }
+  sets <- if (is_lazy(model$data)) lazy_data(model, ...) else frame_data(model)
+  warn_of_weights(sets[[1]]$about$weights)
+  sets
+}
+
+# Returns the data sets once they are known to have rows, and sensible outcomes and groups.
+checked <- function(sets, needs_event = TRUE, call = caller_env()) {
+  about <- sets[[1]]$about
+  if (nrow(about$outcomes) == 0) {
+    dropped <- if (about$dropped > 0) {
+      paste(counted(about$dropped, "row"), "had a missing outcome, prediction, weight or group.")
+    }
+    abort("There are no rows to use.", dropped, call = call)
+  }
+  check_outcome_tally(about, call, needs_event)
+  warn_of_twin_groups(sets[[1]]$groups)
+  sets
 }
 
 # Stops unless `na_action` drops rows with missing values. `where` describes them.
@@ -96,4 +128,19 @@ require_omission <- function(na_action, where, call) {
       call = call
     )
   }
+}
+
+# One table for all the data sets, of which `rows_of` makes a part each. Groups come first, then
+# forecasters, which get a column if there are several.
+by_forecaster <- function(sets, rows_of) {
+  parts <- lapply(sets, function(data) {
+    rows <- rows_of(data)
+    group <- rows$group %||% rep(seq_len(nrow(data$groups)), each = nrow(rows) / nrow(data$groups))
+    rows$group <- NULL
+    forecaster <- if (length(sets) > 1) data$about$x_name
+    vctrs::data_frame(group = group, forecaster = forecaster, rows)
+  })
+  all <- vctrs::vec_rbind(!!!unname(parts))
+  all <- vctrs::vec_slice(all, order(all$group))
+  with_keys(vctrs::vec_slice(sets[[1]]$groups, all$group), all[-1])
 }

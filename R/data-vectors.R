@@ -1,4 +1,4 @@
-# The data set of the classic functions, which take `x` and `y`.
+# The data set of the classic functions, which take `x` and `y`. The fit's own pass checks `x`.
 vector_data <- function(x, y, event, epsilon, call = caller_env()) {
   if (missing(x) || missing(y)) {
     abort("Both the predictions `x` and the outcomes `y` are needed.", call = call)
@@ -15,27 +15,29 @@ vector_data <- function(x, y, event, epsilon, call = caller_env()) {
   if (length(x) == 0) {
     abort("`x` and `y` have no rows.", call = call)
   }
-  c(outcomes, list(
-    x = x, ends = as.double(length(x)), epsilon = check_epsilon(epsilon, call),
-    x_name = "x", y_name = "y", event_label = event
-  ))
+  epsilon <- check_epsilon(epsilon, call)
+  census <- take_census(outcomes, call = call)
+  if (census$totals$incomplete > 0) {
+    abort_missing(as.vector(unclass(outcomes$y)), "y", call)
+  }
+  outcomes <- settle_outcomes(outcomes, census)
+  about <- new_about(event = event, outcomes = outcomes$tally)
+  new_data_set(x, y = outcomes$y, event = outcomes$event, epsilon = epsilon, about = about)
 }
 
-# Fits a single group, and reports whatever is amiss with it.
-fit_vectors <- function(data, request, call = caller_env()) {
-  answer <- ask(engine_fit, data, request, call = call)
-  check_vector_outcomes(data, answer$verdict, call)
-  warn_of_fit(data, answer$verdict, answer$boldest)
+# Puts a question about vectors to the engine. A complaint about `x` comes before any about `y`,
+# since it is the one that notices when they are swapped.
+ask_of_vectors <- function(engine, data, request, call) {
+  answer <- ask(engine, data, request, call = call)
+  check_outcome_tally(data$about, call)
   answer
 }
 
-# The engine's pass has already noticed whether the outcomes deserve a closer look.
-check_vector_outcomes <- function(data, verdict, call) {
-  has_twin_labels <- length(data$labels) > 1 && any(look_alike(data$labels))
-  if (verdict$stray_outcomes || verdict$events == 0 || has_twin_labels) {
-    if (anyNA(data$y)) {
-      abort_missing(as.vector(unclass(data$y)), "y", call)
-    }
-    check_outcome_tally(tally_outcomes(data), data$event_label, "y", call)
-  }
+# Fits a single group, and reports whatever is amiss with it. The boldest points are always applied
+# to the predictions, and the estimate is if `applies_mle`.
+fit_vectors <- function(data, request, applies_mle = FALSE, call = caller_env()) {
+  answer <- ask_of_vectors(engine_fit, data, request, call)
+  slopes <- c(answer$boldest$gamma, if (applies_mle) answer$mle$gamma)
+  warn_of_fit(data, answer, slopes = slopes)
+  answer
 }

@@ -1,23 +1,25 @@
-# A data set is a list that the engine reads. It holds `epsilon`, and either rows (`x`, `y`,
-# `event`, `weights`, and `ends`, where each group stops) or one of `summaries` per group.
-# For messages it holds `x_name`, `y_name` and `rows`, each row's place in the user's data.
-# `refine`, if present, is a function that returns it with finer summaries.
-
-# Puts a question about a data set to the engine.
+# Puts a question to the engine, and raises what goes wrong. Most questions are about a data set.
 ask <- function(engine, data, ..., call = caller_env()) {
-  repeat {
-    reply <- call_engine(engine, data, ..., call = call)
-    if (is.null(reply$failure)) {
-      return(reply$value)
-    }
-    if (reply$failure == "predictions") {
-      abort_predictions(data$x, data$x_name, call, data$rows, isTRUE(data$allows_missing))
-    }
-    if (is.null(data$refine)) {
-      abort_coarse(reply$detail, data$groups, call)
-    }
-    data <- data$refine(data, vctrs::new_data_frame(reply$detail))
+  reply <- call_engine(engine, data, ..., call = call)
+  if (identical(reply$failure, "predictions")) {
+    abort_predictions(data$x, data$about$x_name, call, data$is_log_odds)
   }
+  reply$value
+}
+
+# For an engine function that fits each group. Summaries that prove too coarse are refined if they
+# can be. If not, their groups get NA, and the answer's `coarse` says what they need.
+ask_of_groups <- function(engine, data, ..., call = caller_env()) {
+  repeat {
+    answer <- ask(engine, data, ..., call = call)
+    grids <- vctrs::new_data_frame(answer$coarse)
+    if (nrow(grids) == 0 || is.null(data$refine)) break
+    data$summaries <- data$refine(data$summaries, grids)
+  }
+  if (nrow(grids) == nrow(data$groups)) {
+    abort_coarse(grids, data$groups, call)
+  }
+  answer
 }
 
 # Returns the engine's reply, unless it is a failure that no change to the data could mend.
@@ -54,23 +56,26 @@ thread_count <- function(call) {
 }
 
 abort_coarse <- function(grids, groups, call) {
-  width <- min(grids$width)
   where <- if (length(groups) > 0) paste(" in", listed(group_labels(groups)[grids$group]))
   abort(
     paste0("This summary is too coarse for the steep adjustment that it leads to", where, "."),
-    sprintf(
-      "Summarize again with `summarize_predictions(..., bin_width = 2^%.0f)` or smaller.",
-      log2(width)
-    ),
+    coarse_advice(grids),
     class = "brcal_error_coarse",
     call = call,
-    bin_width = width
+    bin_width = min(grids$width)
+  )
+}
+
+coarse_advice <- function(grids) {
+  sprintf(
+    "Summarize again with `summarize_predictions(..., bin_width = 2^%.0f)` or smaller.",
+    log2(min(grids$width))
   )
 }
 
 # The predictions of `data` under `points`, which has one adjustment per group.
-adjusted <- function(data, points, call = caller_env()) {
-  ask(engine_adjust, data, points, call = call)
+adjusted <- function(data, points, as_log_odds = FALSE, call = caller_env()) {
+  ask(engine_adjust, data, points, as_log_odds, call = call)
 }
 
 row_of <- function(table, i) {

@@ -8,7 +8,7 @@
 #' @inheritParams predict.brcal_fit
 #' @param parm `"delta"`, `"gamma"` or both, by name or number.
 #' @param level The confidence level, up to 0.999999.
-#' @param ... Ignored.
+#' @param ... Ignored, with a warning.
 #' @return
 #' * `coef()`: `delta` and `gamma`, as a named vector. With groups, a data frame with a row each.
 #' * `confint()`: profile likelihood intervals, as a matrix. With groups, a data frame of `term`,
@@ -24,6 +24,7 @@
 #' vcov(fit)
 #' @export
 coef.brcal_fit <- function(object, ...) {
+  warn_of_dots(..., harmless = "complete")
   fit <- readable(object)
   estimates <- list(delta = exp(fit$results$tau), gamma = fit$results$gamma)
   if (length(fit$groups) == 0) unlist(estimates) else with_groups(fit$groups, estimates)
@@ -40,9 +41,10 @@ by_term <- function(delta, gamma) {
 #' @importFrom stats confint
 #' @export
 confint.brcal_fit <- function(object, parm = c("delta", "gamma"), level = 0.95, ...) {
+  warn_of_dots(...)
   fit <- readable(object)
-  terms <- if (is.numeric(parm)) parameter_names[parm] else parm
-  if (length(terms) == 0 || !all(terms %in% parameter_names)) {
+  terms <- if (is.numeric(parm)) tryCatch(parameter_names[parm], error = \(cause) NULL) else parm
+  if (length(terms) == 0 || !is.character(terms) || !all(terms %in% parameter_names)) {
     abort_argument("parm", '"delta", "gamma" or both', parm, current_env())
   }
   limits <- profile_limits(fit, level)
@@ -50,14 +52,13 @@ confint.brcal_fit <- function(object, parm = c("delta", "gamma"), level = 0.95, 
     term <- rep(parameter_names, nrow(fit$groups))
     return(with_groups(fit$groups, row_of(c(list(term = term), limits), term %in% terms)))
   }
-  percents <- paste(format(50 + c(-50, 50) * level, trim = TRUE, digits = 7), "%")
+  percents <- paste(format_number(50 + c(-50, 50) * level, trim = TRUE, digits = 7), "%")
   matrix(unlist(limits), 2, dimnames = list(parameter_names, percents))[terms, , drop = FALSE]
 }
 
 profile_limits <- function(fit, level, arg = rlang::caller_arg(level), call = caller_env()) {
-  is_level <- function(level) level > 0 & level <= 0.999999
-  level <- check_numbers(level, "one number above 0 and up to 0.999999", is_level, 1, arg, call)
-  ends <- ask(engine_profile, fit$likelihoods, stats::qchisq(level, 1) / 2, call = call)
+  level <- check_confidence(level, arg, call)
+  ends <- ask(engine_profile, fit$likelihoods, fit$results, level, call = call)
   list(
     lower = by_term(exp(ends$tau_low), ends$gamma_low),
     upper = by_term(exp(ends$tau_high), ends$gamma_high)
@@ -68,6 +69,7 @@ profile_limits <- function(fit, level, arg = rlang::caller_arg(level), call = ca
 #' @importFrom stats vcov
 #' @export
 vcov.brcal_fit <- function(object, ...) {
+  warn_of_dots(..., harmless = "complete")
   fit <- readable(object)
   results <- fit$results
   delta <- exp(results$mle_tau)
@@ -86,9 +88,11 @@ vcov.brcal_fit <- function(object, ...) {
 #' @importFrom stats logLik
 #' @export
 logLik.brcal_fit <- function(object, ...) {
+  warn_of_dots(...)
   results <- readable(object)$results
   structure(
-    sum(results$log_likelihood), df = 2 * nrow(results), nobs = sum(results$n), class = "logLik"
+    sum(results$log_likelihood), df = sum(results$curve_df), nobs = sum(results$n_effective),
+    class = "logLik"
   )
 }
 
@@ -96,5 +100,6 @@ logLik.brcal_fit <- function(object, ...) {
 #' @importFrom stats nobs
 #' @export
 nobs.brcal_fit <- function(object, ...) {
+  warn_of_dots(..., harmless = "use.fallback")
   sum(readable(object)$results$n)
 }

@@ -4,18 +4,19 @@
 #' fit also shows the maximum likelihood curve.
 #'
 #' @param object,x A fit from [recalibrate()].
-#' @param ... Ignored.
+#' @param ... Ignored, with a warning.
 #' @return A ggplot. `plot()` draws it and returns it invisibly.
 #' @family methods of a fit
 #' @examples
 #' plot(recalibrate(home_win ~ cautious, simulated_matches, by = "league"))
 #' @export
 autoplot.brcal_fit <- function(object, ...) {
+  warn_of_dots(...)
   fit <- readable(object)
   results <- fit$results
   curves <- adjustment_curves(fit, results$mle_tau, results$mle_gamma, "MLE")
   if (fit$method == "boldness") {
-    label <- paste("Boldest at t =", fit$t)
+    label <- paste("Boldest at t =", key_text(fit$t))
     curves <- rbind(curves, adjustment_curves(fit, results$tau, results$gamma, label))
   }
   ggplot2::ggplot(curves, ggplot2::aes(.data$original, .data$recalibrated, colour = .data$curve)) +
@@ -31,7 +32,7 @@ autoplot.brcal_fit <- function(object, ...) {
 #' @rdname autoplot.brcal_fit
 #' @export
 plot.brcal_fit <- function(x, ...) {
-  draw(autoplot(x))
+  draw(autoplot(x, ...))
 }
 
 adjustment_curves <- function(fit, tau, gamma, label) {
@@ -41,7 +42,7 @@ adjustment_curves <- function(fit, tau, gamma, label) {
     sort(c(even, stats::plogis((stats::qlogis(even) - tau) / (gamma + (gamma == 0)))))
   }, tau, gamma)
   x <- pmin(pmax(unlist(originals), min(even) / 1e9), 1 - min(even) / 1e9)
-  data <- list(x = x, ends = as.double(cumsum(lengths(originals))), epsilon = fit$epsilon)
+  data <- new_data_set(x, index = consecutive_index(lengths(originals)), epsilon = fit$epsilon)
   data.frame(
     group = rep(facet_labels(fit$groups), lengths(originals)),
     curve = factor(label),

@@ -1,89 +1,103 @@
 #' Recalibrate new predictions
 #'
 #' @param object A fit from [recalibrate()].
-#' @param newdata A data frame with the columns that the fit's prediction and groups use. For a fit
-#'   without groups, also a vector of predictions: for `y ~ percent / 100`, the values of
-#'   `percent / 100`.
-#' @param type Only `"response"`, as predictions are always probabilities.
+#' @param newdata,new_data Under either name, a data frame with the columns that the fit's prediction
+#'   and groups use. For a fit without groups, also a vector of predictions: for
+#'   `y ~ percent / 100`, the values of `percent / 100`.
+#' @param type `"response"` for probabilities, `"link"` for their log odds, `"prob"` for a data frame
+#'   with a `.pred_` column for each class, or `"class"` for a factor of the likeliest class.
 #' @param ... Must be empty.
-#' @return A probability for each row, in order. It is `NA` where the prediction or the group is
+#' @return A result for each row, in order. It is `NA` where the prediction or the group is
 #'   missing, and, with a warning, for a group that the fit has not seen.
 #' @family methods of a fit
 #' @examples
 #' fit <- recalibrate(home_win ~ cautious, simulated_matches)
 #' predict(fit, c(0.3, 0.5, 0.7))
 #' @export
-predict.brcal_fit <- function(object, newdata, type = "response", ...) {
+predict.brcal_fit <- function(object, newdata, type = "response", ..., new_data) {
   check_no_dots(...)
-  check_choice(type, "response")
-  predict_rows(readable(object), if (!missing(newdata)) newdata, "newdata", parent.frame())
+  fit <- readable(object)
+  type <- check_choice(type, prediction_types)
+  rows <- new_rows(newdata, new_data)
+  values <- predict_rows(fit, rows, "newdata", parent.frame(), as_log_odds = type == "link")
+  if (type %in% c("response", "link")) {
+    return(values)
+  }
+  probs <- cbind(1 - values, values)[, 1 + fit$classes, drop = FALSE]
+  predict_classes(`colnames<-`(probs, names(fit$classes)), type)
 }
 
-# The default methods would return NULL.
-#' @importFrom stats fitted
-#' @export
-fitted.brcal_fit <- function(object, ...) {
-  abort("A fit holds no rows.", "Give them to `predict()` or `augment()`.")
+prediction_types <- c("response", "prob", "class", "link")
+
+# The rows to predict, under the name of either stats or tidymodels.
+new_rows <- function(newdata, new_data, call = caller_env()) {
+  if (!missing(newdata) && !missing(new_data)) {
+    abort("Give only one of `newdata` and `new_data`.", call = call)
+  }
+  if (!missing(newdata)) newdata else if (!missing(new_data)) new_data
 }
 
-#' @importFrom stats residuals
-#' @export
-residuals.brcal_fit <- fitted.brcal_fit
+# `probs` has a named column for each class.
+predict_classes <- function(probs, type) {
+  classes <- colnames(probs)
+  if (type == "class") {
+    return(factor(classes[max.col(probs, "first")], classes))
+  }
+  columns <- lapply(seq_along(classes), function(class) unname(probs[, class]))
+  vctrs::new_data_frame(rlang::set_names(columns, paste0(".pred_", classes)))
+}
 
 # Functions that the prediction's expression calls are looked up in `env`.
-predict_rows <- function(fit, rows, arg, env, call = caller_env()) {
+predict_rows <- function(fit, rows, arg, env, as_log_odds = FALSE, call = caller_env()) {
+  check_new_rows(fit, rows, arg, call)
+  name <- if (is.list(rows)) label_of(fit$prediction) else arg
+  prediction <- if (is.list(rows)) {
+    evaluate_prediction(fit$prediction, rows, env, call)
+  } else {
+    list(x = as_predictions(rows, arg, call), is_log_odds = FALSE)
+  }
+  data <- new_data_set(
+    prediction$x, prediction$is_log_odds, index = seen_groups(fit, rows, prediction$x, call),
+    epsilon = fit$epsilon, about = new_about(x_name = name)
+  )
+  adjusted(data, fit$results, as_log_odds, call)
+}
+
+check_new_rows <- function(fit, rows, arg, call) {
   if (is.null(rows)) {
     abort(sprintf("`%s` is needed, since a fit holds no rows.", arg), call = call)
   }
-  if (inherits(rows, "tbl_lazy")) {
+  if (is_lazy(rows)) {
     abort(sprintf("`%s` is a lazy table.", arg), "Use `augment()` on it.", call = call)
   }
-  if (!is.list(rows) && length(fit$groups) == 0) {
-    return(adjust_by_group(fit, as_predictions(rows, arg, call), NULL, arg, call))
-  }
-  if (!is.list(rows)) {
+  if (is.list(rows)) {
+    require_columns(columns_of(fit), names(rows), arg, call)
+  } else if (length(fit$groups) > 0) {
     abort_argument(arg, paste("a data frame with", listed(code(names(fit$groups)))), rows, call)
   }
-  require_columns(columns_of(fit), names(rows), arg, call)
-  name <- label_of(fit$prediction)
-  x <- as_predictions(evaluate(fit$prediction, rows, env, call), name, call)
-  check_lengths(c(rlang::set_names(list(x), name), as.list(rows)[names(fit$groups)]), call)
-  adjust_by_group(fit, x, seen_groups(fit, rows), name, call)
 }
 
 columns_of <- function(fit) {
   c(variables_of(fit$prediction), names(fit$groups))
 }
 
-# Each row's group in the fit, or NULL if it has no groups.
-seen_groups <- function(fit, rows) {
+# The index of each row's group in the fit, or NULL if it has no groups. `x` has a row for each.
+seen_groups <- function(fit, rows, x, call) {
   if (length(fit$groups) == 0) {
     return(NULL)
   }
-  keys <- vctrs::new_data_frame(as.list(rows)[names(fit$groups)])
-  index <- match_groups(keys, fit$groups)
-  is_unseen <- is.na(index) & vctrs::vec_detect_complete(keys)
+  keys <- as.list(rows)[names(fit$groups)]
+  check_lengths(c(rlang::set_names(list(x), label_of(fit$prediction)), keys), call)
+  coded <- code_keys(vctrs::new_data_frame(keys), call)
+  groups <- match_groups(coded$distinct, fit$groups)
+  is_unseen <- is.na(groups) & is_complete(coded$distinct)
   if (any(is_unseen)) {
-    unseen <- group_labels(vctrs::vec_unique(vctrs::vec_slice(keys, is_unseen)))
+    unseen <- unique(group_labels(vctrs::vec_slice(coded$distinct, is_unseen)))
     warn(
       sprintf("The fit has not seen %s: %s.", counted(length(unseen), "group"), listed(unseen)),
-      sprintf("The result is NA in %s.", counted(sum(is_unseen), "row")),
+      sprintf("The result is NA in %s.", counted(sum(is_unseen[coded$codes]), "row")),
       "unseen"
     )
   }
-  index
-}
-
-adjust_by_group <- function(fit, x, index, arg, call) {
-  points <- fit$results
-  data <- list(x = x, epsilon = fit$epsilon, x_name = arg, allows_missing = TRUE)
-  if (is.null(index)) {
-    return(adjusted(sort_by_group(data, NULL, 1), points, call))
-  }
-  data$rows <- which(!is.na(index))
-  data$x <- .subset(x, data$rows)
-  data <- sort_by_group(data, index[data$rows], nrow(points))
-  probs <- rep(NA_real_, length(x))
-  probs[data$rows] <- adjusted(data, points, call)
-  rlang::set_names(probs, names(x))
+  row_index(coded$codes, groups)
 }

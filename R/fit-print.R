@@ -1,105 +1,97 @@
 #' @export
 print.brcal_fit <- function(x, ...) {
-  print_fit(summary(x), most_groups = 10)
+  fit <- readable(x)
+  print_fit(fit, fit$groups, fit$results, most_groups = 10)
   invisible(x)
 }
 
-#' The verdict of a recalibration
-#'
-#' Says in plain words how likely the predictions were to be calibrated, and how bold they are
-#' before and after. Printing a fit does the same, but for at most ten groups.
-#'
-#' @inheritParams coef.brcal_fit
-#' @return A list that prints the verdict. It has the fit's settings, `dropped` (the number of rows
-#'   with missing values), and `groups`, the table of [glance()][glance.brcal_fit()].
-#' @family methods of a fit
-#' @examples
-#' summary(recalibrate(home_win ~ cautious, simulated_matches))
-#' @export
-summary.brcal_fit <- function(object, ...) {
-  fit <- readable(object)
-  settings <- fit[c("version", "outcome", "prediction", "event", "method", "t", "Pmc", "dropped")]
-  structure(c(settings, list(groups = glance(fit))), class = "summary.brcal_fit")
+# `settings` is a fit or its summary. `scores` are those to show before and after, by title.
+print_fit <- function(settings, keys, results, most_groups, scores = NULL) {
+  withr::local_options(OutDec = ".")
+  writeLines(c(describe_fit(settings, keys, results), ""))
+  if (length(keys) > 0) {
+    writeLines(c(grouped_verdict_lines(results, settings$curve), ""))
+    return(print_groups(results, keys, most_groups))
+  }
+  writeLines(c(verdict_lines(results, settings$curve), ""))
+  print_before_after(results, scores)
+  writeLines(c("", describe_adjustment(settings, results), describe_status(results$status)))
 }
 
-#' @export
-print.summary.brcal_fit <- function(x, ...) {
-  print_fit(readable(x), most_groups = Inf)
-  invisible(x)
-}
-
-print_fit <- function(summary, most_groups) {
-  groups <- summary$groups
-  keys <- keys_before(groups, "n")
-  method <- if (summary$method == "mle") {
+describe_fit <- function(fit, keys, results) {
+  method <- if (fit$method == "mle") {
     "Maximum likelihood recalibration"
   } else {
-    paste("Boldness-recalibration at t =", summary$t)
+    paste("Boldness-recalibration at t =", key_text(fit$t))
   }
-  writeLines(c(
-    sprintf("%s: %s ~ %s", method, label_of(summary$outcome), label_of(summary$prediction)),
-    describe_counts(sum(groups$n), sum(groups$events), keys, summary$dropped),
-    ""
-  ))
-  if (length(keys) == 0) print_verdict(groups) else print_groups(groups, keys, most_groups)
+  curve <- if (fit$curve != "llo") sprintf(", %s curve", fit$curve) else ""
+  total <- function(column) sum(results[[column]], na.rm = TRUE)
+  c(
+    sprintf("%s%s: %s ~ %s", method, curve, label_of(fit$outcome), label_of(fit$prediction)),
+    describe_counts(total("n"), if (!is.null(results[["events"]])) total("events"), keys, fit$dropped),
+    describe_weights(fit$is_weighted, fit$weighting, if (total("rows") > 0) total("rows") else NA),
+    if (length(fit$cluster) > 0) {
+      sprintf("%s by %s", counted(total("units"), "cluster"), toString(fit$cluster))
+    },
+    if (fit$weighting == "sampling" || length(fit$cluster) > 0) {
+      sprintf("Effective size: %s", counted(round(total("n_effective"), 1), "independent row"))
+    }
+  )
 }
 
 describe_counts <- function(n, events, keys, dropped) {
   paste0(
-    counted(n, "prediction"), ", ", counted(events, "event"),
+    counted(n, "prediction"),
+    if (!is.null(events)) paste0(", ", counted(events, "event")),
     if (length(keys) > 0) paste0(", ", counted(nrow(keys), "group")),
     if (dropped > 0) paste0("; ", counted(dropped, "row"), " with missing values dropped")
   )
 }
 
-verdicts <- c("very unlikely", "unlikely", "about as likely as not", "likely", "very likely")
-
-verdict_of <- function(posterior) {
-  verdicts[findInterval(posterior, c(0.05, 0.4, 0.6, 0.95)) + 1]
+describe_weights <- function(is_weighted, weighting, rows) {
+  if (is_weighted) {
+    paste0(
+      if (is.na(rows)) "Weights" else sprintf("From %s, with weights", counted(rows, "row")),
+      " read as ", if (weighting == "counts") "counts" else "sampling weights"
+    )
+  }
 }
 
-format_posterior <- function(posterior) {
-  sign <- ifelse(posterior < 0.0001, "<", ifelse(posterior > 0.9999, ">", ""))
-  sprintf("%s%.4f", sign, pmin(pmax(posterior, 0.0001), 0.9999))
-}
-
-print_verdict <- function(row) {
-  writeLines(c(
-    sprintf("The original predictions are %s to be calibrated.", verdict_of(row$posterior_before)),
-    ""
-  ))
+print_before_after <- function(results, more_scores) {
+  pair <- function(score) unlist(results[paste0(score, c("_before", "_after"))])
+  scores <- c("Boldness (standard deviation)" = "boldness", more_scores)
   table <- rbind(
-    "Probability of calibration" = format_posterior(c(row$posterior_before, row$posterior_after)),
-    "Boldness (standard deviation)" = format(c(row$boldness_before, row$boldness_after), digits = 4)
+    "Probability of calibration" = format_posterior(pair("posterior")),
+    t(vapply(scores, function(score) format(pair(score), digits = 4), c("", "")))
   )
   colnames(table) <- c("before", "after")
   print(table, quote = FALSE, right = TRUE)
-  writeLines(c(
-    "",
-    sprintf("Adjustment: delta = %.5g, gamma = %.5g", row$delta, row$gamma),
-    if (row$status != "ok") paste0("Status: ", row$status, ". See ?BRcal.")
-  ))
 }
 
-print_groups <- function(groups, keys, most) {
-  counts <- table(factor(verdict_of(groups$posterior_before), verdicts))
-  counts <- counts[counts > 0]
-  in_groups <- paste(names(counts), "in", vapply(counts, counted, "", "group"), collapse = ", ")
-  writeLines(c(strwrap(paste0("Calibration of the originals is ", in_groups, "."), 100), ""))
+describe_adjustment <- function(fit, results) {
+  sprintf("Adjustment: delta = %.5g, gamma = %.5g", exp(results$tau), results$gamma)
+}
 
-  shown <- utils::head(seq_len(nrow(groups)), most)
-  rows <- groups[shown, ]
+describe_status <- function(status) {
+  if (status != "ok") paste0("Status: ", status, ". See ?BRcal.")
+}
+
+print_groups <- function(results, keys, most) {
+  shown <- utils::head(seq_len(nrow(results)), most)
+  rows <- results[shown, ]
   change <- function(before, after, format) paste(format(before), "->", format(after))
+  is_misshapen <- caveats_of(rows)$shape
   table <- with_groups(keys[shown, , drop = FALSE], list(
     n = rows$n,
-    delta = signif(rows$delta, 4),
+    delta = if (!is.null(rows[["tau"]])) signif(exp(rows$tau), 4),
     gamma = signif(rows$gamma, 4),
     "P(calibrated)" = change(rows$posterior_before, rows$posterior_after, format_posterior),
     boldness = change(rows$boldness_before, rows$boldness_after, \(sd) sprintf("%#.3g", sd)),
+    shape = if (any(is_misshapen)) ifelse(is_misshapen, "wrong", ""),
     status = rows$status
   ))
   print(table, row.names = FALSE)
-  if (nrow(groups) > most) {
-    writeLines(sprintf("... and %s. See glance().", counted(nrow(groups) - most, "more group")))
+  if (nrow(results) > most) {
+    writeLines(sprintf("... and %s. See glance().", counted(nrow(results) - most, "more group")))
   }
 }

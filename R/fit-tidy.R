@@ -14,14 +14,14 @@ generics::augment
 #'
 #' @param x A fit from [recalibrate()].
 #' @param conf.int,conf.level Whether to add profile likelihood intervals, and their level.
-#' @param data,newdata The rows to recalibrate, under either name: a data frame or a lazy table.
-#' @param ... Ignored.
+#' @param data,newdata,new_data The rows to recalibrate, under any one name: a data frame or a lazy table.
+#' @param ... Ignored, with a warning.
 #' @return
 #' * `tidy()`: a row for each group and `term`. `estimate` is the value that the fit applies.
 #'   `mle`, `std.error`, `conf.low` and `conf.high` describe the maximum likelihood estimate.
 #' * `glance()`: a row for each group, with `n`, `events`, `delta`, `gamma`, the probability of
 #'   calibration and the boldness before and after, `logLik`, and `status`, which is `"ok"` or names
-#'   the group's troubles.
+#'   the group's troubles. Then `n_effective` and `shape_p`, as in [assess_calibration()].
 #' * `augment()`: the rows, with the recalibrated prediction in `.fitted`. A lazy table stays lazy,
 #'   so nothing can warn or stop: an unseen group or a prediction outside \[0, 1\] gives `NULL`.
 #' @family methods of a fit
@@ -32,6 +32,7 @@ generics::augment
 #' head(augment(fit, simulated_matches))
 #' @export
 tidy.brcal_fit <- function(x, conf.int = FALSE, conf.level = 0.95, ...) {
+  warn_of_dots(...)
   fit <- readable(x)
   results <- fit$results
   delta <- exp(results$mle_tau)
@@ -50,27 +51,37 @@ tidy.brcal_fit <- function(x, conf.int = FALSE, conf.level = 0.95, ...) {
 #' @rdname tidy.brcal_fit
 #' @export
 glance.brcal_fit <- function(x, ...) {
+  warn_of_dots(...)
   fit <- readable(x)
   results <- fit$results
   with_groups(fit$groups, c(
     results[c("n", "events")],
     list(delta = exp(results$tau), gamma = results$gamma),
     results[c("posterior_before", "posterior_after", "boldness_before", "boldness_after")],
-    list(logLik = results$log_likelihood, status = results$status)
+    list(logLik = results$log_likelihood, status = results$status),
+    results[c("n_effective", "shape_p")]
   ))
 }
 
 #' @rdname tidy.brcal_fit
 #' @export
-augment.brcal_fit <- function(x, data = NULL, newdata = NULL, ...) {
+augment.brcal_fit <- function(x, data = NULL, newdata = NULL, ..., new_data = NULL) {
+  warn_of_dots(...)
   fit <- readable(x)
-  rows <- newdata %||% data
-  if (inherits(rows, "tbl_lazy")) {
+  rows <- new_data %||% newdata %||% data
+  if (is_lazy(rows)) {
     return(augment_lazily(fit, rows, parent.frame()))
   }
-  if (!is.null(rows) && !is.data.frame(rows)) {
-    abort_argument("data", "a data frame or a lazy table", rows, current_env())
-  }
+  rows <- own_rows(rows)
   rows$.fitted <- unname(predict_rows(fit, rows, "data", parent.frame()))
   rows
+}
+
+# The rows to add columns to. A data.table would share its others, and is changed in place.
+own_rows <- function(rows, call = caller_env()) {
+  if (!is.null(rows) && !is.data.frame(rows)) {
+    abort_argument("data", "a data frame or a lazy table", rows, call)
+  }
+  is_shared <- inherits(rows, "data.table") && rlang::is_installed("data.table")
+  if (is_shared) data.table::copy(rows) else rows
 }

@@ -89,10 +89,41 @@ check_options <- function(value, known = NULL, arg = rlang::caller_arg(value),
 check_no_dots <- function(..., call = caller_env()) {
   if (...length() > 0) {
     names <- rlang::names2(rlang::enquos(...))
-    shown <- ifelse(nzchar(names), code(names), "one without a name")
     abort(
-      paste0("Unknown argument: ", listed(shown), "."),
+      paste0("Unknown argument: ", listed(argument_labels(names)), "."),
       "Check its spelling. Arguments after `...` need their full names.",
+      call = call
+    )
+  }
+}
+
+# For a method, whose generic lets any argument through. `harmless` are those that R itself passes.
+warn_of_dots <- function(..., harmless = character()) {
+  names <- setdiff(rlang::names2(rlang::enquos(...)), harmless)
+  if (length(names) > 0) {
+    warn(paste0("Ignored argument: ", listed(argument_labels(names)), "."),
+         "The method's help page lists those that it takes.", "ignored")
+  }
+}
+
+argument_labels <- function(names) {
+  ifelse(nzchar(names), code(names), "one without a name")
+}
+
+check_confidence <- function(level, arg = rlang::caller_arg(level), call = caller_env()) {
+  is_level <- function(level) level > 0 & level <= 0.999999
+  check_numbers(level, "one number above 0 and up to 0.999999", is_level, 1, arg, call)
+}
+
+# Refuses, as in "Summaries made with different settings cannot be merged". `free` ones may differ.
+check_same_settings <- function(settings, first, things, verb, free, call) {
+  names <- setdiff(names(first), free)
+  names <- names[!mapply(identical, settings[names], first[names])]
+  if (length(names) > 0) {
+    shown <- function(settings) strtrim(vapply(settings[names], label_of, ""), 60)
+    abort(
+      sprintf("%s with different settings cannot be %s.", things, verb),
+      sprintf("`%s` is %s in one and %s in another.", names, shown(first), shown(settings)),
       call = call
     )
   }

@@ -14,18 +14,27 @@ variable_value <- function(quosure) {
   if (rlang::quo_is_symbol(quosure)) tryCatch(rlang::eval_tidy(quosure), error = \(cause) NULL)
 }
 
-group_names <- function(by, data, columns, call) {
+# The columns that `by`, `cluster` or `time` names.
+column_names <- function(quosure, columns, arg, call) {
+  if (rlang::quo_is_null(quosure) || rlang::quo_is_missing(quosure)) {
+    return(character())
+  }
   # Columns stand for their own names, so `by = league` and `by = "league"` both work.
   mask <- as.list(rlang::set_names(setdiff(as.character(columns), c("", NA))))
   # A variable that holds columns' names wins over a column that shares its own name.
-  names <- variable_value(by)
+  names <- variable_value(quosure)
   if (!is.character(names) || !all(names %in% columns)) {
-    names <- evaluate(by, mask, NULL, call)
+    names <- evaluate(quosure, mask, NULL, call)
   }
   if (!is.null(names) && !is.character(names)) {
-    abort_argument("by", "the names of columns", names, call)
+    abort_argument(arg, "the names of columns", names, call)
   }
   require_columns(names, columns, "data", call)
+  unique(as.character(names))
+}
+
+group_names <- function(by, data, columns, call) {
+  names <- column_names(by, columns, "by", call)
   union(if (inherits(data, c("grouped_df", "tbl_lazy"))) dplyr::group_vars(data), names)
 }
 

@@ -1,7 +1,7 @@
 # Reads `outcome ~ prediction + ...` into expressions that mean the same in any session.
 read_formula <- function(formula, columns, allows_many, call) {
   if (!inherits(formula, "formula") || length(formula) != 3) {
-    abort_argument("formula", "a formula such as `outcome ~ prediction`", formula, call)
+    abort_formula(formula, call)
   }
   predictions <- split_sum(formula[[3]])
   if (length(predictions) > 1 && !allows_many) {
@@ -13,7 +13,14 @@ read_formula <- function(formula, columns, allows_many, call) {
   }
   env <- environment(formula) %||% globalenv()
   settled <- function(expression) inline_constants(without_pronoun(expression, env), columns, env)
-  list(outcome = settled(formula[[2]]), predictions = lapply(predictions, settled), env = env)
+  predictions <- lapply(predictions, settled)
+  names(predictions) <- vapply(predictions, label_of, "")
+  list(outcome = settled(formula[[2]]), predictions = predictions, env = env)
+}
+
+abort_formula <- function(formula, call) {
+  expected <- "`formula` must be a formula such as `outcome ~ prediction`, not %s."
+  abort(sprintf(expected, describe(formula)), advice_on_lost_summary(formula), call = call)
 }
 
 split_sum <- function(expression) {

@@ -16,6 +16,11 @@ as_predictions <- function(x, arg = "x", call = caller_env()) {
 
 # A vector whose storage means what it says.
 as_column <- function(column, arg, call) {
+  if (inherits(column, "Surv")) {
+    abort(sprintf("`%s` is censored, and censored outcomes are not supported.", arg),
+          "Use whether the event happened by a fixed time, for rows where that is known.",
+          call = call)
+  }
   if (is.null(column) || !is.atomic(column) || length(column) != NROW(column)) {
     advice <- if (length(dim(column)) > 1) "Pass one column: the one for the event."
     abort(sprintf("`%s` must be a vector, not %s.", arg, describe(column)), advice, call = call)
@@ -60,23 +65,39 @@ abort_text_predictions <- function(x, arg, call) {
   abort(sprintf("`%s` must be numeric, not %s.", arg, type), advice, call = call)
 }
 
-abort_predictions <- function(x, arg, call, rows = NULL, allow_missing = FALSE) {
+# For predictions that the engine has refused. Only a fit refuses missing ones.
+abort_predictions <- function(x, arg, call, is_log_odds = FALSE) {
   x <- as.vector(unclass(x))
-  if (!allow_missing && anyNA(x)) {
+  if (!any(x < 0 | x > 1, na.rm = TRUE)) {
     abort_missing(x, arg, call)
   }
-  abort_outside(arg, rows_where(x < 0 | x > 1, x, rows), range(x, na.rm = TRUE), call)
+  abort_outside_of(x, arg, is_log_odds, call)
 }
 
-abort_outside <- function(arg, where, range, call) {
+abort_outside_of <- function(x, arg, is_log_odds, call) {
+  if (is_log_odds) {
+    abort_huge_scores(arg, rows_where(abs(x) > 1e100 & is.finite(x), x), call)
+  }
+  where <- rows_where(x < 0 | x > 1, x)
+  abort_outside(arg, where, range(x, na.rm = TRUE), call, stats::median(x, na.rm = TRUE))
+}
+
+abort_huge_scores <- function(arg, where, call) {
+  abort(sprintf("The score in `%s` is beyond 1e100 in %s.", arg, where),
+        "Rescale it, or write Inf and -Inf for certainty and NA for a missing score.", call = call)
+}
+
+abort_outside <- function(arg, where, range, call, typical = mean(range)) {
   advice <- if (range[1] > -1e-6 && range[2] < 1 + 1e-6) {
     "If that is rounding error, clamp with `pmin(pmax(x, 0), 1)`."
+  } else if (range[1] >= 1 && typical < 10) {
+    "If these are decimal odds, use `1 / odds`. For percentages, use `x / 100`."
   } else if (range[1] >= 0 && range[2] <= 100) {
     "If these are percentages, divide by 100."
   } else if (range[1] < 0) {
-    "If these are log odds, apply `plogis()`."
+    "If these are log odds, apply `plogis()`. If they are codes for missing values, make them NA."
   } else {
-    "Pass probabilities, and mark missing ones as NA."
+    "Pass probabilities, and mark missing ones as NA. Decimal odds give them as `1 / odds`."
   }
   if (all(is.finite(range) & range == round(range) & range >= 0)) {
     advice <- c(advice, "If the file has decimal commas, its reader may have dropped them.")

@@ -21,7 +21,7 @@ mle_recal <- function(x, y, probs_only = FALSE, event = 1, optim_details = TRUE,
   dots <- list(...)
   data <- vector_data(x, y, event, dots[["epsilon"]] %||% .Machine$double.eps)
   dots[["epsilon"]] <- NULL
-  fit <- fit_mle(data, dots)
+  fit <- fit_mle(data, dots, applies_mle = TRUE)
   probs <- adjusted(data, fit$mle)
   if (probs_only) probs else c(list(probs = probs), mle_fields(fit, wants_details))
 }

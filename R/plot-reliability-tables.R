@@ -1,72 +1,104 @@
 # What a reliability diagram shows: the tables `curve`, `band` and `histogram`, each by `set` and
-# `group`, and the `view`. `bins` is NULL for the isotonic fit.
-reliability_tables <- function(sets, bins, level, call) {
-  names <- in_order(make.unique(vapply(sets, `[[`, "", "x_name")))
+# `group`, and the `view`.
+reliability_tables <- function(sets, names, method, bins, level, call) {
   labels <- facet_labels(sets[[1]]$groups)
-  panels <- expand.grid(group = seq_along(labels), set = seq_along(sets))
-  stacked <- function(table_of) {
-    vctrs::vec_rbind(!!!Map(function(set, group) {
-      vctrs::data_frame(set = names[set], group = labels[group], !!!table_of(set, group))
-    }, panels$set, panels$group))
+  names <- in_order(make.unique(names))
+  # `tables` has a list for each set, of a table for each group.
+  stacked <- function(tables) {
+    vctrs::vec_rbind(!!!Map(function(name, groups) {
+      groups <- lapply(groups, function(table) vctrs::data_frame(!!!table))
+      group <- rep(labels, vapply(groups, nrow, 0))
+      vctrs::data_frame(set = name, group = group, vctrs::vec_rbind(!!!unname(groups)))
+    }, names, tables))
   }
-
-  blocks <- lapply(sets, function(data) ask(engine_reliability, data, bins, call = call))
-  curve <- stacked(function(set, group) reliability_curve(blocks[[set]][[group]]))
-  band <- withr::with_seed(1, .rng_kind = "Mersenne-Twister", stacked(function(set, group) {
-    consistency_band(blocks[[set]][[group]]$bins, level, is_isotonic = is.null(bins))
-  }))
-  view <- reliability_view(sets, curve, band)
-  histogram <- stacked(function(set, group) histogram(sets[[set]], group, view$edges))
+  count <- if (method == "quantile" && length(bins) == 1) bins
+  blocks <- lapply(sets, \(data) ask(engine_blocks, data, method == "isotonic", count, call = call))
+  lines_of <- switch(method, isotonic = isotonic_lines, quantile = binned_lines, smooth = smooth_lines)
+  lines <- withr::with_seed(1, .rng_kind = "Mersenne-Twister", {
+    Map(function(data, blocks) lines_of(data, blocks, bins, level, call), sets, blocks)
+  })
+  part <- function(lists, name) stacked(lapply(lists, lapply, `[[`, name))
+  curve <- part(lines, "curve")
+  band <- part(lines, "band")
+  view <- reliability_view(part(blocks, "blocks"), curve, band)
+  histogram <- stacked(lapply(sets, histograms, view$edges, call))
   list(curve = curve, band = band, histogram = histogram, view = view)
 }
 
-reliability_curve <- function(blocks) {
-  steps <- blocks$steps
-  if (length(steps) == 0) {
-    return(blocks$bins[c("prediction", "observed")])
+# Each of these gives a `curve` and a `band` for every group.
+
+isotonic_lines <- function(data, blocks, bins, level, call) {
+  effects <- if (has_design(data)) {
+    with(ask(engine_fit, data, list(prior = 0.5), call = call)$verdict, n / n_effective)
   }
-  list(prediction = c(rbind(steps$low, steps$high)), observed = rep(steps$observed, each = 2))
+  Map(function(group, effect) {
+    steps <- group$steps
+    list(
+      curve = list(prediction = c(rbind(steps$low, steps$high)), observed = rep(steps$observed, each = 2)),
+      band = isotonic_band(group$blocks$predicted, group$blocks$n / effect, level)
+    )
+  }, blocks, effects %||% 1)
 }
 
-# The range of what the diagram would show at each bin if the predictions were calibrated.
-consistency_band <- function(bins, level, is_isotonic) {
+binned_lines <- function(data, blocks, bins, level, call) {
+  table <- binned_rates(data, bins, blocks, call)
+  table <- table[table$n > 0, ]
+  lapply(split(table, table$group), function(bins) {
+    size <- pmax(round(bins$n_effective), 1)
+    limits <- lapply(tails(level), function(tail) stats::qbinom(tail, size, bins$predicted) / size)
+    list(
+      curve = list(prediction = bins$predicted, observed = bins$observed),
+      band = c(list(prediction = bins$predicted), limits)
+    )
+  })
+}
+
+tails <- function(level) {
+  c(lower = 1 - level, upper = 1 + level) / 2
+}
+
+# The range of the isotonic fit at some predictions, if they were calibrated.
+isotonic_band <- function(chance, weight, level) {
   replicates <- 400
-  tails <- (1 + c(-1, 1) * level) / 2
-  size <- pmax(round(bins$weight), 1)
-  chance <- pmin(bins$prediction, 1)
-  limits <- if (is_isotonic) {
-    events <- as.double(stats::rbinom(replicates * length(size), size, chance))
-    rates <- matrix(engine_isotonic(events, size), ncol = replicates)
-    sorted <- matrix(rates[order(row(rates), rates)], nrow = replicates)
-    lapply(tails, function(tail) sorted[ceiling(tail * replicates), ])
-  } else {
-    lapply(tails, function(tail) stats::qbinom(tail, size, chance) / size)
-  }
-  list(prediction = bins$prediction, lower = limits[[1]], upper = limits[[2]])
+  # Rounding the running total gives whole rows, however light or heavy each block is.
+  size <- diff(c(0, round(cumsum(weight) / min(sum(weight), 1))))
+  chance <- pmin(chance[size > 0], 1)
+  size <- size[size > 0]
+  events <- as.double(stats::rbinom(replicates * length(size), size, chance))
+  rates <- matrix(engine_isotonic(events, size), ncol = replicates)
+  sorted <- matrix(rates[order(row(rates), rates)], nrow = replicates)
+  c(list(prediction = chance), lapply(tails(level), \(tail) sorted[ceiling(tail * replicates), ]))
 }
 
-# The `power` that scales both axes, the range of `rates` shown, and the histogram's `edges`.
-reliability_view <- function(sets, curve, band) {
-  x <- unlist(lapply(sets, `[[`, "x"), use.names = FALSE)
-  is_rare <- mean(x < max(x) / 10) > 0.7
+# Whether the events are rare, the range of `rates` shown, and the histogram's `edges`.
+reliability_view <- function(blocks, curve, band) {
+  highest <- max(blocks$high)
+  is_rare <- sum(blocks$n[blocks$predicted < highest / 10]) > 0.7 * sum(blocks$n)
   # Rare events have a long thin tail, which would squeeze quantile bins into a corner.
-  ends <- c(min(x), if (is_rare) min(max(x), 1.5 * max(curve$prediction)) else max(x))
+  ends <- c(min(blocks$low), if (is_rare) min(highest, 1.5 * max(curve$prediction)) else highest)
   if (ends[1] >= ends[2]) {
     ends <- pmin(pmax(ends + c(-0.01, 0.01), 0), 1)
   }
   power <- if (is_rare) 0.5 else 1
   edges <- seq(ends[1]^power, ends[2]^power, length.out = 41)^(1 / power)
   list(
-    power = power,
-    rates = range(ends, curve$observed, band$lower, band$upper),
-    edges = replace(edges, c(1, 41), ends)
+    is_rare = is_rare,
+    rates = range(ends, curve$observed, band$lower, band$upper, na.rm = TRUE),
+    edges = sort(replace(edges, c(1, 41), ends))
   )
 }
 
-histogram <- function(data, group, edges) {
-  rows <- seq(c(0, data$ends)[group] + 1, data$ends[group])
-  bar <- findInterval(.subset(data$x, rows), edges, all.inside = TRUE)
-  weight <- rowsum(data$weights[rows] %||% rep(1, length(rows)), bar)
-  bar <- as.integer(rownames(weight))
-  list(low = edges[bar], high = edges[bar + 1], share = c(weight) / max(weight))
+# For each group, the bars of each outcome. Each outcome's tallest has a `share` of 1.
+histograms <- function(data, edges, call) {
+  cuts <- rep(list(edges[-c(1, length(edges))]), nrow(data$groups))
+  sums <- vctrs::new_data_frame(ask(engine_bins, data, cuts, FALSE, call = call))
+  lapply(split(sums, rep(seq_along(cuts), each = length(edges) - 1)), function(sums) {
+    weights <- list(sums$events, pmax(sums$n - sums$events, 0))
+    bars <- vctrs::data_frame(
+      low = rep(utils::head(edges, -1), 2), high = rep(edges[-1], 2),
+      is_event = rep(c(TRUE, FALSE), each = nrow(sums)),
+      share = unlist(lapply(weights, function(weight) weight / max(weight)))
+    )
+    bars[which(bars$share > 0), ]
+  })
 }

@@ -3,7 +3,7 @@
 ggplot2::autoplot
 
 # From Okabe and Ito's palette, which stays distinct under colour blindness.
-colours <- c(orange = "#D55E00", blue = "#0072B2", grey = "grey45")
+colours <- c(orange = "#D55E00", blue = "#0072B2", pale_blue = "#C4DEEE", grey = "grey45")
 
 theme_brcal <- function() {
   ggplot2::theme_bw() +
@@ -41,4 +41,10 @@ facet_scores <- function(keys, scores, scales) {
   facets <- c(if (length(keys) > 0) "group", "score")
   ggplot2::facet_wrap(facets, ncol = scores, scales = scales,
                       labeller = function(labels) ggplot2::label_value(labels, multi_line = FALSE))
+}
+
+# Okabe and Ito's colours while they last.
+colour_scale <- function(count) {
+  palette <- c(unname(colours[c("orange", "blue")]), "#009E73", "#CC79A7", "#E69F00", "#56B4E9")
+  if (count <= length(palette)) ggplot2::scale_colour_manual(values = palette)
 }

@@ -11,6 +11,29 @@
 #' One group's trouble does not harm the others. Its `status` in [glance()][glance.brcal_fit()]
 #' says what happened, and one warning sums it up. [BRcal-package] lists the kinds.
 #'
+#' @section Outcomes and predictions:
+#' The outcome may be a column in which `event` marks the events. As in [glm()], it may also be
+#' `cbind(events, non_events)`, or a proportion with the number of trials as `weights`. A tie coded
+#' 0.5 is half an event.
+#'
+#' For scores or log odds write `outcome ~ plogis(score)`. The score is then used as it is, so it
+#' keeps its digits where the probability would round to 1. A fit takes finite scores up to 1e100.
+#'
+#' `scale()` is frozen at the fit. Any other prediction that depends on the other rows, such as
+#' `x / max(x)`, warns, since it would mean something else on new data.
+#'
+#' @section Sampling weights and clusters:
+#' Survey weights, down-sampled rows and many predictions of one event all overstate \eqn{n}, and
+#' then calibrated predictions fail the test. With `weighting = "sampling"` or `cluster`, every weight
+#' is divided by the design effect: half the trace of \eqn{H^{-1}J}, where \eqn{H} is the information
+#' and \eqn{J} the variance of the scores between rows or clusters. What is left is `n_effective`,
+#' which sets the verdict, the highest `t` and the boldest point. Multiplying all sampling weights by
+#' a constant changes nothing but `n` and `events`.
+#'
+#' Standard errors are then the sandwich's. The test uses both eigenvalues of \eqn{H^{-1}J} (Rao and
+#' Scott), and tests and intervals allow for the number of rows or clusters. Where the likelihood has
+#' no maximum, Kish's design effect stands in. Strata are not used.
+#'
 #' @param formula `outcome ~ prediction`, where either side may be an expression. Or a summary from
 #'   [summarize_predictions()], in place of `formula` and `data`.
 #' @param data A data frame, or a lazy dbplyr table, whose rows then stay in the database. See
@@ -18,8 +41,12 @@
 #' @param method `"boldness"` for the boldest adjustment that keeps `t`, or `"mle"` for the best
 #'   calibrated one.
 #' @inheritParams brcal
-#' @param weights A column or vector that counts how often each row occurs, so that \eqn{n} is its
-#'   sum.
+#' @param weights A column or vector of weights, whose sum is \eqn{n}. See `weighting`.
+#' @param weighting `"counts"` if a weight says how often its row occurs, or `"sampling"` if it says
+#'   how many the row stands for, as in a survey. By default hardhat's `importance_weights()` mean
+#'   sampling and all others counts, with a warning unless they are whole numbers.
+#' @param cluster The names of columns whose values mark rows that are not independent, such as
+#'   several predictions of one event. It needs the rows in R, and warns of under ten clusters.
 #' @param by The names of columns whose groups are each treated on their own. The groups of a
 #'   grouped tibble count too.
 #' @param na.action [stats::na.omit()] drops rows whose outcome, prediction, weight or group is
@@ -35,47 +62,52 @@
 #' @export
 recalibrate <- function(formula, data, method = c("boldness", "mle"), t = 0.95, Pmc = 0.5,
                         event = 1, weights = NULL, by = NULL, epsilon = .Machine$double.eps,
-                        na.action = na.omit) {
+                        na.action = na.omit, weighting = c("counts", "sampling"), cluster = NULL) {
   method <- check_choice(method, c("boldness", "mle"))
   prior <- check_probability(Pmc)
   level <- if (method == "boldness") check_levels(t, prior, size = 1)
-  data <- checked(model_data(formula, data, allows = c("summary", "lazy"))[[1]])
+  model <- read_model(
+    formula, data, event, enquo(weights), enquo(by), epsilon, na.action, weighting, enquo(cluster),
+    names(match.call()), allows = c("summary", "lazy")
+  )
+  data <- checked(model_data(with_row_wise_prediction(model)))[[1]]
 
-  answer <- ask(engine_fit, data, list(prior = prior, t = level, likelihood = TRUE))
+  answer <- ask_of_groups(engine_fit, data, list(prior = prior, t = level, likelihood = TRUE))
   chosen <- if (method == "boldness") answer$boldest else answer$mle
-  warn_of_fit(data, answer$verdict, answer$boldest, chosen)
+  status <- warn_of_fit(data, answer, slopes = chosen$gamma, taus = chosen$tau)
+  about <- data$about
   fit <- list(
     version = format_version,
-    outcome = data$outcome, prediction = data$prediction, event = data$event_label,
+    outcome = about$outcome, prediction = about$prediction, event = about$event,
     method = method, t = level %||% NA_real_, Pmc = prior, epsilon = data$epsilon,
-    dropped = data$dropped,
+    dropped = about$dropped,
     groups = data$groups,
-    results = fit_results(answer, chosen),
-    likelihoods = answer$likelihoods
+    results = fit_results(answer, chosen, status),
+    likelihoods = answer$likelihoods,
+    weighting = data$weighting, is_weighted = about$weights$are_given, cluster = about$cluster,
+    classes = binary_classes(about$event, about$outcomes, about$levels),
+    curve = "llo", curves = list()
   )
   structure(fit, class = "brcal_fit")
 }
 
 # Saved fits hold these columns, so they must stay readable.
-fit_results <- function(answer, chosen) {
+fit_results <- function(answer, chosen, status) {
+  before_after <- function(score) {
+    rlang::set_names(list(answer$original[[score]], chosen[[score]]), paste0(score, c("_before", "_after")))
+  }
   vctrs::data_frame(
-    n = answer$verdict$n,
-    events = answer$verdict$events,
+    !!!answer$verdict[c("n", "events", "rows", "n_effective", "units", "misses")],
+    !!!answer$verdict[c("lrt_statistic", "lrt_p")],
+    shape_p = NA_real_, shape_gain = NA_real_, curve_df = 2,
     # The adjusted log odds are level + gamma * (z - pivot), which cancels less than tau does.
-    pivot = chosen$pivot,
-    level = chosen$level,
-    tau = chosen$tau,
-    gamma = chosen$gamma,
+    !!!chosen[c("pivot", "level", "tau", "gamma")],
     mle_tau = answer$mle$tau,
     mle_gamma = answer$mle$gamma,
-    tau_variance = answer$mle$tau_variance,
-    covariance = answer$mle$covariance,
-    gamma_variance = answer$mle$gamma_variance,
-    posterior_before = answer$original$posterior,
-    posterior_after = chosen$posterior,
-    boldness_before = answer$original$boldness,
-    boldness_after = chosen$boldness,
-    log_likelihood = -chosen$log_loss * answer$verdict$n,
-    status = statuses(troubles(answer$verdict, answer$boldest, chosen))
+    !!!answer$mle[c("tau_variance", "covariance", "gamma_variance")],
+    !!!answer$mle[c("tau_inflation", "gamma_inflation", "degrees")],
+    !!!unlist(lapply(c("posterior", "boldness", "brier", "log_loss"), before_after), FALSE),
+    log_likelihood = -chosen$log_loss * answer$verdict$n_effective,
+    status = status
   )
 }

@@ -26,23 +26,33 @@
 #' @export
 summarize_predictions <- function(formula, data, event = 1, weights = NULL, by = NULL,
                                   epsilon = .Machine$double.eps, ..., na.action = na.omit,
-                                  bin_width = 1 / 64) {
+                                  bin_width = 1 / 64, weighting = c("counts", "sampling"),
+                                  cluster = NULL) {
   check_no_dots(...)
   is_width <- function(width) width >= 2^-52 & width <= 1 / 32
   width <- 2^floor(log2(check_numbers(bin_width, "one number from 2^-52 to 1/32", is_width)))
-  data <- model_data(formula, data, allows = c("lazy", "deciles"), bin_width = width)[[1]]
-  has_rows <- nrow(data$outcomes) > 0
-  summaries <- if (has_rows) data$summaries %||% ask(engine_summarize, data, width)
+  model <- read_model(
+    formula, data, event, enquo(weights), enquo(by), epsilon, na.action, weighting, enquo(cluster),
+    names(match.call()), allows = "lazy"
+  )
+  if (length(model$cluster) > 0) {
+    abort_cluster("a summary", model$call)
+  }
+  data <- model_data(with_row_wise_prediction(model), bin_width = width, wants_deciles = TRUE)[[1]]
+  about <- data$about
+  summaries <- if (nrow(about$outcomes) > 0) data$summaries %||% ask(engine_summarize, data, width)
   summary <- list(
     version = format_version,
     settings = list(
-      outcome = data$outcome, prediction = data$prediction, event = data$event_label,
-      by = names(data$groups), epsilon = data$epsilon, bin_width = width
+      outcome = about$outcome, prediction = about$prediction, event = about$event,
+      by = names(data$groups), epsilon = data$epsilon, bin_width = width,
+      weighting = data$weighting
     ),
-    groups = vctrs::vec_slice(data$groups, seq_along(summaries)),
-    summaries = as.list(summaries),
-    outcomes = data$outcomes,
-    dropped = data$dropped
+    groups = vctrs::vec_slice(data$groups, seq_along(summaries$rows)),
+    summaries = summaries,
+    outcomes = about$outcomes,
+    dropped = about$dropped,
+    is_weighted = about$weights$are_given
   )
   structure(summary, class = "brcal_summary")
 }
@@ -51,12 +61,14 @@ summarize_predictions <- function(formula, data, event = 1, weights = NULL, by =
 #' @export
 c.brcal_summary <- function(...) {
   call <- current_env()
-  parts <- unname(Filter(Negate(is.null), list(...)))
-  for (part in parts) {
-    check_mergeable(part, parts[[1]], call)
-  }
+  parts <- lapply(unname(Filter(Negate(is.null), list(...))), as_mergeable, call)
   total <- parts[[1]]
+  for (part in parts) {
+    check_same_settings(part$settings, total$settings, "Summaries made", "merged", "bin_width", call)
+  }
+  total$settings$bin_width <- min(vapply(parts, function(part) part$settings$bin_width, 0))
   total$dropped <- sum(vapply(parts, `[[`, 0, "dropped"))
+  total$is_weighted <- any(vapply(parts, `[[`, TRUE, "is_weighted"))
   # An empty chunk's columns may have been read as any type.
   parts <- Filter(function(part) length(part$summaries) > 0, parts)
   if (length(parts) == 0) {
@@ -64,56 +76,50 @@ c.brcal_summary <- function(...) {
   }
   stacked <- function(name) {
     with_cause(
-      vctrs::vec_rbind(!!!lapply(parts, `[[`, name)),
+      vctrs::vec_rbind(!!!lapply(parts, function(part) portable_keys(part[[name]]))),
       sprintf("The summaries' %s have different types.", name),
       "Read every chunk the same way.", call
     )
   }
   grouping <- find_groups(stacked("groups"))
-  summaries <- unlist(lapply(parts, `[[`, "summaries"), recursive = FALSE)
   total$groups <- grouping$groups
-  total$summaries <- ask(engine_merge, unname(split(summaries, grouping$index)))
-  outcomes <- stacked("outcomes")
-  values <- find_groups(outcomes[c("value", "is_event")])
-  total$outcomes <- vctrs::data_frame(values$groups, rows = c(rowsum(outcomes$rows, values$index)))
+  total$summaries <- ask(
+    engine_merge, lapply(parts, `[[`, "summaries"), grouping$index, total$settings$bin_width
+  )
+  total$outcomes <- add_tallies(stacked("outcomes"))
   total
 }
 
-check_mergeable <- function(part, first, call) {
+as_mergeable <- function(part, call) {
   if (!inherits(part, "brcal_summary")) {
-    abort_argument("...", "summaries from `summarize_predictions()`", part, call)
-  }
-  settings <- readable(part, call)$settings
-  differs <- !mapply(identical, settings, first$settings)
-  if (any(differs)) {
-    shown <- function(settings) vapply(settings[differs], label_of, "")
     abort(
-      "Summaries made with different settings cannot be merged.",
-      sprintf("`%s` is %s in one and %s in another.", names(settings)[differs],
-              shown(first$settings), shown(settings)),
-      call = call
+      sprintf("`...` must be summaries from `summarize_predictions()`, not %s.", describe(part)),
+      advice_on_lost_summary(part), call = call
     )
+  }
+  readable(part, call)
+}
+
+# c() looks only at its first argument, so c(NULL, summary) is a plain list.
+advice_on_lost_summary <- function(value) {
+  if (!is.list(value) || is.object(value)) {
+    return(NULL)
+  }
+  if ("summaries" %in% names(value) || any(vapply(value, inherits, TRUE, "brcal_summary"))) {
+    c("`c()` merges summaries only if a summary comes first, not NULL or a list.",
+      "In a loop write `total <- c(summary, total)`. For a list, use `do.call(c, summaries)`.")
   }
 }
 
 #' @export
 print.brcal_summary <- function(x, ...) {
-  data <- summary_data(x, current_env())
-  weight <- function(outcomes) {
-    sum(vapply(data$summaries, function(summary) {
-      in_bins <- summary$bins$sum0[summary$bins$event %in% outcomes]
-      sum(in_bins, summary$zeros[outcomes + 1], summary$ones[outcomes + 1])
-    }, 0))
-  }
+  summary <- readable(x)
+  settings <- summary$settings
+  weights <- summary_weights(summary$summaries)
   writeLines(c(
-    sprintf("Summary of %s ~ %s", data$y_name, data$x_name),
-    describe_counts(weight(0:1), weight(1), data$groups, data$dropped)
+    sprintf("Summary of %s ~ %s", label_of(settings$outcome), label_of(settings$prediction)),
+    describe_counts(sum(weights), weights[2], summary$groups, summary$dropped),
+    describe_weights(summary$is_weighted, settings$weighting, sum(summary$summaries$rows))
   ))
   invisible(x)
-}
-
-summary_data <- function(summary, call) {
-  settings <- readable(summary, call)$settings
-  contents <- summary[c("groups", "summaries", "outcomes", "dropped")]
-  c(describe_model(settings, settings$prediction), contents)
 }

@@ -8,12 +8,17 @@
 #' @param data A data frame.
 #' @param folds The number of folds, or a column or vector that gives each row's fold. A number
 #'   deals the rows out at random, evenly within each group and outcome, so call [set.seed()] first
-#'   to repeat a result. The repeats that a weight counts are dealt out separately.
+#'   to repeat a result. The repeats of whole counts are dealt out separately. Other rows stay whole,
+#'   and so do clusters.
+#' @param time A column of dates, date-times, numbers or an ordered factor, to walk forward in time.
+#'   Each group's rows are then cut into `folds` blocks in time order, never splitting a tie, and
+#'   each block after the first is predicted from earlier ones only. A cluster takes its last time.
+#'   Random folds train on the future, and so flatter a recalibration whenever things drift.
 #' @return A data frame with a row for each group and `method`: `"original"`, `"mle"`, and
 #'   `"boldness"` at each `t`. `boldness`, `brier` and `log_loss` describe the out-of-fold
 #'   predictions, as in [assess_calibration()]. `brier_change` and `log_loss_change` are the
 #'   differences from the original, so below 0 is better. `brier_se` and `log_loss_se` are their
-#'   standard errors, from the differences row by row, which leaves out the variation between
+#'   standard errors, from the differences by row or cluster, which leaves out the variation between
 #'   training sets. `plot()` and `autoplot()` show them as a ggplot.
 #' @family model functions
 #' @examples
@@ -24,18 +29,22 @@
 #' @export
 validate_recalibration <- function(formula, data, t = 0.95, folds = 10, ..., Pmc = 0.5, event = 1,
                                    weights = NULL, by = NULL, epsilon = .Machine$double.eps,
-                                   na.action = na.omit) {
+                                   na.action = na.omit, weighting = c("counts", "sampling"),
+                                   cluster = NULL, time = NULL) {
   check_no_dots(...)
   prior <- check_probability(Pmc)
   levels <- check_levels(t, prior)
-  rows <- if (!missing(data)) data
-  folds <- column_expression(rlang::enquo(folds), names(rows))
-  data <- checked(model_data(formula, data)[[1]])
-  folded <- with_folds(data, evaluate(folds, rows, NULL, current_env()))
+  model <- read_model(
+    formula, data, event, enquo(weights), enquo(by), epsilon, na.action, weighting, enquo(cluster),
+    names(match.call()), time = enquo(time)
+  )
+  times <- if (length(model$time) > 0) time_column(model)
+  folds <- evaluate(column_expression(enquo(folds), names(model$data)), model$data, NULL, model$call)
+  data <- checked(model_data(model))[[1]]
 
-  verdict <- ask(engine_fit, data, list(prior = prior))$verdict
-  answer <- ask(engine_validate, folded, list(prior = prior, t = levels))
-  warn_of_folds(data, verdict, answer$trouble)
+  request <- c(fold_plan(data, folds, times), list(prior = prior, t = levels))
+  answer <- ask(engine_validate, data, request)
+  warn_of_fit(data, answer)
 
   scores <- answer$scores
   method <- c("original", "mle", rep("boldness", length(levels)))
@@ -51,26 +60,16 @@ validate_recalibration <- function(formula, data, t = 0.95, folds = 10, ..., Pmc
   structure(result, class = c("brcal_validation", "data.frame"))
 }
 
-warn_of_folds <- function(data, verdict, trouble) {
-  found <- troubles(verdict)
-  is_irregular <- rowSums(found[, c("separated", "one outcome", "constant"), drop = FALSE]) > 0
-  in_folds <- cbind(
-    "one fold" = trouble$one_fold == 1,
-    "irregular folds" = trouble$irregular == 1 & !is_irregular,
-    "unreachable in folds" = trouble$unreachable == 1
-  )
-  warn_of_troubles(cbind(found, in_folds), data, verdict)
-}
-
 #' @rdname validate_recalibration
 #' @param object,x A result of `validate_recalibration()`.
 #' @export
 autoplot.brcal_validation <- function(object, ...) {
+  warn_of_dots(...)
   values <- c("boldness", "brier_change", "log_loss_change")
   errors <- c("brier_se", "log_loss_se")
   require_columns(c("method", "t", values, errors), names(object), "object", current_env())
   keys <- keys_before(object, "method")
-  names <- c(original = "Original", mle = "MLE")[object$method] %|% paste("t =", object$t)
+  names <- c(original = "Original", mle = "MLE")[object$method] %|% paste("t =", key_text(object$t))
   titles <- in_order(paste0(score_titles, c("", " change", " change")))
   long <- data.frame(
     group = facet_labels(keys),
@@ -98,5 +97,5 @@ autoplot.brcal_validation <- function(object, ...) {
 #' @rdname validate_recalibration
 #' @export
 plot.brcal_validation <- function(x, ...) {
-  draw(autoplot(x))
+  draw(autoplot(x, ...))
 }

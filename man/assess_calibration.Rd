@@ -13,13 +13,16 @@ assess_calibration(
   weights = NULL,
   by = NULL,
   epsilon = .Machine$double.eps,
-  na.action = na.omit
+  na.action = na.omit,
+  weighting = c("counts", "sampling"),
+  cluster = NULL,
+  conf.level = NULL
 )
 }
 \arguments{
 \item{formula}{\code{outcome ~ prediction}, or \code{outcome ~ model_a + model_b} to compare forecasters
 on the rows that they all predict. Or a summary from \code{\link[=summarize_predictions]{summarize_predictions()}}, in place of
-\code{formula} and \code{data}.}
+\code{formula} and \code{data}. Or a fit from \code{\link[=recalibrate]{recalibrate()}}, to score \code{data} before and after it.}
 
 \item{data}{A data frame, or a lazy dbplyr table, whose rows then stay in the database. See
 \code{vignette("large-data")}.}
@@ -30,8 +33,7 @@ on the rows that they all predict. Or a summary from \code{\link[=summarize_pred
 
 \item{event}{The value of the outcome that was predicted. All others are non-events.}
 
-\item{weights}{A column or vector that counts how often each row occurs, so that \eqn{n} is its
-sum.}
+\item{weights}{A column or vector of weights, whose sum is \eqn{n}. See \code{weighting}.}
 
 \item{by}{The names of columns whose groups are each treated on their own. The groups of a
 grouped tibble count too.}
@@ -41,6 +43,15 @@ grouped tibble count too.}
 
 \item{na.action}{\code{\link[stats:na.fail]{stats::na.omit()}} drops rows whose outcome, prediction, weight or group is
 missing. \code{\link[stats:na.fail]{stats::na.fail()}} makes them an error.}
+
+\item{weighting}{\code{"counts"} if a weight says how often its row occurs, or \code{"sampling"} if it says
+how many the row stands for, as in a survey. By default hardhat's \code{importance_weights()} mean
+sampling and all others counts, with a warning unless they are whole numbers.}
+
+\item{cluster}{The names of columns whose values mark rows that are not independent, such as
+several predictions of one event. It needs the rows in R, and warns of under ten clusters.}
+
+\item{conf.level}{A level such as 0.95, to add confidence intervals.}
 }
 \value{
 A data frame with a row for each group and forecaster. It starts with the groups' keys
@@ -82,9 +93,12 @@ assess_calibration(home_win ~ cautious + brash, simulated_matches)
 }
 \seealso{
 Other model functions: 
+\code{\link{autoplot.brcal_monitor}()},
 \code{\link{boldness_path}()},
+\code{\link{net_benefit}()},
 \code{\link{plot_reliability}()},
 \code{\link{recalibrate}()},
+\code{\link{reliability_table}()},
 \code{\link{summarize_predictions}()},
 \code{\link{validate_recalibration}()}
 }

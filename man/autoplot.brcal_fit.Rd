@@ -12,7 +12,7 @@
 \arguments{
 \item{object, x}{A fit from \code{\link[=recalibrate]{recalibrate()}}.}
 
-\item{...}{Ignored.}
+\item{...}{Ignored, with a warning.}
 }
 \value{
 A ggplot. \code{plot()} draws it and returns it invisibly.

@@ -16,7 +16,9 @@ boldness_path(
   weights = NULL,
   by = NULL,
   epsilon = .Machine$double.eps,
-  na.action = na.omit
+  na.action = na.omit,
+  weighting = c("counts", "sampling"),
+  cluster = NULL
 )
 
 \method{autoplot}{brcal_path}(object, ...)
@@ -38,8 +40,7 @@ boldness_path(
 
 \item{event}{The value of the outcome that was predicted. All others are non-events.}
 
-\item{weights}{A column or vector that counts how often each row occurs, so that \eqn{n} is its
-sum.}
+\item{weights}{A column or vector of weights, whose sum is \eqn{n}. See \code{weighting}.}
 
 \item{by}{The names of columns whose groups are each treated on their own. The groups of a
 grouped tibble count too.}
@@ -49,6 +50,13 @@ grouped tibble count too.}
 
 \item{na.action}{\code{\link[stats:na.fail]{stats::na.omit()}} drops rows whose outcome, prediction, weight or group is
 missing. \code{\link[stats:na.fail]{stats::na.fail()}} makes them an error.}
+
+\item{weighting}{\code{"counts"} if a weight says how often its row occurs, or \code{"sampling"} if it says
+how many the row stands for, as in a survey. By default hardhat's \code{importance_weights()} mean
+sampling and all others counts, with a warning unless they are whole numbers.}
+
+\item{cluster}{The names of columns whose values mark rows that are not independent, such as
+several predictions of one event. It needs the rows in R, and warns of under ten clusters.}
 
 \item{object, x}{A result of \code{boldness_path()}.}
 }
@@ -69,8 +77,11 @@ plot(path)
 \seealso{
 Other model functions: 
 \code{\link{assess_calibration}()},
+\code{\link{autoplot.brcal_monitor}()},
+\code{\link{net_benefit}()},
 \code{\link{plot_reliability}()},
 \code{\link{recalibrate}()},
+\code{\link{reliability_table}()},
 \code{\link{summarize_predictions}()},
 \code{\link{validate_recalibration}()}
 }

@@ -21,7 +21,7 @@
 \arguments{
 \item{object}{A fit from \code{\link[=recalibrate]{recalibrate()}}.}
 
-\item{...}{Ignored.}
+\item{...}{Ignored, with a warning.}
 
 \item{parm}{\code{"delta"}, \code{"gamma"} or both, by name or number.}
 

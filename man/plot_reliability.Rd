@@ -8,14 +8,16 @@ plot_reliability(
   formula,
   data,
   ...,
-  method = c("isotonic", "quantile"),
+  method = c("isotonic", "quantile", "smooth"),
   bins = 10,
   level = 0.9,
   event = 1,
   weights = NULL,
   by = NULL,
   epsilon = .Machine$double.eps,
-  na.action = na.omit
+  na.action = na.omit,
+  weighting = c("counts", "sampling"),
+  cluster = NULL
 )
 }
 \arguments{
@@ -36,8 +38,7 @@ size.}
 
 \item{event}{The value of the outcome that was predicted. All others are non-events.}
 
-\item{weights}{A column or vector that counts how often each row occurs, so that \eqn{n} is its
-sum.}
+\item{weights}{A column or vector of weights, whose sum is \eqn{n}. See \code{weighting}.}
 
 \item{by}{The names of columns whose groups are each treated on their own. The groups of a
 grouped tibble count too.}
@@ -47,6 +48,13 @@ grouped tibble count too.}
 
 \item{na.action}{\code{\link[stats:na.fail]{stats::na.omit()}} drops rows whose outcome, prediction, weight or group is
 missing. \code{\link[stats:na.fail]{stats::na.fail()}} makes them an error.}
+
+\item{weighting}{\code{"counts"} if a weight says how often its row occurs, or \code{"sampling"} if it says
+how many the row stands for, as in a survey. By default hardhat's \code{importance_weights()} mean
+sampling and all others counts, with a warning unless they are whole numbers.}
+
+\item{cluster}{The names of columns whose values mark rows that are not independent, such as
+several predictions of one event. It needs the rows in R, and warns of under ten clusters.}
 }
 \value{
 A ggplot, with a panel for each group and set of predictions.
@@ -69,8 +77,11 @@ plot_reliability(fit, subset(simulated_matches, season == 2024), bins = 8)
 \seealso{
 Other model functions: 
 \code{\link{assess_calibration}()},
+\code{\link{autoplot.brcal_monitor}()},
 \code{\link{boldness_path}()},
+\code{\link{net_benefit}()},
 \code{\link{recalibrate}()},
+\code{\link{reliability_table}()},
 \code{\link{summarize_predictions}()},
 \code{\link{validate_recalibration}()}
 }

@@ -4,21 +4,22 @@
 \alias{predict.brcal_fit}
 \title{Recalibrate new predictions}
 \usage{
-\method{predict}{brcal_fit}(object, newdata, type = "response", ...)
+\method{predict}{brcal_fit}(object, newdata, type = "response", ..., new_data)
 }
 \arguments{
 \item{object}{A fit from \code{\link[=recalibrate]{recalibrate()}}.}
 
-\item{newdata}{A data frame with the columns that the fit's prediction and groups use. For a fit
-without groups, also a vector of predictions: for \code{y ~ percent / 100}, the values of
-\code{percent / 100}.}
+\item{newdata, new_data}{Under either name, a data frame with the columns that the fit's prediction
+and groups use. For a fit without groups, also a vector of predictions: for
+\code{y ~ percent / 100}, the values of \code{percent / 100}.}
 
-\item{type}{Only \code{"response"}, as predictions are always probabilities.}
+\item{type}{\code{"response"} for probabilities, \code{"link"} for their log odds, \code{"prob"} for a data frame
+with a \code{.pred_} column for each class, or \code{"class"} for a factor of the likeliest class.}
 
 \item{...}{Must be empty.}
 }
 \value{
-A probability for each row, in order. It is \code{NA} where the prediction or the group is
+A result for each row, in order. It is \code{NA} where the prediction or the group is
 missing, and, with a warning, for a group that the fit has not seen.
 }
 \description{

@@ -14,7 +14,9 @@ recalibrate(
   weights = NULL,
   by = NULL,
   epsilon = .Machine$double.eps,
-  na.action = na.omit
+  na.action = na.omit,
+  weighting = c("counts", "sampling"),
+  cluster = NULL
 )
 }
 \arguments{
@@ -33,8 +35,7 @@ calibrated one.}
 
 \item{event}{The value of the outcome that was predicted. All others are non-events.}
 
-\item{weights}{A column or vector that counts how often each row occurs, so that \eqn{n} is its
-sum.}
+\item{weights}{A column or vector of weights, whose sum is \eqn{n}. See \code{weighting}.}
 
 \item{by}{The names of columns whose groups are each treated on their own. The groups of a
 grouped tibble count too.}
@@ -44,6 +45,13 @@ grouped tibble count too.}
 
 \item{na.action}{\code{\link[stats:na.fail]{stats::na.omit()}} drops rows whose outcome, prediction, weight or group is
 missing. \code{\link[stats:na.fail]{stats::na.fail()}} makes them an error.}
+
+\item{weighting}{\code{"counts"} if a weight says how often its row occurs, or \code{"sampling"} if it says
+how many the row stands for, as in a survey. By default hardhat's \code{importance_weights()} mean
+sampling and all others counts, with a warning unless they are whole numbers.}
+
+\item{cluster}{The names of columns whose values mark rows that are not independent, such as
+several predictions of one event. It needs the rows in R, and warns of under ten clusters.}
 }
 \value{
 A \code{brcal_fit}. See \code{\link[=predict.brcal_fit]{predict.brcal_fit()}}, \code{\link[=coef.brcal_fit]{coef.brcal_fit()}}, \code{\link[=tidy.brcal_fit]{tidy.brcal_fit()}} and
@@ -62,6 +70,33 @@ in the prediction must be defined again where you predict.
 One group's trouble does not harm the others. Its \code{status} in \link[=glance.brcal_fit]{glance()}
 says what happened, and one warning sums it up. \link{BRcal-package} lists the kinds.
 }
+\section{Outcomes and predictions}{
+
+The outcome may be a column in which \code{event} marks the events. As in \code{\link[=glm]{glm()}}, it may also be
+\code{cbind(events, non_events)}, or a proportion with the number of trials as \code{weights}. A tie coded
+0.5 is half an event.
+
+For scores or log odds write \code{outcome ~ plogis(score)}. The score is then used as it is, so it
+keeps its digits where the probability would round to 1. A fit takes finite scores up to 1e100.
+
+\code{scale()} is frozen at the fit. Any other prediction that depends on the other rows, such as
+\code{x / max(x)}, warns, since it would mean something else on new data.
+}
+
+\section{Sampling weights and clusters}{
+
+Survey weights, down-sampled rows and many predictions of one event all overstate \eqn{n}, and
+then calibrated predictions fail the test. With \code{weighting = "sampling"} or \code{cluster}, every weight
+is divided by the design effect: half the trace of \eqn{H^{-1}J}, where \eqn{H} is the information
+and \eqn{J} the variance of the scores between rows or clusters. What is left is \code{n_effective},
+which sets the verdict, the highest \code{t} and the boldest point. Multiplying all sampling weights by
+a constant changes nothing but \code{n} and \code{events}.
+
+Standard errors are then the sandwich's. The test uses both eigenvalues of \eqn{H^{-1}J} (Rao and
+Scott), and tests and intervals allow for the number of rows or clusters. Where the likelihood has
+no maximum, Kish's design effect stands in. Strata are not used.
+}
+
 \examples{
 past <- subset(simulated_matches, season < 2024)
 fit <- recalibrate(home_win ~ cautious, past, by = "league")
@@ -71,8 +106,11 @@ head(predict(fit, subset(simulated_matches, season == 2024)))
 \seealso{
 Other model functions: 
 \code{\link{assess_calibration}()},
+\code{\link{autoplot.brcal_monitor}()},
 \code{\link{boldness_path}()},
+\code{\link{net_benefit}()},
 \code{\link{plot_reliability}()},
+\code{\link{reliability_table}()},
 \code{\link{summarize_predictions}()},
 \code{\link{validate_recalibration}()}
 }

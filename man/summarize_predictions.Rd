@@ -14,7 +14,9 @@ summarize_predictions(
   epsilon = .Machine$double.eps,
   ...,
   na.action = na.omit,
-  bin_width = 1/64
+  bin_width = 1/64,
+  weighting = c("counts", "sampling"),
+  cluster = NULL
 )
 
 \method{c}{brcal_summary}(...)
@@ -27,8 +29,7 @@ summarize_predictions(
 
 \item{event}{The value of the outcome that was predicted. All others are non-events.}
 
-\item{weights}{A column or vector that counts how often each row occurs, so that \eqn{n} is its
-sum.}
+\item{weights}{A column or vector of weights, whose sum is \eqn{n}. See \code{weighting}.}
 
 \item{by}{The names of columns whose groups are each treated on their own. The groups of a
 grouped tibble count too.}
@@ -45,6 +46,13 @@ missing. \code{\link[stats:na.fail]{stats::na.fail()}} makes them an error.}
 \item{bin_width}{The width of the bins of log odds, which is rounded down to a power of two. The
 default serves \eqn{|\gamma|} up to about 4 at a hundred million rows, and more at fewer. If a
 fit needs narrower bins, it stops with an error that gives the width to use.}
+
+\item{weighting}{\code{"counts"} if a weight says how often its row occurs, or \code{"sampling"} if it says
+how many the row stands for, as in a survey. By default hardhat's \code{importance_weights()} mean
+sampling and all others counts, with a warning unless they are whole numbers.}
+
+\item{cluster}{The names of columns whose values mark rows that are not independent, such as
+several predictions of one event. It needs the rows in R, and warns of under ten clusters.}
 }
 \value{
 A \code{brcal_summary}.
@@ -69,9 +77,12 @@ coef(recalibrate(total))
 \seealso{
 Other model functions: 
 \code{\link{assess_calibration}()},
+\code{\link{autoplot.brcal_monitor}()},
 \code{\link{boldness_path}()},
+\code{\link{net_benefit}()},
 \code{\link{plot_reliability}()},
 \code{\link{recalibrate}()},
+\code{\link{reliability_table}()},
 \code{\link{validate_recalibration}()}
 }
 \concept{model functions}

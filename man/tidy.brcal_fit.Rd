@@ -10,16 +10,16 @@
 
 \method{glance}{brcal_fit}(x, ...)
 
-\method{augment}{brcal_fit}(x, data = NULL, newdata = NULL, ...)
+\method{augment}{brcal_fit}(x, data = NULL, newdata = NULL, ..., new_data = NULL)
 }
 \arguments{
 \item{x}{A fit from \code{\link[=recalibrate]{recalibrate()}}.}
 
 \item{conf.int, conf.level}{Whether to add profile likelihood intervals, and their level.}
 
-\item{...}{Ignored.}
+\item{...}{Ignored, with a warning.}
 
-\item{data, newdata}{The rows to recalibrate, under either name: a data frame or a lazy table.}
+\item{data, newdata, new_data}{The rows to recalibrate, under any one name: a data frame or a lazy table.}
 }
 \value{
 \itemize{
@@ -27,7 +27,7 @@
 \code{mle}, \code{std.error}, \code{conf.low} and \code{conf.high} describe the maximum likelihood estimate.
 \item \code{glance()}: a row for each group, with \code{n}, \code{events}, \code{delta}, \code{gamma}, the probability of
 calibration and the boldness before and after, \code{logLik}, and \code{status}, which is \code{"ok"} or names
-the group's troubles.
+the group's troubles. Then \code{n_effective} and \code{shape_p}, as in \code{\link[=assess_calibration]{assess_calibration()}}.
 \item \code{augment()}: the rows, with the recalibrated prediction in \code{.fitted}. A lazy table stays lazy,
 so nothing can warn or stop: an unseen group or a prediction outside [0, 1] gives \code{NULL}.
 }

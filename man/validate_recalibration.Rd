@@ -17,7 +17,10 @@ validate_recalibration(
   weights = NULL,
   by = NULL,
   epsilon = .Machine$double.eps,
-  na.action = na.omit
+  na.action = na.omit,
+  weighting = c("counts", "sampling"),
+  cluster = NULL,
+  time = NULL
 )
 
 \method{autoplot}{brcal_validation}(object, ...)
@@ -33,7 +36,8 @@ validate_recalibration(
 
 \item{folds}{The number of folds, or a column or vector that gives each row's fold. A number
 deals the rows out at random, evenly within each group and outcome, so call \code{\link[=set.seed]{set.seed()}} first
-to repeat a result. The repeats that a weight counts are dealt out separately.}
+to repeat a result. The repeats of whole counts are dealt out separately. Other rows stay whole,
+and so do clusters.}
 
 \item{...}{Must be empty. The plot methods ignore it.}
 
@@ -41,8 +45,7 @@ to repeat a result. The repeats that a weight counts are dealt out separately.}
 
 \item{event}{The value of the outcome that was predicted. All others are non-events.}
 
-\item{weights}{A column or vector that counts how often each row occurs, so that \eqn{n} is its
-sum.}
+\item{weights}{A column or vector of weights, whose sum is \eqn{n}. See \code{weighting}.}
 
 \item{by}{The names of columns whose groups are each treated on their own. The groups of a
 grouped tibble count too.}
@@ -53,6 +56,18 @@ grouped tibble count too.}
 \item{na.action}{\code{\link[stats:na.fail]{stats::na.omit()}} drops rows whose outcome, prediction, weight or group is
 missing. \code{\link[stats:na.fail]{stats::na.fail()}} makes them an error.}
 
+\item{weighting}{\code{"counts"} if a weight says how often its row occurs, or \code{"sampling"} if it says
+how many the row stands for, as in a survey. By default hardhat's \code{importance_weights()} mean
+sampling and all others counts, with a warning unless they are whole numbers.}
+
+\item{cluster}{The names of columns whose values mark rows that are not independent, such as
+several predictions of one event. It needs the rows in R, and warns of under ten clusters.}
+
+\item{time}{A column of dates, date-times, numbers or an ordered factor, to walk forward in time.
+Each group's rows are then cut into \code{folds} blocks in time order, never splitting a tie, and
+each block after the first is predicted from earlier ones only. A cluster takes its last time.
+Random folds train on the future, and so flatter a recalibration whenever things drift.}
+
 \item{object, x}{A result of \code{validate_recalibration()}.}
 }
 \value{
@@ -60,7 +75,7 @@ A data frame with a row for each group and \code{method}: \code{"original"}, \co
 \code{"boldness"} at each \code{t}. \code{boldness}, \code{brier} and \code{log_loss} describe the out-of-fold
 predictions, as in \code{\link[=assess_calibration]{assess_calibration()}}. \code{brier_change} and \code{log_loss_change} are the
 differences from the original, so below 0 is better. \code{brier_se} and \code{log_loss_se} are their
-standard errors, from the differences row by row, which leaves out the variation between
+standard errors, from the differences by row or cluster, which leaves out the variation between
 training sets. \code{plot()} and \code{autoplot()} show them as a ggplot.
 }
 \description{
@@ -76,9 +91,12 @@ plot(validation)
 \seealso{
 Other model functions: 
 \code{\link{assess_calibration}()},
+\code{\link{autoplot.brcal_monitor}()},
 \code{\link{boldness_path}()},
+\code{\link{net_benefit}()},
 \code{\link{plot_reliability}()},
 \code{\link{recalibrate}()},
+\code{\link{reliability_table}()},
 \code{\link{summarize_predictions}()}
 }
 \concept{model functions}

@@ -8,7 +8,6 @@ use brcal_core::data::scan::scan;
 use brcal_core::llo::adjustment::Adjustment;
 use brcal_core::llo::fit::Fit;
 use brcal_core::llo::loss::Loss;
-use brcal_core::llo::mapping::Mapping;
 use brcal_core::numeric::grid::Grid;
 use brcal_core::numeric::interval::Interval;
 use brcal_core::numeric::simd::InstructionSet;
@@ -35,7 +34,7 @@ fn main() {
     println!("{:<10}{:>12}{:>12}{:>16}", "ns", "summarize", "adjust", "loss per node");
     for set in [InstructionSet::Portable, InstructionSet::Avx2, InstructionSet::Widest] {
         set.impose();
-        let adjust = || Mapping::formula(0.2, 1.3).apply(&forecasts.x, &mut adjusted, &work);
+        let adjust = || forecasts.adjust(0.2, 1.3, &mut adjusted, &work);
         println!(
             "{:<10}{:>12.2}{:>12.2}{:>16.2}",
             format!("{set:?}"),

@@ -1,6 +1,11 @@
 //! Seeded forecasts of every awkward kind.
 
-use brcal_core::data::rows::{Outcomes, Rows};
+use brcal_core::data::predictions::Scale;
+use brcal_core::data::rows::Rows;
+use brcal_core::llo::adjustment::Adjustment;
+use brcal_core::llo::mapping::Batch;
+use brcal_core::numeric::error::Result;
+use brcal_core::numeric::work::Work;
 use rand::{Rng, SeedableRng};
 use rand_distr::StandardNormal;
 use rand_xoshiro::Xoshiro256PlusPlus;
@@ -88,7 +93,12 @@ impl Forecasts {
         BruteForce::new(&self.x, &self.y)
     }
 
+    pub fn adjust(&self, tau: f64, gamma: f64, into: &mut [f64], work: &Work) -> Result<()> {
+        let batch = Batch { x: &self.x, reading: self.rows().reading(), index: None };
+        batch.apply(&[Adjustment::new(tau, gamma)], Scale::Probability, f64::NAN, into, work)
+    }
+
     pub fn rows(&self) -> Rows<'_> {
-        Rows { x: &self.x, y: Outcomes::Integers(&self.y, 1), weights: None, epsilon: f64::EPSILON }
+        Rows::plain(&self.x, &self.y)
     }
 }

@@ -2,6 +2,7 @@
 
 use brcal_checks::forecasts::{Forecasts, seeded};
 use brcal_core::data::rows::Rows;
+use brcal_core::evaluate::scores::calibration_in_the_large;
 use brcal_core::llo::boldness::{Goal, Limits, Stop, boldest};
 use brcal_core::llo::bounds::Bounds;
 use brcal_core::llo::condense::condensed;
@@ -29,7 +30,7 @@ fn every_search_ends_at_a_feasible_point() {
 
         let outcome = Source::Rows(Rows { weights, ..forecasts.rows() }).solve(&work, |fit| {
             condensed(fit)?;
-            fit.calibration_in_the_large()?;
+            calibration_in_the_large(fit)?;
             let solution = boldest(fit, &goal, Limits::default(), &work)?;
             Ok((solution.stop, scores(fit, solution.adjustment, 0.5, 0.0).posterior))
         });

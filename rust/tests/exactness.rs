@@ -66,8 +66,11 @@ fn check_boldest(forecasts: &Forecasts, t: f64, bounds: Bounds) -> Result<(), St
     // Without a maximum the set has no end. The engine must then beat each finite part of it.
     let caps = if brute.has_maximum() { vec![ANY[1]] } else { vec![3.0, 50.0, 1e3, 1e5] };
     let taus = [bounds.tau.low.max(ANY[0]), bounds.tau.high.min(ANY[1])];
+    let keeps_order = mle.loss.at.gamma >= 0.0 && bounds.gamma.high > 0.0;
+    require(!keeps_order || gamma >= 0.0, format!("γ = {gamma} reverses the predictions"))?;
     let wanted = caps.into_iter().filter_map(|cap| {
-        let gammas = [-cap, cap].map(|end| end.clamp(bounds.gamma.low, bounds.gamma.high));
+        let gammas = [if keeps_order { 0.0 } else { -cap }, cap]
+            .map(|end| end.clamp(bounds.gamma.low, bounds.gamma.high));
         brute.boldest(floor, taus, gammas)
     });
     let wanted = wanted.reduce(f64::max);

@@ -8,8 +8,8 @@ use brcal_core::data::summary::Summary;
 use brcal_core::llo::boldness::{Goal, Limits, boldest};
 use brcal_core::llo::bounds::Bounds;
 use brcal_core::llo::condense::condensed;
-use brcal_core::llo::mapping::Mapping;
-use brcal_core::llo::profile::profile_intervals;
+use brcal_core::llo::mle::Mle;
+use brcal_core::llo::profile::{gamma_interval, tau_interval};
 use brcal_core::llo::scores::scores;
 use brcal_core::llo::source::Source;
 use brcal_core::numeric::error::{Error, Result};
@@ -32,7 +32,7 @@ fn answer(source: &Source, work: &Work) -> Result<[f64; 5]> {
 fn answer_and_predictions(forecasts: &Forecasts, work: &Work) -> Result<Vec<f64>> {
     let answer = answer(&Source::Rows(forecasts.rows()), work)?;
     let mut adjusted = vec![0.0; forecasts.x.len()];
-    Mapping::formula(answer[2], answer[3]).apply(&forecasts.x, &mut adjusted, work)?;
+    forecasts.adjust(answer[2], answer[3], &mut adjusted, work)?;
     Ok([answer.to_vec(), adjusted].concat())
 }
 
@@ -96,7 +96,7 @@ fn a_coarse_summary_is_refused() {
 fn refining_with_other_rows_is_refused() {
     let forecasts = Forecasts::simulate(Kind::Timid, 1000, 6);
     let mut summary = summarize(&forecasts.rows(), 1.0 / 64.0);
-    let finer = summarize(&forecasts.rows().slice(1..1000), 1e-5).bins;
+    let finer = summarize(&forecasts.rows().slice(1..1000), 1e-5);
     assert_eq!(summary.refine(Grid::new(1e-5, Interval::ALL), finer), Err(Error::Changed));
 }
 
@@ -118,8 +118,10 @@ fn whole_weights_are_repeats() {
 fn a_condensed_likelihood_is_small_and_gives_the_same_intervals() {
     for (kind, n) in Kind::ALL.into_iter().flat_map(|kind| [(kind, 300), (kind, 200_000)]) {
         let limits = |nodes: &Nodes| {
-            profile_intervals(nodes, 5.0)
-                .map(|b| [b.tau.low, b.tau.high, b.gamma.low, b.gamma.high])
+            let estimate = Mle::of(nodes)?.loss;
+            let (tau, gamma) =
+                (tau_interval(nodes, &estimate, 5.0)?, gamma_interval(nodes, &estimate, 5.0)?);
+            Result::Ok([tau.low, tau.high, gamma.low, gamma.high])
         };
         let forecasts = Forecasts::simulate(kind, n, 8);
         let (condensed, whole) = Source::Rows(forecasts.rows())

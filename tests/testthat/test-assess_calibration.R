@@ -4,7 +4,7 @@ test_that("the columns agree with their definitions", {
   expect_named(result, c(
     "n", "events", "posterior", "log_bf", "lrt_statistic", "lrt_p", "delta", "gamma",
     "calibration_in_the_large", "boldness", "brier", "log_loss", "auc", "ece", "spiegelhalter_z",
-    "miscalibration", "discrimination", "uncertainty"
+    "miscalibration", "discrimination", "uncertainty", "n_effective", "oe_ratio"
   ))
   with(rows, {
     expect_equal(result$posterior, direct_posterior(x, y))

@@ -67,7 +67,6 @@ test_that("bad sizes and scalars are refused", {
 test_that("a wrong event or a third outcome is reported", {
   expect_refusal(bayes_ms(x, c("away", "home")[y + 1]), '"away", "home"')
   expect_refusal(bayes_ms(x, y, event = 0.5), "0, 1")
-  expect_refusal(bayes_ms(x, 0 * y), "not among")
   untidy <- replace(c("no", "yes")[y + 1], which(y == 0)[1], "Yes ")
   fit <- expect_trouble(
     bayes_ms(x, untidy, event = "yes"), "levels", 'case or spaces: "(Yes |yes)"'

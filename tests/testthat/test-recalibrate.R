@@ -108,7 +108,9 @@ test_that("any small input gives probabilities", {
   odd <- data.frame(g = rep(seq_along(sizes), sizes), x = sample(values, sum(sizes), TRUE))
   odd$y <- rbinom(nrow(odd), 1, 0.5)
   for (weights in list(NULL, 10^runif(nrow(odd), -6, 9))) {
-    fit <- expect_trouble(recalibrate(y ~ x, odd, t = 0.3, by = "g", weights = weights), "groups")
+    fit <- expect_trouble(
+      recalibrate(y ~ x, odd, t = 0.3, by = "g", weights = weights, weighting = "counts"), "groups"
+    )
     probs <- predict(fit, odd)
     expect_true(all(probs >= 0 & probs <= 1))
   }

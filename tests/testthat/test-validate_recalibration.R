@@ -28,9 +28,10 @@ test_that("weights and groups apply at every stage", {
 })
 
 test_that("random folds are stratified and follow the seed", {
-  data <- list(x = x, y = y, event = 1, ends = c(250, 600))
-  counts <- table(random_folds(7, data), paste(y, seq_along(y) > 250))
-  expect_lte(max(apply(counts, 2, function(count) diff(range(count)))), 1)
+  # Only if each fold has a fifth of each outcome does every training set have the same rate.
+  flat <- data.frame(x = 0.5, y = rep(0:1, c(70, 30)))
+  even <- expect_trouble(validate_recalibration(y ~ x, flat, folds = 5), "constant")
+  expect_equal(even$brier[2], 0.3 * 0.7)
   validate <- function(seed) withr::with_seed(seed, validate_recalibration(y ~ x, rows))
   expect_identical(validate(1), validate(1))
   expect_false(identical(validate(1), validate(2)))
@@ -54,7 +55,7 @@ test_that("random folds deal out the repeats that weights count", {
   expect_equal(validate(counts, weights = n), validate(repeated))
 
   # With billions of rows, out of fold is the same as in sample.
-  counts$n <- counts$n * 1e7 + 0.5
+  counts$n <- counts$n * 1e7
   in_sample <- -logLik(recalibrate(y ~ x, counts, "mle", weights = n)) / sum(counts$n)
   expect_equal(validate(counts, weights = n)$log_loss[2], c(in_sample))
 })

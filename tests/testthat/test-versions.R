@@ -13,7 +13,7 @@ test_that("what was saved in format 1 still opens", {
 
 test_that("a later format is refused", {
   fit <- recalibrate(y ~ x, rows)
-  fit$version <- 2L
+  fit$version <- 3L
   expect_refusal(predict(fit, 0.5), "Update BRcal")
 })
 

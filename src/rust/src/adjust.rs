@@ -1,49 +1,45 @@
-//! Adjusted predictions, written straight into R's vector.
+//! Recalibrated predictions, written straight into R's vector.
 
+use brcal_core::data::predictions::{Reading, Scale};
 use brcal_core::llo::adjustment::Adjustment;
-use brcal_core::llo::mapping::Mapping;
+use brcal_core::llo::mapping::{Batch, Formula, Mapping};
+use brcal_core::numeric::error::Result;
 use extendr_api::prelude::*;
 
-use crate::data::group_ranges;
-use crate::session::{Failure, Reply, Session, respond};
+use crate::columns::{index, scale};
+use crate::session::{Session, respond};
 use crate::values::{Fields, filled};
 
 #[extendr]
 fn engine_llo(data: Robj, tau: f64, gamma: f64, session: Robj) -> List {
-    respond(&session, |session| map(&Fields::new(&data), &[Mapping::formula(tau, gamma)], session))
+    let formula = [Formula::new(tau, gamma)];
+    respond(&session, |session| apply(&Fields::new(&data), &formula, Scale::Probability, session))
 }
 
+// `points` has an adjustment for each group.
 #[extendr]
-fn engine_adjust(data: Robj, points: Robj, session: Robj) -> List {
+fn engine_adjust(data: Robj, points: Robj, as_log_odds: bool, session: Robj) -> List {
     respond(&session, |session| {
-        let (data, points) = (Fields::new(&data), Fields::new(&points));
+        let points = Fields::new(&points);
         let [pivot, level, gamma] = ["pivot", "level", "gamma"].map(|name| points.numbers(name));
-        let epsilon = data.number("epsilon");
-        let mapping = |i: usize| {
-            Mapping::fitted(
-                Adjustment { pivot: pivot[i], level: level[i], gamma: gamma[i] },
-                epsilon,
-            )
-        };
-        map(&data, &(0..gamma.len()).map(mapping).collect::<Vec<_>>(), session)
+        let adjustment =
+            |i: usize| Adjustment { pivot: pivot[i], level: level[i], gamma: gamma[i] };
+        let adjustments: Vec<_> = (0..gamma.len()).map(adjustment).collect();
+        let scale = if as_log_odds { Scale::LogOdds } else { Scale::Probability };
+        apply(&Fields::new(&data), &adjustments, scale, session)
     })
 }
 
-/// Applies to each group its own mapping.
-fn map(data: &Fields, mappings: &[Mapping], session: &Session) -> Reply<Robj> {
-    let x = data.numbers("x");
-    let mut result = filled(x.len(), |mut rest| {
-        let mut groups = Vec::new();
-        for (group, range) in group_ranges(data).enumerate() {
-            let adjusted;
-            (adjusted, rest) = rest.split_at_mut(range.len());
-            groups.push((mappings[group], &x[range], adjusted));
-        }
-        assert!(rest.is_empty(), "the groups leave out some rows");
-        session.run(x.len(), |work| {
-            work.map(groups, |(mapping, x, adjusted)| mapping.apply(x, adjusted, work))
-        })?;
-        Ok::<(), Failure>(())
+fn apply(
+    data: &Fields,
+    mappings: &[impl Mapping],
+    output: Scale,
+    session: &Session,
+) -> Result<Robj> {
+    let reading = Reading::new(scale(data), data.number("epsilon"));
+    let (batch, unknown) = (Batch { x: data.numbers("x"), reading, index: index(data) }, f64::na());
+    let mut result = filled(batch.x.len(), |results| {
+        session.run(batch.x.len(), |work| batch.apply(mappings, output, unknown, results, work))
     })?;
     // Naming the result in R would copy it.
     if let Some(names) = data.get("x").get_attrib(names_symbol()) {

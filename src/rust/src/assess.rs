@@ -1,74 +1,100 @@
 //! The scores of predictions as they stand.
 
 use brcal_core::data::ranks::Ranking;
+use brcal_core::data::rows::Rows;
+use brcal_core::evaluate::auc::Auc;
 use brcal_core::evaluate::deciles::Deciles;
-use brcal_core::evaluate::scores::{spiegelhalter_z, uncertainty};
+use brcal_core::evaluate::reliability::squared_error;
+use brcal_core::evaluate::scores::{
+    Intervals, calibration_in_the_large, oe_ratio, spiegelhalter_z, uncertainty,
+};
 use brcal_core::llo::adjustment::Adjustment;
 use brcal_core::llo::fit::Fit;
 use brcal_core::llo::mle::Shape;
 use brcal_core::llo::scores::scores;
-use brcal_core::llo::source::Source;
 use brcal_core::numeric::error::Result;
 use brcal_core::numeric::work::Work;
 use extendr_api::prelude::*;
 
-use crate::data::{FIT_COST, Groups, SORT_COST};
-use crate::fit::verdict_record;
+use crate::groups::{Answers, FIT_COST};
 use crate::session::respond;
-use crate::summaries::read_deciles;
-use crate::values::{Fields, Record, each, table};
+use crate::summaries::Stored;
+use crate::table::{Record, record};
+use crate::values::Fields;
+use crate::verdict::verdict_record;
 
 #[extendr]
-fn engine_assess(data: Robj, prior: f64, session: Robj) -> List {
+fn engine_assess(data: Robj, prior: f64, level: Nullable<f64>, session: Robj) -> List {
     respond(&session, |session| {
-        let data = Fields::new(&data);
-        let groups = Groups::new(&data);
-        let summaries = data.optional("summaries");
-        let kept: Vec<Deciles> =
-            summaries.iter().flat_map(each).map(|s| read_deciles(&s)).collect();
-        let (sources, epsilon) = (&groups.sources, groups.epsilon);
-        let records = groups.solve(session, SORT_COST * FIT_COST, |group, fit, work| {
-            let deciles = match &sources[group] {
-                Source::Rows(rows) => Deciles::of(rows),
-                Source::Summary(_) => kept[group],
+        let (data, level) = (Fields::new(&data), level.into_option());
+        let summaries = data.optional("summaries").map(|summaries| Fields::new(&summaries));
+        let (stored, epsilon) = (summaries.as_ref().map(Stored::new), data.number("epsilon"));
+        let answers = Answers::new(&data, session, 9 * FIT_COST, |group, fit, parts, work| {
+            let deciles = match &stored {
+                Some(stored) => stored.deciles(group),
+                None => Deciles::of(&parts[0], work)?,
             };
-            let mut record = verdict_record(fit, fit.mle.least_loss, prior, epsilon);
-            record.push(("ece", deciles.expected_calibration_error(fit.n)));
-            record.extend(scores_record(fit, &sources[group], epsilon, work)?);
-            Ok(record)
+            let ece = deciles.expected_calibration_error(fit.given[0] + fit.given[1]);
+            Ok(verdict_record(fit, fit.mle.least_loss, prior, epsilon)
+                .and(record! { ece: ece })
+                .and(scores_record(fit, parts.first(), epsilon, level, work)?))
         })?;
-        Ok(table(records))
+        Ok(list!(verdict = answers.table(Record::clone), coarse = answers.coarse()).into())
     })
 }
 
-fn scores_record(fit: &Fit, source: &Source, epsilon: f64, work: &Work) -> Result<Record> {
-    let scores = scores(fit, Adjustment::IDENTITY, 0.5, epsilon);
-    let (auc, isotonic_brier) = match source {
-        Source::Rows(rows) => {
-            let ranking = Ranking::new(rows, work)?;
-            (ranking.auc(), ranking.isotonic_squared_error() / fit.n)
-        }
-        Source::Summary(_) => (f64::NAN, f64::NAN),
-    };
+fn scores_record(
+    fit: &Fit,
+    rows: Option<&Rows>,
+    epsilon: f64,
+    level: Option<f64>,
+    work: &Work,
+) -> Result<Record> {
+    let original = scores(fit, Adjustment::IDENTITY, 0.5, epsilon);
+    let (mut auc, mut isotonic_brier) = (Auc { value: f64::NAN, variance: f64::NAN }, f64::NAN);
+    if let Some(rows) = rows {
+        let ranking = Ranking::new(rows, work)?;
+        auc = Auc::of(level.map(|_| rows), &ranking, work)?;
+        isotonic_brier = squared_error(&ranking.isotonic(work)?) / (fit.given[0] + fit.given[1]);
+    }
     let estimate = match fit.mle.shape {
         Shape::Regular | Shape::Constant | Shape::Separated(_) => fit.estimate(),
         Shape::OneOutcome | Shape::Empty => Adjustment::new(f64::NAN, f64::NAN),
     };
+    let shift = calibration_in_the_large(fit)?;
     // Neither part can be negative, except by rounding.
     let gain_over = |brier: f64| (brier - isotonic_brier).clamp(0.0, 1.0);
-    Ok(vec![
-        ("tau", estimate.tau()),
-        ("gamma", estimate.gamma),
-        ("calibration_in_the_large", fit.calibration_in_the_large()?.unwrap_or(f64::NAN)),
-        ("boldness", scores.boldness),
-        ("brier", scores.brier),
-        ("log_loss", scores.log_loss),
-        ("auc", auc),
-        ("spiegelhalter_z", spiegelhalter_z(fit)),
-        ("miscalibration", gain_over(scores.brier)),
-        ("discrimination", gain_over(uncertainty(fit))),
-        ("uncertainty", uncertainty(fit)),
-    ])
+    let record = record! {
+        tau: estimate.tau(),
+        gamma: estimate.gamma,
+        calibration_in_the_large: shift.map_or(f64::NAN, |shift| shift.at.tau()),
+        boldness: original.boldness,
+        brier: original.brier,
+        log_loss: original.log_loss,
+        auc: auc.value,
+        spiegelhalter_z: spiegelhalter_z(fit),
+        miscalibration: gain_over(original.brier),
+        discrimination: gain_over(uncertainty(fit)),
+        uncertainty: uncertainty(fit),
+        oe_ratio: oe_ratio(fit),
+    };
+    let Some(level) = level else { return Ok(record) };
+    let intervals = Intervals { fit, level };
+    let (gamma, shift) = (intervals.gamma()?, intervals.calibration_in_the_large(shift)?);
+    let (ratio, auc, brier) =
+        (intervals.oe_ratio(), intervals.auc(auc), intervals.brier(original.brier));
+    Ok(record.and(record! {
+        gamma_low: gamma.low,
+        gamma_high: gamma.high,
+        calibration_in_the_large_low: shift.low,
+        calibration_in_the_large_high: shift.high,
+        oe_ratio_low: ratio.low,
+        oe_ratio_high: ratio.high,
+        auc_low: auc.low,
+        auc_high: auc.high,
+        brier_low: brier.low,
+        brier_high: brier.high,
+    }))
 }
 
 extendr_module! {

@@ -13,11 +13,13 @@ use brcal_core::numeric::error::Result;
 use brcal_core::numeric::work::Work;
 use extendr_api::prelude::*;
 
-use crate::data::{FIT_COST, Groups};
+use crate::groups::{Answers, FIT_COST};
 use crate::likelihood::write_nodes;
 use crate::session::respond;
 use crate::solver::Solver;
-use crate::values::{Fields, Record, table};
+use crate::table::{Record, record, table};
+use crate::values::Fields;
+use crate::verdict::verdict_record;
 
 struct Request {
     prior: f64,
@@ -36,17 +38,16 @@ struct Answer {
     mle: Record,
     boldest: Vec<Record>,
     trace: Vec<Iterate>,
-    likelihood: Option<Vec<Node>>,
+    likelihood: Vec<Node>,
 }
 
 #[extendr]
 fn engine_fit(data: Robj, request: Robj, session: Robj) -> List {
     respond(&session, |session| {
         let (data, request) = (Fields::new(&data), Fields::new(&request));
-        let groups = Groups::new(&data);
         let request = Request {
             prior: request.number("prior"),
-            epsilon: groups.epsilon,
+            epsilon: data.number("epsilon"),
             levels: request.slice("t").unwrap_or_default().to_vec(),
             solver: request.optional("solver").map(|s| Solver::new(&s)).unwrap_or_default(),
             estimate: request.slice("estimate").map(|e: &[f64]| Adjustment::new(e[0], e[1])),
@@ -55,18 +56,26 @@ fn engine_fit(data: Robj, request: Robj, session: Robj) -> List {
         };
         // Nothing bounds how long NLopt runs, so it always runs where it can be interrupted.
         let fits = if request.solver.route.is_some() { 1000 } else { 1 + request.levels.len() };
-        let answers =
-            groups.solve(session, fits * FIT_COST, |_, fit, work| request.answer(fit, work))?;
+        let answers = Answers::new(&data, session, fits * FIT_COST, |_, fit, _, work| {
+            request.answer(fit, work)
+        })?;
 
-        let column = |record: fn(&Answer) -> &Record| table(answers.iter().map(record).cloned());
-        let likelihoods = answers.iter().filter_map(|answer| answer.likelihood.as_deref());
+        let boldest = answers.iter().flat_map(|answer| match answer {
+            Some(answer) => answer.boldest.clone(),
+            None => vec![Record::default(); request.levels.len()],
+        });
+        let trace = answers.iter().flatten().flat_map(|answer| &answer.trace);
+        let likelihoods = answers.iter().filter(|_| request.wants_likelihood);
+        let likelihoods =
+            likelihoods.map(|answer| write_nodes(answer.map_or(&[], |a| &a.likelihood)));
         Ok(list!(
-            verdict = column(|answer| &answer.verdict),
-            original = column(|answer| &answer.original),
-            mle = column(|answer| &answer.mle),
-            boldest = table(answers.iter().flat_map(|answer| answer.boldest.clone())),
-            trace = table(answers.iter().flat_map(|answer| &answer.trace).map(iterate_record)),
-            likelihoods = likelihoods.map(write_nodes).collect::<List>()
+            verdict = answers.table(|answer| answer.verdict.clone()),
+            original = answers.table(|answer| answer.original.clone()),
+            mle = answers.table(|answer| answer.mle.clone()),
+            boldest = table(boldest),
+            trace = table(trace.map(iterate_record)),
+            likelihoods = likelihoods.collect::<List>(),
+            coarse = answers.coarse()
         )
         .into())
     })
@@ -85,15 +94,15 @@ impl Request {
         Ok(Answer {
             verdict: verdict_record(fit, loss, self.prior, self.epsilon),
             original: self.point(fit, Adjustment::IDENTITY),
-            mle: [self.point(fit, estimate), precision_record(fit)].concat(),
+            mle: self.point(fit, estimate).and(precision_record(fit)),
             boldest,
             trace: traces.concat(),
-            likelihood: self.wants_likelihood.then(|| condensed(fit)).transpose()?,
+            likelihood: if self.wants_likelihood { condensed(fit)? } else { Vec::new() },
         })
     }
 
     fn boldest(&self, fit: &Fit, t: f64, work: &Work) -> Result<(Record, Vec<Iterate>)> {
-        let goal = Goal { t, prior: self.prior, bounds: self.solver.bounds };
+        let goal = Goal { t, prior: self.prior, bounds: self.solver.bounds }.keeping_order(fit);
         let exact = boldest(fit, &goal, self.solver.limits, work)?;
         let exact_boldness = scores(fit, exact.adjustment, self.prior, self.epsilon).boldness;
         let is_imprecise = exact.stop == Stop::Roundoff;
@@ -101,76 +110,56 @@ impl Request {
             Some(route) if exact.stop != Stop::Unreachable => boldest_by(fit, route, &goal, work)?,
             _ => exact,
         };
-        let mut record = self.point(fit, adjustment);
-        record.extend([
-            ("t", t),
-            ("status", f64::from(stop as i32)),
-            ("evaluations", f64::from(evaluations)),
-            ("exact_boldness", exact_boldness),
-            ("imprecise", is_imprecise.into()),
-        ]);
+        let record = self.point(fit, adjustment).and(record! {
+            t: t,
+            status: f64::from(stop as i32),
+            evaluations: f64::from(evaluations),
+            exact_boldness: exact_boldness,
+            imprecise: is_imprecise,
+        });
         Ok((record, if self.wants_trace { trace } else { Vec::new() }))
     }
 
     fn point(&self, fit: &Fit, adjustment: Adjustment) -> Record {
         let scores = scores(fit, adjustment, self.prior, self.epsilon);
-        vec![
-            ("pivot", adjustment.pivot),
-            ("level", adjustment.level),
-            ("tau", adjustment.tau()),
-            ("gamma", adjustment.gamma),
-            ("boldness", scores.boldness),
-            ("posterior", scores.posterior),
-            ("brier", scores.brier),
-            ("log_loss", scores.log_loss),
-        ]
+        record! {
+            pivot: adjustment.pivot,
+            level: adjustment.level,
+            tau: adjustment.tau(),
+            gamma: adjustment.gamma,
+            boldness: scores.boldness,
+            posterior: scores.posterior,
+            brier: scores.brier,
+            log_loss: scores.log_loss,
+        }
     }
-}
-
-/// The verdict when the uncalibrated model's loss is `loss`, and all that R may have to warn of.
-pub fn verdict_record(fit: &Fit, loss: f64, prior: f64, epsilon: f64) -> Record {
-    let verdict = fit.verdict(loss, prior, epsilon);
-    let shape = fit.mle.shape;
-    vec![
-        ("n", fit.n),
-        ("events", fit.events),
-        ("bic_calibrated", verdict.bic_calibrated),
-        ("bic_uncalibrated", verdict.bic_uncalibrated),
-        ("log_bf", verdict.log_bayes_factor),
-        ("posterior", verdict.posterior),
-        ("lrt_statistic", verdict.lrt_statistic),
-        ("lrt_p", verdict.lrt_p),
-        ("loss", loss + fit.summary.certain.loss(epsilon)),
-        ("shortfall", loss - fit.mle.least_loss),
-        ("misses", fit.summary.certain.misses()),
-        ("stray_outcomes", fit.summary.stray_outcomes.into()),
-        ("separated", matches!(shape, Shape::Separated(_)).into()),
-        ("one_outcome", (shape == Shape::OneOutcome).into()),
-        ("constant", fit.is_constant().into()),
-        ("immovable", (shape == Shape::Empty).into()),
-        ("reversed", fit.is_reversed().into()),
-    ]
 }
 
 /// The covariance of the estimate of (τ, γ), where it has one.
 fn precision_record(fit: &Fit) -> Record {
-    let is_regular = fit.mle.shape == Shape::Regular;
-    let covariance = if is_regular { fit.mle.loss.covariance() } else { [[f64::NAN; 2]; 2] };
-    vec![
-        ("tau_variance", covariance[0][0]),
-        ("covariance", covariance[0][1]),
-        ("gamma_variance", covariance[1][1]),
-        ("evaluations", f64::from(fit.mle.evaluations)),
-    ]
+    let (loss, sandwich) = (&fit.mle.loss, &fit.sandwich);
+    let (covariance, inflation) = match fit.mle.shape {
+        Shape::Regular => (sandwich.covariance(loss), sandwich.inflation(loss)),
+        _ => ([[f64::NAN; 2]; 2], [f64::NAN; 2]),
+    };
+    record! {
+        tau_variance: covariance[0][0],
+        covariance: covariance[0][1],
+        gamma_variance: covariance[1][1],
+        tau_inflation: inflation[0],
+        gamma_inflation: inflation[1],
+        degrees: sandwich.degrees(),
+        evaluations: f64::from(fit.mle.evaluations),
+    }
 }
 
 fn iterate_record(iterate: &Iterate) -> Record {
-    vec![
-        ("tau", iterate.adjustment.tau()),
-        ("gamma", iterate.adjustment.gamma),
-        ("boldness", iterate.boldness),
-        ("posterior", iterate.posterior),
-    ]
+    record! {
+        tau: iterate.adjustment.tau(),
+        gamma: iterate.adjustment.gamma,
+        boldness: iterate.boldness,
+        posterior: iterate.posterior,
+    }
 }
 
 extendr_module! {

@@ -7,24 +7,32 @@ use extendr_api::prelude::*;
 
 mod adjust;
 mod assess;
-mod data;
+mod census;
+mod columns;
 mod fit;
+mod groups;
 mod likelihood;
+mod monitor;
+mod pages;
 mod reliability;
 mod session;
 mod solver;
 mod summaries;
 mod summarize;
 mod surface;
+mod table;
 mod validate;
 mod values;
+mod verdict;
 
 extendr_module! {
     mod BRcal;
     use adjust;
     use assess;
+    use census;
     use fit;
     use likelihood;
+    use monitor;
     use reliability;
     use session;
     use solver;

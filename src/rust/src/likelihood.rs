@@ -4,13 +4,17 @@ use brcal_core::data::nodes::{Node, Nodes};
 use brcal_core::llo::adjustment::Adjustment;
 use brcal_core::llo::bounds::Bounds;
 use brcal_core::llo::loss::Loss;
-use brcal_core::llo::profile::profile_intervals;
+use brcal_core::llo::mle::{Mle, Shape};
+use brcal_core::llo::profile::{allowance, gamma_interval, tau_interval};
 use brcal_core::numeric::interval::Interval;
+use brcal_core::numeric::work::Work;
 use extendr_api::prelude::*;
 
-use crate::data::{FIT_COST, Groups};
+use crate::groups::{Answers, FIT_COST};
 use crate::session::respond;
-use crate::values::{Fields, Record, each, table};
+use crate::table::table;
+use crate::values::{Fields, each};
+use crate::verdict::bounds_record;
 
 /// Saved fits hold this form, so it must stay readable.
 pub fn write_nodes(nodes: &[Node]) -> Robj {
@@ -33,10 +37,10 @@ fn read_nodes(nodes: &Robj) -> Nodes {
 fn engine_likelihood(data: Robj, session: Robj) -> List {
     respond(&session, |session| {
         let data = Fields::new(&data);
-        let answers = Groups::new(&data).solve(session, FIT_COST, |_, fit, _| {
+        let answers = Answers::new(&data, session, FIT_COST, |_, fit, _, _| {
             Ok((fit.nodes.iter().collect::<Vec<_>>(), fit.summary.certain))
         })?;
-        let (nodes, certain) = &answers[0];
+        let (nodes, certain) = answers.iter().flatten().next().expect("one group of rows");
         Ok(list!(nodes = write_nodes(nodes), constant = certain.loss(data.number("epsilon")))
             .into())
     })
@@ -48,28 +52,28 @@ fn engine_loss(nodes: Robj, tau: f64, gamma: f64) -> Vec<f64> {
     vec![loss.value, loss.gradient[0], loss.gradient[1]]
 }
 
+// `results` is the fit's table, which says how sampling weights and clusters widen the intervals.
 #[extendr]
-fn engine_profile(likelihoods: Robj, allowance: f64, session: Robj) -> List {
+fn engine_profile(likelihoods: Robj, results: Robj, level: f64, session: Robj) -> List {
     respond(&session, |session| {
         let likelihoods: Vec<Nodes> = each(&likelihoods).map(|nodes| read_nodes(&nodes)).collect();
-        let unknown = Interval::new(f64::NAN, f64::NAN);
-        let intervals = session.run(likelihoods.len() * FIT_COST, |work| {
-            work.map(&likelihoods, |nodes| match nodes.iter().next() {
-                Some(_) => profile_intervals(nodes, allowance),
-                None => Ok(Bounds { tau: unknown, gamma: unknown }),
+        let results = Fields::new(&results);
+        let [of_tau, of_gamma, degrees] =
+            ["tau_inflation", "gamma_inflation", "degrees"].map(|name| results.numbers(name));
+        let intervals = |(group, nodes): (usize, &Nodes)| {
+            let mle = Mle::of(nodes)?;
+            let rise = |inflation: &[f64]| allowance(level, inflation[group], degrees[group]);
+            Ok(match mle.shape {
+                Shape::Regular => Bounds {
+                    tau: tau_interval(nodes, &mle.loss, rise(of_tau))?,
+                    gamma: gamma_interval(nodes, &mle.loss, rise(of_gamma))?,
+                },
+                _ => Bounds { tau: Interval::UNKNOWN, gamma: Interval::UNKNOWN },
             })
-        })?;
-        Ok(table(intervals.into_iter().map(bounds_record)))
+        };
+        let job = |work: &Work| work.map(likelihoods.iter().enumerate(), intervals);
+        Ok(table(session.run(likelihoods.len() * FIT_COST, job)?.into_iter().map(bounds_record)))
     })
-}
-
-pub fn bounds_record(Bounds { tau, gamma }: Bounds) -> Record {
-    vec![
-        ("tau_low", tau.low),
-        ("tau_high", tau.high),
-        ("gamma_low", gamma.low),
-        ("gamma_high", gamma.high),
-    ]
 }
 
 extendr_module! {

@@ -1,64 +1,79 @@
-//! The curves of a reliability diagram.
+//! The curves and the bins of a reliability diagram.
 
-use brcal_core::data::ranks::{Block, Ranking, isotonic};
+use brcal_core::data::ranks::Ranking;
+use brcal_core::evaluate::bins::{effective_sizes, tally};
+use brcal_core::evaluate::reliability::{fine_blocks, isotonic_rates};
 use extendr_api::prelude::*;
 
-use crate::data::{SORT_COST, grouped_rows};
+use crate::groups::{FIT_COST, each_group};
 use crate::session::respond;
-use crate::values::{Fields, Record, table};
+use crate::table::{record, table};
+use crate::values::{Fields, each};
 
-/// The isotonic fit pools far more rows than one of so many bins, so they stand in for the rows.
-const FINE_BINS: usize = 1000;
-
+// For each group: fine `blocks`, the isotonic `steps` if they are wanted, and so many `quantiles`.
 #[extendr]
-fn engine_reliability(data: Robj, bins: Nullable<f64>, session: Robj) -> List {
+fn engine_blocks(data: Robj, wants_steps: bool, quantiles: Nullable<f64>, session: Robj) -> List {
     respond(&session, |session| {
-        let data = Fields::new(&data);
-        let groups = grouped_rows(&data);
-        let blocks = session.run(SORT_COST * data.numbers("x").len(), |work| {
-            work.map(&groups, |rows| {
-                let ranking = Ranking::new(rows, work)?;
-                Ok(match bins {
-                    Nullable::NotNull(count) => [Vec::new(), ranking.quantile_bins(count as usize)],
-                    Nullable::Null => [isotonic(ranking.ties()), ranking.tapered_bins(FINE_BINS)],
-                })
-            })
+        let (data, count) = (Fields::new(&data), quantiles.into_option());
+        let groups = each_group(&data, session, 9 * FIT_COST, |_, rows, work| {
+            let ranking = Ranking::new(rows, work)?;
+            let steps = wants_steps.then(|| ranking.isotonic(work)).transpose()?;
+            let quantiles =
+                count.map(|count| ranking.quantile_bins(count as usize, work)).transpose()?;
+            Ok((ranking.reading, [Some(fine_blocks(&ranking, work)?), steps, quantiles]))
         })?;
-        let write = |blocks: &[Block]| table(blocks.iter().map(block_record));
-        let groups =
-            blocks.iter().map(|[steps, bins]| list!(steps = write(steps), bins = write(bins)));
-        Ok(groups.collect::<List>().into())
+        let written = groups.iter().map(|(reading, tables)| {
+            let [blocks, steps, quantiles] = tables.each_ref().map(|blocks| {
+                table(blocks.iter().flatten().map(|block| {
+                    record! {
+                        low: reading.probability(block.low),
+                        high: reading.probability(block.high),
+                        n: block.weight,
+                        predicted: block.expected / block.weight,
+                        observed: block.rate(),
+                    }
+                }))
+            });
+            list!(blocks = blocks, steps = steps, quantiles = quantiles)
+        });
+        Ok(written.collect::<List>().into())
     })
 }
 
-fn block_record(block: &Block) -> Record {
-    vec![
-        ("low", block.low),
-        ("high", block.high),
-        ("weight", block.weight),
-        ("prediction", block.expected / block.weight),
-        ("observed", block.rate()),
-    ]
+// For each group, the rows below the first of its `cuts`, and from each cut up to the next.
+#[extendr]
+fn engine_bins(data: Robj, cuts: Robj, wants_sizes: bool, session: Robj) -> List {
+    respond(&session, |session| {
+        let cuts: Vec<Vec<f64>> =
+            each(&cuts).map(|cuts| cuts.as_real_vector().expect("cuts")).collect();
+        let groups = each_group(&Fields::new(&data), session, 100, |group, rows, work| {
+            let bins = tally(rows, &cuts[group], work)?;
+            let sizes = match wants_sizes {
+                true => effective_sizes(rows, &cuts[group], &bins, work)?,
+                false => vec![f64::NAN; bins.len()],
+            };
+            Ok(bins.into_iter().zip(sizes))
+        })?;
+        Ok(table(groups.into_iter().flatten().map(|(bin, size)| {
+            record! {
+                n: bin.weight,
+                events: bin.events,
+                expected: bin.expected,
+                n_effective: size,
+            }
+        })))
+    })
 }
 
 // The isotonic fit to each column of `events`, whose rows have these weights.
 #[extendr]
 fn engine_isotonic(events: &[f64], weights: &[f64]) -> Vec<f64> {
-    let fit =
-        |events: &[f64]| {
-            let blocks = weights.iter().zip(events).enumerate().map(|(i, (&weight, &events))| {
-                Block { low: i as f64, high: i as f64, weight, events, expected: 0.0 }
-            });
-            let rates = |step: Block| {
-                std::iter::repeat(step.rate()).take((step.high - step.low) as usize + 1)
-            };
-            isotonic(blocks).into_iter().flat_map(rates)
-        };
-    events.chunks(weights.len()).flat_map(fit).collect()
+    events.chunks(weights.len()).flat_map(|events| isotonic_rates(weights, events)).collect()
 }
 
 extendr_module! {
     mod reliability;
-    fn engine_reliability;
+    fn engine_blocks;
+    fn engine_bins;
     fn engine_isotonic;
 }

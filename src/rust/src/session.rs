@@ -5,12 +5,11 @@ use std::ffi::c_int;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
 use brcal_core::numeric::error::{Error, Result};
-use brcal_core::numeric::grid::Grid;
 use brcal_core::numeric::work::{Work, supervise};
 use extendr_api::SEXP;
 use extendr_api::prelude::*;
 
-use crate::values::{Fields, Record, table};
+use crate::values::Fields;
 
 /// Below about this many rows' worth of work, waking the threads costs more than they save.
 const LIGHT_WORK: usize = 100_000;
@@ -21,20 +20,6 @@ extern "C" {
     fn brcal_new_token() -> SEXP;
     fn brcal_tick(callback: SEXP, fraction: f64, token: SEXP) -> c_int;
     fn R_ContinueUnwind(token: SEXP) -> !;
-}
-
-pub type Reply<T> = std::result::Result<T, Failure>;
-
-pub enum Failure {
-    Engine(Error),
-    /// The finer grid that each of these groups needs.
-    Coarse(Vec<(usize, Grid)>),
-}
-
-impl From<Error> for Failure {
-    fn from(error: Error) -> Self {
-        Self::Engine(error)
-    }
 }
 
 pub struct Session {
@@ -70,13 +55,12 @@ impl Session {
 
 /// Returns `list(value)` or `list(failure, detail)`. Nothing is raised from Rust, since extendr
 /// would use the message as a C format string.
-pub fn respond(session: &Robj, answer: impl FnOnce(&Session) -> Reply<Robj>) -> List {
+pub fn respond(session: &Robj, answer: impl FnOnce(&Session) -> Result<Robj>) -> List {
     let session = Session { fields: Fields::new(session), jump: Cell::new(None) };
     let (failure, detail): (&str, Robj) = match catch_unwind(AssertUnwindSafe(|| answer(&session)))
     {
         Ok(Ok(value)) => return list!(value = value),
-        Ok(Err(Failure::Coarse(grids))) => ("coarse", table(grids.into_iter().map(grid_record))),
-        Ok(Err(Failure::Engine(error))) => match (session.jump.take(), error) {
+        Ok(Err(error)) => match (session.jump.take(), error) {
             (Some(token), _) => ("jump", token),
             (_, Error::InvalidPredictions) => ("predictions", ().into()),
             (_, Error::Changed) => ("changed", ().into()),
@@ -89,16 +73,6 @@ pub fn respond(session: &Robj, answer: impl FnOnce(&Session) -> Reply<Robj>) -> 
         }
     };
     list!(failure = failure, detail = detail)
-}
-
-fn grid_record((group, grid): (usize, Grid)) -> Record {
-    let Grid { width, window } = grid;
-    vec![
-        ("group", (group + 1) as f64),
-        ("width", width),
-        ("low", window.low),
-        ("high", window.high),
-    ]
 }
 
 #[extendr]

@@ -1,54 +1,71 @@
 //! Making, merging and refining summaries.
 
-use brcal_core::data::scan::scan;
-use brcal_core::data::summary::Summary;
+use brcal_core::data::summary::{MOST_POINTS, Summary};
 use brcal_core::evaluate::deciles::Deciles;
+use brcal_core::llo::source::summarize;
 use brcal_core::numeric::grid::Grid;
 use brcal_core::numeric::interval::Interval;
 use extendr_api::prelude::*;
 
-use crate::data::grouped_rows;
+use crate::groups::{FIT_COST, each_group};
 use crate::session::respond;
-use crate::summaries::{read_deciles, read_summary, write_summary};
+use crate::summaries::{Packed, Stored, write_summaries};
 use crate::values::{Fields, each};
 
 #[extendr]
 fn engine_summarize(data: Robj, width: f64, session: Robj) -> List {
     respond(&session, |session| {
-        let data = Fields::new(&data);
-        let grid = Grid::new(width, Interval::ALL);
-        let groups = grouped_rows(&data);
-        let summaries = session.run(data.numbers("x").len(), |work| {
-            work.map(&groups, |rows| Ok((scan(rows, grid, work)?, Deciles::of(rows))))
+        let groups = each_group(&Fields::new(&data), session, 100, |_, rows, work| {
+            let grid = (rows.count() > MOST_POINTS).then(|| Grid::new(width, Interval::ALL));
+            let mut summary = summarize(rows, grid, work)?;
+            summary.compact(width);
+            Ok(Packed::new(&summary, Deciles::of(rows, work)?))
         })?;
-        let written = summaries.iter().map(|(summary, deciles)| write_summary(summary, deciles));
-        Ok(written.collect::<List>().into())
+        Ok(write_summaries(&groups))
     })
 }
 
+// `groups` gives, from 1 up, the merged group of each group of each part in turn.
 #[extendr]
-fn engine_merge(parts_by_group: Robj, session: Robj) -> List {
-    respond(&session, |_| {
-        let merged = each(&parts_by_group).map(|parts| {
+fn engine_merge(parts: Robj, groups: &[i32], width: f64, session: Robj) -> List {
+    respond(&session, |session| {
+        let parts: Vec<Fields> = each(&parts).map(|part| Fields::new(&part)).collect();
+        let parts: Vec<Stored> = parts.iter().map(Stored::new).collect();
+        let mut members = vec![Vec::new(); groups.iter().copied().max().unwrap_or(0) as usize];
+        let places =
+            parts.iter().flat_map(|part| (0..part.count()).map(move |place| (part, place)));
+        places.zip(groups).for_each(|(member, &group)| members[group as usize - 1].push(member));
+        let merge = |members: Vec<(&Stored, usize)>| {
             let (mut summary, mut deciles) = (Summary::default(), Deciles::default());
-            for part in each(&parts) {
-                summary.merge(read_summary(&part));
-                deciles.merge(&read_deciles(&part));
+            for (part, place) in members {
+                summary.merge(part.summary(place));
+                deciles.merge(&part.deciles(place));
             }
-            write_summary(&summary, &deciles)
-        });
-        Ok(merged.collect::<List>().into())
+            summary.compact(width);
+            Ok(Packed::new(&summary, deciles))
+        };
+        let merged = session.run(FIT_COST * groups.len(), |work| work.map(members, merge))?;
+        Ok(write_summaries(&merged))
     })
 }
 
+// `finer` has a group for each row of `grids`.
 #[extendr]
-fn engine_refine(coarse: Robj, grid: Robj, finer: Robj, session: Robj) -> List {
+fn engine_refine(coarse: Robj, grids: Robj, finer: Robj, session: Robj) -> List {
     respond(&session, |_| {
-        let [width, low, high] =
-            ["width", "low", "high"].map(|name| Fields::new(&grid).number(name));
-        let mut summary = read_summary(&coarse);
-        summary.refine(Grid::new(width, Interval::new(low, high)), read_summary(&finer).bins)?;
-        Ok(write_summary(&summary, &read_deciles(&coarse)))
+        let [coarse, grids, finer] = [&coarse, &grids, &finer].map(Fields::new);
+        let (coarse, finer) = (Stored::new(&coarse), Stored::new(&finer));
+        let [groups, width, low, high] =
+            ["group", "width", "low", "high"].map(|name| grids.numbers(name));
+        let mut summaries: Vec<Summary> =
+            (0..coarse.count()).map(|group| coarse.summary(group)).collect();
+        for (i, &group) in groups.iter().enumerate() {
+            let grid = Grid::new(width[i], Interval::new(low[i], high[i]));
+            summaries[group as usize - 1].refine(grid, finer.summary(i))?;
+        }
+        let packed =
+            summaries.iter().enumerate().map(|(group, s)| Packed::new(s, coarse.deciles(group)));
+        Ok(write_summaries(&packed.collect::<Vec<_>>()))
     })
 }
 

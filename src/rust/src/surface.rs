@@ -3,20 +3,21 @@
 use std::sync::Mutex;
 
 use brcal_core::llo::surface::{frame, surface};
+use brcal_core::numeric::error::Result;
 use extendr_api::prelude::*;
 
-use crate::data::{FIT_COST, Groups};
-use crate::fit::verdict_record;
-use crate::likelihood::bounds_record;
-use crate::session::{Failure, respond};
-use crate::values::{Fields, filled, table};
+use crate::groups::{Answers, FIT_COST};
+use crate::session::respond;
+use crate::table::record;
+use crate::values::{Fields, filled};
+use crate::verdict::{bounds_record, verdict_record};
 
 #[extendr]
 fn engine_frame(data: Robj, session: Robj) -> List {
     respond(&session, |session| {
         let frames =
-            Groups::new(&Fields::new(&data)).solve(session, FIT_COST, |_, fit, _| frame(fit))?;
-        Ok(table(frames.into_iter().map(bounds_record)))
+            Answers::new(&Fields::new(&data), session, FIT_COST, |_, fit, _, _| frame(fit))?;
+        Ok(frames.table(|&bounds| bounds_record(bounds)))
     })
 }
 
@@ -25,20 +26,20 @@ fn engine_surface(data: Robj, request: Robj, session: Robj) -> List {
     respond(&session, |session| {
         let (data, request) = (Fields::new(&data), Fields::new(&request));
         let (taus, gammas) = (request.numbers("tau"), request.numbers("gamma"));
-        let groups = Groups::new(&data);
-        let (prior, epsilon) = (request.number("prior"), groups.epsilon);
-        let mut verdicts = Vec::new();
+        let (prior, epsilon) = (request.number("prior"), data.number("epsilon"));
+        let mut verdict = Robj::default();
         let cells = filled(taus.len() * gammas.len(), |cells| {
             let cells = Mutex::new(cells);
-            verdicts = groups.solve(session, gammas.len() * FIT_COST, |_, fit, work| {
-                surface(fit, taus, gammas, prior, &mut cells.lock().expect("one group"), work)?;
-                let mut verdict = verdict_record(fit, fit.mle.least_loss, prior, epsilon);
-                verdict.push(("best_posterior", fit.posterior(fit.mle.least_loss, prior)));
-                Ok(verdict)
-            })?;
-            Ok::<(), Failure>(())
+            let answers =
+                Answers::new(&data, session, gammas.len() * FIT_COST, |_, fit, _, work| {
+                    surface(fit, taus, gammas, prior, &mut cells.lock().expect("one group"), work)?;
+                    let best = record! { best_posterior: fit.posterior(fit.mle.least_loss, prior) };
+                    Ok(verdict_record(fit, fit.mle.least_loss, prior, epsilon).and(best))
+                })?;
+            verdict = answers.table(Clone::clone);
+            Result::Ok(())
         })?;
-        Ok(list!(cells = cells, verdict = table(verdicts)).into())
+        Ok(list!(cells = cells, verdict = verdict).into())
     })
 }
 

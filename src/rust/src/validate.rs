@@ -1,54 +1,89 @@
 //! Out-of-fold scores.
 
-use brcal_core::evaluate::crossval::{HeldOut, Validation, cross_validate};
+use brcal_core::data::rows::Rows;
+use brcal_core::evaluate::crossval::{Trial, Validation};
+use brcal_core::evaluate::folds::{Plan, with_folds};
+use brcal_core::evaluate::held_out::HeldOut;
 use brcal_core::llo::boldness::Goal;
 use brcal_core::llo::bounds::Bounds;
+use brcal_core::llo::fit::Fit;
+use brcal_core::numeric::work::Work;
 use extendr_api::prelude::*;
 
-use crate::data::{group_ranges, grouped_rows, integers};
+use crate::columns::{index, rows};
 use crate::session::respond;
-use crate::values::{Fields, Record, table};
+use crate::table::{Record, record, table};
+use crate::values::Fields;
+use crate::verdict::verdict_record;
 
 #[extendr]
 fn engine_validate(data: Robj, request: Robj, session: Robj) -> List {
     respond(&session, |session| {
         let (data, request) = (Fields::new(&data), Fields::new(&request));
-        let goal = |&t: &f64| Goal { t, prior: request.number("prior"), bounds: Bounds::NONE };
+        let (prior, epsilon) = (request.number("prior"), data.number("epsilon"));
+        let goal = |&t: &f64| Goal { t, prior, bounds: Bounds::NONE };
         let goals: Vec<Goal> = request.numbers("t").iter().map(goal).collect();
-        let folds = group_ranges(&data).map(|range| &integers(&data, "folds")[range]);
-        let groups: Vec<_> = grouped_rows(&data).into_iter().zip(folds).collect();
-        let validations = session.run(usize::MAX, |work| {
-            work.map(groups, |(rows, folds)| cross_validate(&rows, folds, &goals, work))
-        })?;
-        let methods = |validation: &Option<Validation>| {
-            let held_out = |i| validation.as_ref().map(|validation| validation.methods[i]);
-            (0..2 + goals.len()).map(held_out).map(held_out_record).collect::<Vec<_>>()
+        let plan = read_plan(&request);
+        let trial = Trial {
+            goals: &goals,
+            is_forward: matches!(plan, Plan::Forward { .. }),
+            rows_are_units: request.flag("rows_are_units"),
         };
-        Ok(list!(
-            scores = table(validations.iter().flat_map(methods)),
-            trouble = table(validations.iter().map(|v| trouble_record(v.as_ref())))
-        )
-        .into())
+        let validate = |rows: &Rows, plan: Plan, work: &Work| {
+            let verdict = |fit: &Fit| Ok(verdict_record(fit, fit.mle.least_loss, prior, epsilon));
+            with_folds(rows, plan, work, |folds| trial.run(folds, verdict, work))
+        };
+        let (rows, index) = (rows(&data), index(&data));
+        let groups = session.run(usize::MAX, |work| match index {
+            Some(index) => {
+                plan.for_each_group(&rows, index, work, |rows, plan| validate(rows, plan, work))
+            }
+            None => Ok(vec![validate(&rows, plan, work)?]),
+        })?;
+
+        let count = 2 + goals.len();
+        let scores = groups.iter().flat_map(|(_, validation)| {
+            (0..count).map(move |i| held_out_record(validation.as_ref().map(|v| v.methods[i])))
+        });
+        let verdicts =
+            groups.iter().map(|(verdict, v)| verdict.clone().and(trouble_record(v.as_ref())));
+        Ok(list!(scores = table(scores), verdict = table(verdicts)).into())
     })
+}
+
+fn read_plan(request: &Fields) -> Plan<'_> {
+    if let Some(folds) = request.slice("folds") {
+        return Plan::Given(folds);
+    }
+    let count = request.number("count") as usize;
+    match request.slice("times") {
+        Some(times) => Plan::Forward { count, times },
+        None => {
+            let seed = request.number("seed") as u64;
+            Plan::Random { count, seed, splits_rows: request.flag("splits_rows") }
+        }
+    }
 }
 
 fn held_out_record(held_out: Option<HeldOut>) -> Record {
     let value = |field: fn(HeldOut) -> f64| held_out.map_or(f64::NAN, field);
-    vec![
-        ("boldness", value(|scores| scores.boldness)),
-        ("brier", value(|scores| scores.brier)),
-        ("brier_se", value(|scores| scores.brier_se)),
-        ("log_loss", value(|scores| scores.log_loss)),
-        ("log_loss_se", value(|scores| scores.log_loss_se)),
-    ]
+    record! {
+        boldness: value(|scores| scores.boldness),
+        brier: value(|scores| scores.brier),
+        brier_se: value(|scores| scores.brier_se),
+        log_loss: value(|scores| scores.log_loss),
+        log_loss_se: value(|scores| scores.log_loss_se),
+    }
 }
 
 fn trouble_record(validation: Option<&Validation>) -> Record {
-    vec![
-        ("one_fold", validation.is_none().into()),
-        ("irregular", validation.is_some_and(|v| v.irregular_folds > 0).into()),
-        ("unreachable", validation.is_some_and(|v| v.unreachable_folds > 0).into()),
-    ]
+    let troubles = validation.map(|validation| validation.troubles).unwrap_or_default();
+    record! {
+        one_fold: validation.is_none(),
+        irregular_folds: troubles.irregular,
+        unreachable_folds: troubles.unreachable,
+        reversed_folds: troubles.reversed,
+    }
 }
 
 extendr_module! {

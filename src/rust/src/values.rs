@@ -1,7 +1,9 @@
-//! Reading R's lists, and writing tables.
+//! Reading R's lists, and filling its vectors.
 
 use extendr_api::AsTypedSlice;
 use extendr_api::prelude::*;
+
+use crate::pages::advised;
 
 /// A named list.
 pub struct Fields(List);
@@ -33,6 +35,12 @@ impl Fields {
         self.optional(name)?.as_typed_slice()
     }
 
+    /// Numbers in a list within this one, which owns them too.
+    pub fn nested(&self, path: &[&str], name: &str) -> &[f64] {
+        let inner = path.iter().fold(Self(self.0.clone()), |list, step| Self::new(&list.get(step)));
+        inner.get(name).as_typed_slice().unwrap_or_else(|| panic!("`{name}` is not of type double"))
+    }
+
     pub fn array<const N: usize>(&self, name: &str) -> [f64; N] {
         self.numbers(name).try_into().unwrap_or_else(|_| panic!("`{name}` needs {N} numbers"))
     }
@@ -50,28 +58,37 @@ pub fn each(list: &Robj) -> impl Iterator<Item = Robj> {
     list.as_list().expect("a list").values()
 }
 
-/// One row of a table.
-pub type Record = Vec<(&'static str, f64)>;
+/// The numbers that R's vectors hold.
+pub trait Element: Sized {
+    const TYPE: Rtype;
 
-/// A list of columns, in which what is undefined is NA.
-pub fn table(records: impl IntoIterator<Item = Record>) -> Robj {
-    let records: Vec<Record> = records.into_iter().collect();
-    let names = records.first().into_iter().flatten().map(|&(name, _)| name);
-    let column = |index: usize| -> Robj {
-        let values = records.iter().map(|record| record[index].1);
-        Doubles::from_values(values.map(|value| if value.is_nan() { f64::na() } else { value }))
-            .into()
-    };
-    let columns: Vec<_> = names.enumerate().map(|(index, name)| (name, column(index))).collect();
-    List::from_pairs(columns).into()
+    fn slice(vector: &mut Robj) -> Option<&mut [Self]>;
+}
+
+impl Element for f64 {
+    const TYPE: Rtype = Rtype::Doubles;
+
+    fn slice(vector: &mut Robj) -> Option<&mut [Self]> {
+        vector.as_real_slice_mut()
+    }
+}
+
+impl Element for i32 {
+    const TYPE: Rtype = Rtype::Integers;
+
+    fn slice(vector: &mut Robj) -> Option<&mut [Self]> {
+        vector.as_integer_slice_mut()
+    }
 }
 
 /// A vector that R has allocated and `fill` has written, which spares a copy.
-pub fn filled<E>(
+pub fn filled<T: Element, E>(
     length: usize,
-    fill: impl FnOnce(&mut [f64]) -> std::result::Result<(), E>,
+    fill: impl FnOnce(&mut [T]) -> std::result::Result<(), E>,
 ) -> std::result::Result<Robj, E> {
-    let mut vector = Robj::alloc_vector(extendr_api::rtype_to_sxp(Rtype::Doubles), length);
-    fill(vector.as_real_slice_mut().expect("a double vector"))?;
+    let mut vector = Robj::alloc_vector(extendr_api::rtype_to_sxp(T::TYPE), length);
+    let values = T::slice(&mut vector).expect("a vector of the type asked for");
+    advised(values.as_mut_ptr().cast(), size_of_val(values));
+    fill(values)?;
     Ok(vector)
 }

@@ -2,7 +2,7 @@ use std::cmp::Ordering;
 
 use crate::data::nodes::Node;
 use crate::numeric::interval::Interval;
-use crate::numeric::quadrature::{PowerSums, gauss_points};
+use crate::numeric::quadrature::{PowerSums, add_point, gauss_points};
 
 /// The rows of one outcome whose log odds lie in [`start`, `start + width`).
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -18,7 +18,7 @@ pub struct Bin {
 
 impl Bin {
     /// A bin of no width, which is exact at any γ.
-    pub(crate) fn point(node: Node) -> Self {
+    pub fn point(node: Node) -> Self {
         Self {
             is_event: node.is_event,
             start: node.z,
@@ -26,6 +26,20 @@ impl Bin {
             extent: Interval::point(node.z),
             sums: [node.weight, 0.0, 0.0, 0.0, 0.0, 0.0],
         }
+    }
+
+    /// The bin of this width that holds a point.
+    pub(crate) fn holding(node: Node, width: f64) -> Self {
+        let position = node.z / width;
+        let mut sums = [0.0; 6];
+        add_point(&mut sums, position - position.floor() - 0.5, node.weight);
+        Self { start: position.floor() * width, width, sums, ..Self::point(node) }
+    }
+
+    /// All its rows as one point, if they are tied.
+    pub fn as_point(&self) -> Option<Node> {
+        let node = Node { z: self.extent.low, weight: self.weight(), is_event: self.is_event };
+        self.is_tie().then_some(node)
     }
 
     pub fn weight(&self) -> f64 {
@@ -38,7 +52,10 @@ impl Bin {
 
     pub(crate) fn by_position(a: &Self, b: &Self) -> Ordering {
         // Adding zero makes −0 equal to 0.
-        (a.start + 0.0).total_cmp(&(b.start + 0.0)).then(a.is_event.cmp(&b.is_event))
+        (a.start + 0.0)
+            .total_cmp(&(b.start + 0.0))
+            .then(a.is_event.cmp(&b.is_event))
+            .then(a.width.total_cmp(&b.width))
     }
 
     /// Takes in the rows of `other` if it is the same bin, and says whether it was.
@@ -55,15 +72,15 @@ impl Bin {
     pub(crate) fn parts_among<'a>(&'a self, finer: &'a [Self]) -> impl Iterator<Item = &'a Self> {
         let first = finer.partition_point(|bin| bin.start < self.start);
         (finer[first..].iter())
-            .take_while(|bin| bin.start < self.start + self.width)
+            .take_while(|bin| bin.start <= self.extent.high)
             .filter(|bin| bin.is_event == self.is_event)
     }
 
     pub(crate) fn push_nodes(&self, nodes: &mut Vec<Node>) {
-        let node = |z, weight| Node { z, weight, is_event: self.is_event };
-        if self.is_tie() {
-            return nodes.push(node(self.extent.low, self.weight()));
+        if let Some(point) = self.as_point() {
+            return nodes.push(point);
         }
+        let node = |z, weight| Node { z, weight, is_event: self.is_event };
         nodes.extend(gauss_points(&self.sums).map(|(offset, weight)| {
             node(self.extent.clamp(self.start + (offset + 0.5) * self.width), weight)
         }));

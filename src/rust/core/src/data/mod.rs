@@ -1,7 +1,13 @@
 //! Rows of binary outcomes, and every pass over them.
 
 pub mod bin;
+pub mod census;
+pub mod coding;
+pub mod column;
+pub mod design;
+pub mod groups;
 pub mod nodes;
+pub mod predictions;
 pub mod ranks;
 pub mod rows;
 pub mod scan;

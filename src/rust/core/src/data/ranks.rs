@@ -1,17 +1,22 @@
-//! What needs the predictions in order: the AUC and the isotonic fit.
+//! The rows in order of prediction, and the isotonic fit to them.
 
-use crate::data::rows::Rows;
+use std::ops::Range;
+
+use crate::data::predictions::{Reading, Scale};
+use crate::data::rows::{Row, Rows};
 use crate::numeric::error::Result;
+use crate::numeric::partition::{Partition, ranges, split};
+use crate::numeric::sort::{Buckets, from_ordered_bits, ordered_bits, sort_bucket};
 use crate::numeric::work::Work;
 
-/// Consecutive predictions, from `low` to `high`, pooled.
-#[derive(Clone, Copy, Debug)]
+/// Consecutive predictions, from `low` to `high` on the scale of their column, pooled.
+#[derive(Clone, Copy, Debug, Default)]
 pub struct Block {
     pub low: f64,
     pub high: f64,
     pub weight: f64,
     pub events: f64,
-    /// Σ w·x.
+    /// The sum of the probabilities.
     pub expected: f64,
 }
 
@@ -20,7 +25,8 @@ impl Block {
         self.events / self.weight
     }
 
-    fn absorb(&mut self, next: &Self) {
+    #[inline(always)]
+    pub fn absorb(&mut self, next: &Self) {
         self.high = next.high;
         self.weight += next.weight;
         self.events += next.events;
@@ -29,92 +35,188 @@ impl Block {
 }
 
 /// The steps of the isotonic fit to blocks in order, by pooling adjacent violators.
-pub fn isotonic(blocks: impl Iterator<Item = Block>) -> Vec<Block> {
+pub fn isotonic(mut blocks: impl Iterator<Item = Block>) -> Vec<Block> {
+    let Some(mut top) = blocks.next() else { return Vec::new() };
+    let violate = |a: &Block, b: &Block| a.events * b.weight >= b.events * a.weight;
     let mut steps: Vec<Block> = Vec::new();
-    for mut block in blocks {
-        while let Some(mut last) = steps.last().copied().filter(|last| last.rate() >= block.rate())
-        {
-            steps.pop();
-            last.absorb(&block);
-            block = last;
+    blocks.for_each(|block| {
+        if !violate(&top, &block) {
+            return steps.push(std::mem::replace(&mut top, block));
         }
-        steps.push(block);
-    }
+        top.absorb(&block);
+        while let Some(mut below) = steps.last().copied().filter(|below| violate(below, &top)) {
+            steps.pop();
+            below.absorb(&top);
+            top = below;
+        }
+    });
+    steps.push(top);
     steps
 }
 
-/// The rows in order of prediction.
 pub struct Ranking {
-    /// The bits of x with the outcome after them, and the bits of the weight. The bits of doubles
-    /// that are not negative sort as the doubles do.
-    keys: Vec<(u64, u64)>,
+    pub reading: Reading,
+    /// The ordered bits of each prediction. Without `weights` they are those of a probability,
+    /// moved up to make room for the outcome.
+    keys: Vec<u64>,
+    /// Of the non-events and the events in each row.
+    weights: Option<Vec<[f64; 2]>>,
+    /// Of pieces that no tie spans.
+    ends: Vec<usize>,
 }
 
 impl Ranking {
     pub fn new(rows: &Rows, work: &Work) -> Result<Self> {
-        let mut keys = Vec::with_capacity(rows.count());
-        keys.extend(
-            (rows.iter())
-                .map(|row| (row.x.to_bits() << 1 | u64::from(row.is_event), row.weight.to_bits())),
-        );
-        work.sort(&mut keys)?;
-        Ok(Self { keys })
+        Self::of_parts(std::slice::from_ref(rows), work)
+    }
+
+    pub fn of_parts(parts: &[Rows], work: &Work) -> Result<Self> {
+        if let [rows] = parts {
+            return Self::of_rows(
+                rows,
+                rows.count(),
+                #[inline(always)]
+                |i| rows.row(i),
+                work,
+            );
+        }
+        let row = |mut i: usize| {
+            for rows in parts {
+                match i.checked_sub(rows.count()) {
+                    Some(rest) => i = rest,
+                    None => return rows.row(i),
+                }
+            }
+            None
+        };
+        Self::of_rows(&parts[0], parts.iter().map(Rows::count).sum(), row, work)
+    }
+
+    fn of_rows(
+        like: &Rows,
+        count: usize,
+        row: impl Fn(usize) -> Option<Row> + Sync,
+        work: &Work,
+    ) -> Result<Self> {
+        let bits = |i: usize| row(i).map(|row| ordered_bits(row.x));
+        let buckets = Buckets::new(count, bits);
+        let partition = Partition::new(count, buckets.count, |i| Some(buckets.of(bits(i)?)), work)?;
+        let ends = partition.ends.clone();
+        let is_plain =
+            like.scale == Scale::Probability && like.weights.is_none() && !like.y.are_fractional();
+        if is_plain {
+            let packed = |row: Row| row.x.to_bits() << 1 | u64::from(row.y == 1.0);
+            let mut keys = partition.arrange(|i| row(i).map_or(0, packed), work)?;
+            work.map(split(&mut keys, &ends), |keys| sort_bucket(keys, work))?;
+            return Ok(Self { reading: like.reading(), keys, weights: None, ends });
+        }
+        let entry = |row: Row| {
+            let weights = [1.0 - row.y, row.y].map(|share| (share * row.weight).to_bits());
+            [ordered_bits(row.x), weights[0], weights[1]]
+        };
+        let mut entries = partition.arrange(|i| row(i).map_or([0; 3], entry), work)?;
+        work.map(split(&mut entries, &ends), |entries| work.sort(entries))?;
+        let weights = entries.iter().map(|entry| [entry[1], entry[2]].map(f64::from_bits));
+        let keys = entries.iter().map(|entry| entry[0]).collect();
+        Ok(Self { reading: like.reading(), keys, weights: Some(weights.collect()), ends })
     }
 
     /// One block per distinct prediction.
-    pub fn ties(&self) -> impl Iterator<Item = Block> + '_ {
-        self.keys.chunk_by(|a, b| a.0 >> 1 == b.0 >> 1).map(|tied| {
-            let x = f64::from_bits(tied[0].0 >> 1);
-            let (mut weight, mut events) = (0.0, 0.0);
-            for &(key, bits) in tied {
-                weight += f64::from_bits(bits);
-                events += f64::from_bits(bits) * (key & 1) as f64;
+    pub fn ties(&self) -> Ties<'_> {
+        Ties { ranking: self, rows: 0..self.keys.len() }
+    }
+
+    /// The same in consecutive pieces, for threads to share.
+    pub fn pieces(&self) -> impl Iterator<Item = Ties<'_>> {
+        ranges(&self.ends).map(|rows| Ties { ranking: self, rows })
+    }
+
+    /// [`isotonic`] on all the ties. Pooling within pieces first changes nothing.
+    pub fn isotonic(&self, work: &Work) -> Result<Vec<Block>> {
+        let pieces = work.map(self.pieces(), |ties| Ok(isotonic(pooled_runs(ties).into_iter())))?;
+        Ok(isotonic(pieces.into_iter().flatten()))
+    }
+
+    /// Blocks that part at these quantiles, which increase. A tie goes where its middle falls.
+    pub fn cut(&self, quantiles: &[f64], work: &Work) -> Result<Vec<Block>> {
+        let weights =
+            work.map(self.pieces(), |ties| Ok(ties.map(|tie| tie.weight).sum::<f64>()))?;
+        let total: f64 = weights.iter().sum();
+        let starts =
+            weights.iter().scan(0.0, |sum, weight| Some(std::mem::replace(sum, *sum + weight)));
+        let pieces = work.map(self.pieces().zip(starts), |(ties, mut below)| {
+            let mut blocks: Vec<(usize, Block)> = Vec::new();
+            let mut limit = f64::NEG_INFINITY;
+            for tie in ties {
+                let middle = below + 0.5 * tie.weight;
+                match blocks.last_mut() {
+                    Some((_, block)) if middle < limit => block.absorb(&tie),
+                    _ => {
+                        let place =
+                            quantiles.partition_point(|quantile| quantile * total <= middle);
+                        limit =
+                            quantiles.get(place).map_or(f64::INFINITY, |quantile| quantile * total);
+                        blocks.push((place, tie));
+                    }
+                }
+                below += tie.weight;
             }
-            Block { low: x, high: x, weight, events, expected: weight * x }
-        })
-    }
-
-    /// The chance that an event is predicted higher than a non-event, with ties counting half.
-    pub fn auc(&self) -> f64 {
-        let (mut events, mut non_events, mut wins) = (0.0, 0.0, 0.0);
-        for tie in self.ties() {
-            let tied_non_events = tie.weight - tie.events;
-            wins += tie.events * (non_events + 0.5 * tied_non_events);
-            events += tie.events;
-            non_events += tied_non_events;
-        }
-        wins / (events * non_events)
-    }
-
-    /// The sum of squared errors of the isotonic fit.
-    pub fn isotonic_squared_error(&self) -> f64 {
-        isotonic(self.ties()).iter().map(|step| step.events * (1.0 - step.rate())).sum()
+            Ok(blocks)
+        })?;
+        let mut blocks = pieces.concat();
+        blocks.dedup_by(|next, kept| (next.0 == kept.0).then(|| kept.1.absorb(&next.1)).is_some());
+        Ok(blocks.into_iter().map(|(_, block)| block).collect())
     }
 
     /// At most `count` blocks of about equal weight.
-    pub fn quantile_bins(&self, count: usize) -> Vec<Block> {
-        self.bins(count, |quantile| quantile)
-    }
-
-    /// At most `count` blocks, which get lighter toward both tails, where predictions are sparse.
-    pub fn tapered_bins(&self, count: usize) -> Vec<Block> {
-        self.bins(count, |quantile| (1.0 - 2.0 * quantile).acos() / std::f64::consts::PI)
-    }
-
-    /// Cuts evenly in `scale`, which maps [0, 1] onto itself. Tied predictions stay together.
-    fn bins(&self, count: usize, scale: impl Fn(f64) -> f64) -> Vec<Block> {
-        let total: f64 = self.ties().map(|tie| tie.weight).sum();
-        let mut bins: Vec<Block> = Vec::new();
-        let (mut below, mut current) = (0.0, 0);
-        for tie in self.ties() {
-            let quantile = ((below + 0.5 * tie.weight) / total).min(1.0);
-            let index = ((scale(quantile) * count as f64) as usize).min(count - 1);
-            match bins.last_mut() {
-                Some(bin) if index == current => bin.absorb(&tie),
-                _ => bins.push(tie),
-            }
-            (below, current) = (below + tie.weight, index);
+    pub fn quantile_bins(&self, count: usize, work: &Work) -> Result<Vec<Block>> {
+        if self.ties().nth(count).is_none() {
+            return Ok(self.ties().collect());
         }
-        bins
+        self.cut(&(1..count).map(|i| i as f64 / count as f64).collect::<Vec<_>>(), work)
+    }
+}
+
+/// Pools each tie whose rate is no higher than that of the tie before. The isotonic fit would too,
+/// but this takes no branch that the processor could guess wrong.
+fn pooled_runs(ties: Ties) -> Vec<Block> {
+    let mut runs = vec![Block::default(); ties.rows.len() + 1];
+    let (mut count, mut last) = (0, Block { weight: 1.0, events: -1.0, ..Block::default() });
+    for tie in ties {
+        count += usize::from(last.events * tie.weight < tie.events * last.weight);
+        let run = &mut runs[count];
+        run.low = if run.weight == 0.0 { tie.low } else { run.low };
+        run.absorb(&tie);
+        last = tie;
+    }
+    runs.truncate(count + 1);
+    runs.split_off(1)
+}
+
+pub struct Ties<'a> {
+    ranking: &'a Ranking,
+    rows: Range<usize>,
+}
+
+impl Iterator for Ties<'_> {
+    type Item = Block;
+
+    #[inline(always)]
+    fn next(&mut self) -> Option<Block> {
+        let Ranking { reading, keys, weights, .. } = self.ranking;
+        let (first, shift) = (self.rows.next()?, u32::from(weights.is_none()));
+        let weights_at = |i: usize| match weights {
+            Some(weights) => weights[i],
+            None => [f64::from(keys[i] & 1 == 0), f64::from(keys[i] & 1 == 1)],
+        };
+        let (bits, mut sums) = (keys[first] >> shift, weights_at(first));
+        while !self.rows.is_empty() && keys[self.rows.start] >> shift == bits {
+            let more = weights_at(self.rows.start);
+            (sums, self.rows.start) = ([sums[0] + more[0], sums[1] + more[1]], self.rows.start + 1);
+        }
+        let x = if weights.is_some() { from_ordered_bits(bits) } else { f64::from_bits(bits) };
+        let weight = sums[0] + sums[1];
+        let expected = weight * reading.probability(x);
+        Some(Block { low: x, high: x, weight, events: sums[1], expected })
     }
 }

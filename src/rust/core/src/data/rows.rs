@@ -2,138 +2,196 @@
 
 use std::ops::Range;
 
+use crate::data::column::Column;
+use crate::data::predictions::{Reading, Scale};
 use crate::numeric::error::{Error, Result};
-use crate::numeric::math::{at_least, at_most, logit};
+use crate::numeric::simd::vectorized;
+use crate::numeric::work::runs;
 
 /// The unit of parallel work. It is fixed, so that the thread count changes no digit.
 pub const BLOCK_ROWS: usize = 1 << 18;
 /// Rows converted at a time: few enough to stay in the fastest cache.
-pub const TILE_ROWS: usize = 256;
+pub const TILE_ROWS: usize = 128;
 
-/// An outcome is an event if it equals the second field.
 #[derive(Clone, Copy)]
 pub enum Outcomes<'a> {
-    Integers(&'a [i32], i32),
-    Doubles(&'a [f64], f64),
+    /// An event is a label with these bits.
+    Labels(Column<'a>, u64),
+    /// The share of each row's weight that is events.
+    Shares(&'a [f64]),
 }
 
-/// Pulls predictions into [ε, 1 − ε], if ε is above its default.
-#[derive(Clone, Copy)]
-pub struct Clamp(f64);
-
-impl Clamp {
-    pub fn new(epsilon: f64) -> Self {
-        Self(if epsilon > f64::EPSILON { epsilon } else { 0.0 })
+impl Outcomes<'_> {
+    /// Each row's share of events, or NaN where it is missing.
+    #[inline(always)]
+    pub fn load(&self, shares: &mut [f64]) {
+        match *self {
+            Self::Labels(labels, event) => labels.load(
+                shares,
+                #[inline(always)]
+                |bits, is_missing| if is_missing { f64::NAN } else { f64::from(bits == event) },
+            ),
+            Self::Shares(given) => shares[..given.len()].copy_from_slice(given),
+        }
     }
 
     #[inline(always)]
-    pub fn of(self, x: f64) -> f64 {
-        at_most(at_least(x, self.0), 1.0 - self.0)
+    pub fn slice(&self, range: Range<usize>) -> Self {
+        match *self {
+            Self::Labels(labels, event) => Self::Labels(labels.slice(range), event),
+            Self::Shares(shares) => Self::Shares(&shares[range]),
+        }
+    }
+
+    pub fn are_fractional(&self) -> bool {
+        matches!(self, Self::Shares(_))
     }
 }
 
-/// Columns of equal length. Weights are finite and not negative, and count repeats.
+/// Which parts of the data are independent of each other.
+#[derive(Clone, Copy)]
+pub enum Units<'a> {
+    /// Each of the repeats that a weight counts.
+    Repeats,
+    /// Each row, whatever its weight.
+    Rows,
+    /// Each set of rows with one code.
+    Clusters(&'a [i32]),
+}
+
+/// Columns of equal length. Weights are finite and not negative.
 #[derive(Clone, Copy)]
 pub struct Rows<'a> {
     pub x: &'a [f64],
+    pub scale: Scale,
     pub y: Outcomes<'a>,
     pub weights: Option<&'a [f64]>,
+    pub units: Units<'a>,
     pub epsilon: f64,
+    /// Whether a census has checked the predictions. Rows with a missing value are then skipped.
+    pub is_checked: bool,
 }
 
 #[derive(Clone, Copy)]
 pub struct Row {
+    /// On the scale of its column.
     pub x: f64,
-    pub is_event: bool,
+    /// The share of events.
+    pub y: f64,
     pub weight: f64,
 }
 
-/// A few rows, ready for arithmetic.
+/// A few rows, ready for arithmetic. Those to skip, and the padding, are all zeros.
 pub struct Tile {
+    /// The place of the first among the rows.
+    pub start: usize,
     pub z: [f64; TILE_ROWS],
-    pub is_event: [bool; TILE_ROWS],
+    /// The share of events.
+    pub y: [f64; TILE_ROWS],
+    pub weight: [f64; TILE_ROWS],
 }
 
 impl Tile {
-    pub const BLANK: Self = Self { z: [0.0; TILE_ROWS], is_event: [false; TILE_ROWS] };
+    /// The places in the tile that hold a row.
+    pub fn used(&self) -> impl Iterator<Item = usize> + '_ {
+        (0..TILE_ROWS).filter(|&i| self.weight[i] > 0.0)
+    }
 }
 
-impl Rows<'_> {
+impl<'a> Rows<'a> {
+    /// Unweighted probabilities, with outcomes of 0 and 1.
+    pub fn plain(x: &'a [f64], y: &'a [i32]) -> Self {
+        Self {
+            x,
+            scale: Scale::Probability,
+            y: Outcomes::Labels(Column::Integers(y), 1),
+            weights: None,
+            units: Units::Repeats,
+            epsilon: f64::EPSILON,
+            is_checked: false,
+        }
+    }
+
     pub fn count(&self) -> usize {
         self.x.len()
+    }
+
+    pub fn reading(&self) -> Reading {
+        Reading::new(self.scale, self.epsilon)
     }
 
     pub fn slice(&self, range: Range<usize>) -> Self {
         Self {
             x: &self.x[range.clone()],
-            y: match self.y {
-                Outcomes::Integers(y, event) => Outcomes::Integers(&y[range.clone()], event),
-                Outcomes::Doubles(y, event) => Outcomes::Doubles(&y[range.clone()], event),
+            y: self.y.slice(range.clone()),
+            weights: self.weights.map(|weights| &weights[range.clone()]),
+            units: match self.units {
+                Units::Clusters(codes) => Units::Clusters(&codes[range]),
+                units => units,
             },
-            weights: self.weights.map(|weights| &weights[range]),
-            epsilon: self.epsilon,
+            ..*self
         }
     }
 
-    /// The `index`th run of `length` rows.
-    pub(crate) fn chunk(&self, index: usize, length: usize) -> Self {
-        self.slice(index * length..self.count().min((index + 1) * length))
-    }
-
-    pub(crate) fn row(&self, i: usize) -> Row {
-        Row {
-            x: Clamp::new(self.epsilon).of(self.x[i]),
-            is_event: match self.y {
-                Outcomes::Integers(y, event) => y[i] == event,
-                Outcomes::Doubles(y, event) => y[i] == event,
-            },
-            weight: self.weights.map_or(1.0, |weights| weights[i]),
-        }
-    }
-
-    /// The rows that carry weight.
-    pub(crate) fn iter(&self) -> impl Iterator<Item = Row> + '_ {
-        (0..self.count()).map(|i| self.row(i)).filter(|row| row.weight > 0.0)
-    }
-
-    /// The first outcome that is not an event. NaN stands for none, or a missing one.
-    pub(crate) fn first_non_event(&self) -> f64 {
-        let found = match self.y {
-            Outcomes::Integers(y, event) => {
-                (y.iter().find(|&&y| y != event)).filter(|&&y| y != i32::MIN).map(|&y| f64::from(y))
-            }
-            Outcomes::Doubles(y, event) => y.iter().copied().find(|&y| y != event),
-        };
-        found.unwrap_or(f64::NAN)
-    }
-
-    /// Checks at most [`TILE_ROWS`] rows as it converts them.
-    /// Returns whether any outcome is neither the event nor `non_event`.
+    /// Nothing for a row to skip. The rows must have been checked, by a census or a scan.
     #[inline(always)]
-    pub(crate) fn load(&self, tile: &mut Tile, non_event: f64) -> Result<bool> {
-        let clamp = Clamp::new(self.epsilon);
-        let mut all_valid = true;
-        for (z, &x) in tile.z.iter_mut().zip(self.x) {
-            all_valid &= (0.0..=1.0).contains(&x);
-            *z = logit(clamp.of(x));
-        }
-        let any_stray = match self.y {
-            Outcomes::Integers(y, event) => {
-                let non_event = if non_event.is_nan() { event } else { non_event as i32 };
-                classify(y, event, non_event, &mut tile.is_event)
-            }
-            Outcomes::Doubles(y, event) => classify(y, event, non_event, &mut tile.is_event),
+    pub fn row(&self, i: usize) -> Option<Row> {
+        let y = match self.y {
+            Outcomes::Labels(labels, event) => f64::from(labels.get(i)? == event),
+            Outcomes::Shares(shares) => shares[i],
         };
-        if all_valid { Ok(any_stray) } else { Err(Error::InvalidPredictions) }
+        let (x, weight) = (self.x[i], self.weights.map_or(1.0, |weights| weights[i]));
+        let x = if self.epsilon > f64::EPSILON { self.reading().clamped(x) } else { x };
+        (!x.is_nan() && !y.is_nan() && weight > 0.0).then_some(Row { x, y, weight })
     }
-}
 
-#[inline(always)]
-fn classify<T: Copy + PartialEq>(y: &[T], event: T, non_event: T, is_event: &mut [bool]) -> bool {
-    let mut any_stray = false;
-    for (is_event, &y) in is_event.iter_mut().zip(y) {
-        *is_event = y == event;
-        any_stray |= (y != event) & (y != non_event);
+    pub fn blocks(&self) -> Vec<Self> {
+        runs(self.count(), BLOCK_ROWS).map(|range| self.slice(range)).collect()
     }
-    any_stray
+
+    /// `visit` gets vector instructions if it is marked `#[inline(always)]`.
+    #[inline(always)]
+    pub fn each_tile(&self, mut visit: impl FnMut(&Tile)) -> Result<()> {
+        let reading = self.reading();
+        let blank = [0.0; TILE_ROWS];
+        let mut tile = Tile { start: 0, z: blank, y: blank, weight: blank };
+        vectorized(
+            #[inline(always)]
+            || {
+                for range in runs(self.count(), TILE_ROWS) {
+                    self.load(range, reading, &mut tile)?;
+                    visit(&tile);
+                }
+                Ok(())
+            },
+        )
+    }
+
+    #[inline(always)]
+    fn load(&self, range: Range<usize>, reading: Reading, tile: &mut Tile) -> Result<()> {
+        let count = range.len();
+        tile.start = range.start;
+        reading.load(&self.x[range.clone()], &mut tile.z);
+        self.y.slice(range.clone()).load(&mut tile.y);
+        match self.weights {
+            Some(weights) => tile.weight[..count].copy_from_slice(&weights[range]),
+            None => tile.weight = [1.0; TILE_ROWS],
+        }
+        tile.weight[count..].fill(0.0);
+
+        let is_usable = |tile: &Tile, i: usize| {
+            !tile.z[i].is_nan() & !tile.y[i].is_nan() & (tile.weight[i] > 0.0)
+        };
+        if !(0..TILE_ROWS).fold(true, |all, i| all & is_usable(tile, i)) {
+            if !self.is_checked && tile.z[..count].iter().any(|z| z.is_nan()) {
+                return Err(Error::InvalidPredictions);
+            }
+            for i in 0..TILE_ROWS {
+                if !is_usable(tile, i) {
+                    (tile.z[i], tile.y[i], tile.weight[i]) = (0.0, 0.0, 0.0);
+                }
+            }
+        }
+        Ok(())
+    }
 }

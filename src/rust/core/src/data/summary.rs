@@ -6,6 +6,9 @@ use crate::numeric::error::{Error, Result};
 use crate::numeric::grid::Grid;
 use crate::numeric::interval::Interval;
 
+/// Up to this many distinct rows take less room than their bins would, and are exact at any γ.
+pub const MOST_POINTS: usize = 2048;
+
 /// The weight of the predictions of exactly 0 or 1, which no adjustment moves.
 /// Each field holds the non-events, then the events.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -29,6 +32,19 @@ impl Certain {
         miss_loss - self.hits() * (-epsilon).ln_1p()
     }
 
+    /// As nodes at infinite log odds.
+    pub fn points(&self) -> impl Iterator<Item = Node> {
+        let ends = [(f64::NEG_INFINITY, self.zeros), (f64::INFINITY, self.ones)];
+        let nodes = ends.into_iter().flat_map(|(z, weights)| {
+            [false, true].map(|is_event| Node {
+                z,
+                weight: weights[usize::from(is_event)],
+                is_event,
+            })
+        });
+        nodes.filter(|node| node.weight > 0.0)
+    }
+
     pub(crate) fn add(&mut self, is_one: bool, is_event: bool, weight: f64) {
         (if is_one { &mut self.ones } else { &mut self.zeros })[usize::from(is_event)] += weight;
     }
@@ -38,25 +54,105 @@ impl Certain {
 pub struct Summary {
     pub bins: Vec<Bin>,
     pub certain: Certain,
-    /// Whether any outcome was missing or had a third value. Those count as non-events.
-    pub stray_outcomes: bool,
+    /// How many rows stand behind the weights.
+    pub rows: f64,
+    /// For sampling weights.
+    pub squares: Option<Box<Squares>>,
+}
+
+/// The same rows under squared weights, from which the variance of any sum follows.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Squares {
+    /// Weighted by w².
+    pub outcomes: Summary,
+    /// Weighted by w²·y(1 − y), as events. Only fractional outcomes have any.
+    pub ties: Summary,
 }
 
 impl Summary {
-    /// Adds the summary of other rows, made on the same grid.
+    /// The weights of the non-events and of the events. The bins' are exact, unlike the nodes'.
+    pub fn weights(&self) -> [f64; 2] {
+        let mut weights = [0, 1].map(|i| self.certain.zeros[i] + self.certain.ones[i]);
+        self.bins.iter().for_each(|bin| weights[usize::from(bin.is_event)] += bin.weight());
+        weights
+    }
+
+    pub fn add_point(&mut self, node: Node) {
+        if node.z.is_infinite() {
+            self.certain.add(node.z > 0.0, node.is_event, node.weight);
+        } else if node.weight > 0.0 {
+            self.bins.push(Bin::point(node));
+        }
+    }
+
+    /// Adds the summary of other rows.
     pub fn merge(&mut self, other: Self) {
+        self.merge_all([other]);
+    }
+
+    pub fn merge_all(&mut self, others: impl IntoIterator<Item = Self>) {
+        others.into_iter().for_each(|other| self.append(other));
+        self.join_equal_bins();
+    }
+
+    fn append(&mut self, other: Self) {
         self.bins.extend(other.bins);
-        self.bins.sort_by(Bin::by_position);
-        self.bins.dedup_by(|bin, kept| kept.absorb(bin));
         for outcome in 0..2 {
             self.certain.zeros[outcome] += other.certain.zeros[outcome];
             self.certain.ones[outcome] += other.certain.ones[outcome];
         }
-        self.stray_outcomes |= other.stray_outcomes;
+        self.rows += other.rows;
+        if let Some(more) = other.squares {
+            let squares = self.squares.get_or_insert_with(Box::default);
+            squares.outcomes.append(more.outcomes);
+            squares.ties.append(more.ties);
+        }
+    }
+
+    fn join_equal_bins(&mut self) {
+        self.bins.sort_by(Bin::by_position);
+        self.bins.dedup_by(|bin, kept| kept.absorb(bin));
+        if let Some(squares) = &mut self.squares {
+            squares.outcomes.join_equal_bins();
+            squares.ties.join_equal_bins();
+        }
+    }
+
+    /// For storing: once points take more room than bins would, they go into bins of `width`.
+    pub fn compact(&mut self, width: f64) {
+        self.join_equal_bins();
+        if self.bins.iter().filter(|bin| bin.width == 0.0).count() > MOST_POINTS {
+            for bin in &mut self.bins {
+                *bin = bin.as_point().map_or(*bin, |point| Bin::holding(point, width));
+            }
+            self.join_equal_bins();
+        }
+        if let Some(squares) = &mut self.squares {
+            squares.outcomes.compact(width);
+            squares.ties.compact(width);
+        }
+    }
+
+    /// The same rows as independent counts, with every weight divided.
+    pub fn divided_by(&self, divisor: f64) -> Self {
+        let divide = |weight: f64| weight / divisor;
+        let Certain { zeros, ones } = self.certain;
+        Self {
+            bins: self.bins.iter().map(|bin| Bin { sums: bin.sums.map(divide), ..*bin }).collect(),
+            certain: Certain { zeros: zeros.map(divide), ones: ones.map(divide) },
+            rows: self.rows,
+            squares: None,
+        }
     }
 
     /// Splits the bins that lie in the window of `grid`, given the same rows summarized on it.
-    pub fn refine(&mut self, grid: Grid, mut finer: Vec<Bin>) -> Result<()> {
+    pub fn refine(&mut self, grid: Grid, finer: Self) -> Result<()> {
+        if let Some(squares) = &mut self.squares {
+            let finer = finer.squares.unwrap_or_default();
+            squares.outcomes.refine(grid, finer.outcomes)?;
+            squares.ties.refine(grid, finer.ties)?;
+        }
+        let mut finer = finer.bins;
         // Far above rounding error, so only other rows can explain such a difference.
         const WEIGHT_TOLERANCE: f64 = 1e-7;
         finer.sort_by(Bin::by_position);
@@ -74,6 +170,11 @@ impl Summary {
         }
         self.bins = bins;
         Ok(())
+    }
+
+    /// The nodes, and the exact 0s and 1s at infinite log odds.
+    pub fn points(&self) -> Vec<Node> {
+        self.nodes().iter().chain(self.certain.points()).collect()
     }
 
     pub(crate) fn nodes(&self) -> Nodes {

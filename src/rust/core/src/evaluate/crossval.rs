@@ -1,149 +1,153 @@
-//! Out-of-fold scores of the original, maximum likelihood and boldest predictions.
+//! Cross-validation. A training set's summary is the sum of its folds', so the rows are
+//! summarized once.
 
-use std::collections::BTreeSet;
+use std::ops::Range;
 
-use crate::data::rows::{Row, Rows};
-use crate::data::summary::Certain;
+use crate::data::groups::Gathered;
+use crate::data::rows::{Rows, Units};
+use crate::data::summary::Summary;
+use crate::evaluate::held_out::{HeldOut, Tally};
 use crate::llo::adjustment::Adjustment;
 use crate::llo::boldness::{Goal, Limits, Stop, boldest};
+use crate::llo::fit::Fit;
 use crate::llo::mle::Shape;
-use crate::llo::source::Source;
+use crate::llo::source::{Source, first_grid, summarize};
 use crate::numeric::error::Result;
-use crate::numeric::math::{Sigmoid, logit, standard_deviation};
+use crate::numeric::partition::ranges;
 use crate::numeric::work::Work;
 
-#[derive(Clone, Copy, Debug)]
-pub struct HeldOut {
-    pub boldness: f64,
-    pub brier: f64,
-    pub log_loss: f64,
-    /// The standard errors of each score's difference from the original's.
-    pub brier_se: f64,
-    pub log_loss_se: f64,
+/// What went wrong in any training set.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Troubles {
+    /// The likelihood had no true maximum.
+    pub irregular: bool,
+    pub unreachable: bool,
+    pub reversed: bool,
+}
+
+impl Troubles {
+    fn merge(&mut self, other: Self) {
+        self.irregular |= other.irregular;
+        self.unreachable |= other.unreachable;
+        self.reversed |= other.reversed;
+    }
 }
 
 pub struct Validation {
     /// The original, the maximum likelihood fit, then one per goal.
     pub methods: Vec<HeldOut>,
-    /// How many training sets had no true maximum of the likelihood.
-    pub irregular_folds: usize,
-    /// How many could not reach a goal.
-    pub unreachable_folds: usize,
+    pub troubles: Troubles,
 }
 
-/// `folds` gives each row's fold. With a single fold there is nothing to train on, and no result.
-pub fn cross_validate(
-    rows: &Rows,
-    folds: &[i32],
-    goals: &[Goal],
-    work: &Work,
-) -> Result<Option<Validation>> {
-    let weighted = (0..rows.count()).filter(|&i| rows.row(i).weight > 0.0);
-    // `collect` would first copy and sort every row's label.
-    let mut labels = BTreeSet::new();
-    labels.extend(weighted.map(|i| folds[i]));
-    if labels.len() < 2 {
-        return Ok(None);
+pub struct Trial<'a> {
+    pub goals: &'a [Goal],
+    /// Whether each fold is predicted from earlier ones only.
+    pub is_forward: bool,
+    /// Whether the standard errors take each row as one observation, whatever its weight.
+    pub rows_are_units: bool,
+}
+
+impl Trial<'_> {
+    /// `verdict` is given the fit to all the rows. With a single fold there is nothing to train
+    /// on, and no validation.
+    pub fn run<T>(
+        &self,
+        folds: &Gathered,
+        verdict: impl Fn(&Fit) -> Result<T>,
+        work: &Work,
+    ) -> Result<(T, Option<Validation>)> {
+        let (all, parts) = (folds.all(), folds.parts());
+        let grid = first_grid(&all);
+        let summaries = work.map(&parts, |rows| summarize(rows, grid, work))?;
+        let whole = Source::Parts(sum(&Summary::default(), &summaries), vec![all]);
+        let (verdict, effect) =
+            whole.solve(work, |fit| Ok((verdict(fit)?, fit.sandwich.effect)))?;
+        if parts.len() < 2 {
+            return Ok((verdict, None));
+        }
+        let run = Run { trial: self, all, ranges: ranges(&folds.ends).collect(), summaries, work };
+        let Scored { tallies, troubles } = run.hold_out(0..parts.len(), Summary::default())?;
+        let methods = tallies.iter().map(|tally| tally.held_out(effect)).collect();
+        Ok((verdict, Some(Validation { methods, troubles })))
     }
-    let results = work.map(labels, |label| hold_out(rows, folds, label, goals, work))?;
-    let methods = (0..2 + goals.len()).map(|method| {
-        let mut total = Tally::default();
-        results.iter().for_each(|fold| total.merge(&fold.tallies[method]));
-        total.held_out()
-    });
-    Ok(Some(Validation {
-        methods: methods.collect(),
-        irregular_folds: results.iter().filter(|fold| fold.shape != Shape::Regular).count(),
-        unreachable_folds: results.iter().filter(|fold| fold.is_unreachable).count(),
-    }))
+
+    fn train(&self, source: &Source, work: &Work) -> Result<(Vec<Adjustment>, Troubles)> {
+        source.solve(work, |fit| {
+            let solutions =
+                work.map(self.goals, |goal| boldest(fit, goal, Limits::default(), work))?;
+            let boldest = solutions.iter().map(|solution| solution.adjustment);
+            let mappings: Vec<_> = [fit.estimate()].into_iter().chain(boldest).collect();
+            let troubles = Troubles {
+                irregular: fit.mle.shape != Shape::Regular,
+                unreachable: solutions.iter().any(|solution| solution.stop == Stop::Unreachable),
+                reversed: mappings.iter().any(|mapping| mapping.gamma < 0.0),
+            };
+            Ok((mappings, troubles))
+        })
+    }
 }
 
-struct Fold {
+fn sum(start: &Summary, more: &[Summary]) -> Summary {
+    let mut total = start.clone();
+    total.merge_all(more.iter().cloned());
+    total
+}
+
+#[derive(Default)]
+struct Scored {
     tallies: Vec<Tally>,
-    shape: Shape,
-    is_unreachable: bool,
+    troubles: Troubles,
 }
 
-fn hold_out(rows: &Rows, folds: &[i32], label: i32, goals: &[Goal], work: &Work) -> Result<Fold> {
-    let weights: Vec<f64> = (0..rows.count())
-        .map(|i| if folds[i] == label { 0.0 } else { rows.row(i).weight })
-        .collect();
-    let training = Source::Rows(Rows { weights: Some(&weights), ..*rows });
-    let (mle, solutions) = training.solve(work, |fit| {
-        Ok((fit.mle, work.map(goals, |goal| boldest(fit, goal, Limits::default(), work))?))
-    })?;
-
-    let boldest = solutions.iter().map(|solution| solution.adjustment);
-    let adjustments: Vec<_> =
-        [Adjustment::IDENTITY, mle.loss.at].into_iter().chain(boldest).collect();
-    let mut tallies = vec![Tally::default(); adjustments.len()];
-    let held_out = (0..rows.count()).filter(|&i| folds[i] == label).map(|i| rows.row(i));
-    for row in held_out.filter(|row| row.weight > 0.0) {
-        let z = logit(row.x);
-        let original = Outcome::new(row, z, &Adjustment::IDENTITY, rows.epsilon);
-        for (tally, adjustment) in tallies.iter_mut().zip(&adjustments) {
-            tally.add(&Outcome::new(row, z, adjustment, rows.epsilon), &original, row.weight);
-        }
-    }
-    let is_unreachable = solutions.iter().any(|solution| solution.stop == Stop::Unreachable);
-    Ok(Fold { tallies, shape: mle.shape, is_unreachable })
-}
-
-/// One adjusted prediction and its scores.
-struct Outcome {
-    p: f64,
-    brier: f64,
-    log_loss: f64,
-}
-
-impl Outcome {
-    fn new(row: Row, z: f64, adjustment: &Adjustment, epsilon: f64) -> Self {
-        if z.is_infinite() {
-            let mut certain = Certain::default();
-            certain.add(z > 0.0, row.is_event, 1.0);
-            return Self { p: row.x, brier: certain.misses(), log_loss: certain.loss(epsilon) };
-        }
-        let u = adjustment.at(z);
-        let wrong = Sigmoid::at(if row.is_event { -u } else { u });
-        let p = if row.is_event { 1.0 - wrong.p } else { wrong.p };
-        Self { p, brier: wrong.p * wrong.p, log_loss: wrong.softplus }
+impl Scored {
+    fn merge(mut self, other: Self) -> Self {
+        self.tallies.resize(self.tallies.len().max(other.tallies.len()), Tally::default());
+        self.tallies.iter_mut().zip(&other.tallies).for_each(|(tally, more)| tally.merge(more));
+        self.troubles.merge(other.troubles);
+        self
     }
 }
 
-#[derive(Clone, Copy, Default)]
-struct Tally {
-    weight: f64,
-    /// Of the prediction, the two scores, and their differences from the original's.
-    means: [f64; 5],
-    squares: [f64; 5],
+struct Run<'a> {
+    trial: &'a Trial<'a>,
+    all: Rows<'a>,
+    ranges: Vec<Range<usize>>,
+    summaries: Vec<Summary>,
+    work: &'a Work,
 }
 
-impl Tally {
-    fn add(&mut self, outcome: &Outcome, original: &Outcome, weight: f64) {
-        let Outcome { p, brier, log_loss } = *outcome;
-        let means = [p, brier, log_loss, brier - original.brier, log_loss - original.log_loss];
-        self.merge(&Self { weight, means, squares: [0.0; 5] });
+impl Run<'_> {
+    /// Scores each of `folds`, given the summary of the training rows outside them. Halving the
+    /// range adds each summary only a logarithmic number of times.
+    fn hold_out(&self, folds: Range<usize>, outside: Summary) -> Result<Scored> {
+        if folds.len() == 1 {
+            return self.score(self.ranges[folds.start].clone(), outside);
+        }
+        let middle = folds.start + folds.len() / 2;
+        let (early, late) = (folds.start..middle, middle..folds.end);
+        let for_early = if self.trial.is_forward { 0..0 } else { late.clone() };
+        let halves =
+            self.work.map([(early.clone(), for_early), (late, early)], |(half, training)| {
+                self.hold_out(half, sum(&outside, &self.summaries[training]))
+            })?;
+        Ok(halves.into_iter().fold(Scored::default(), Scored::merge))
     }
 
-    /// The update of Chan, Golub and LeVeque (1979), which does not cancel.
-    fn merge(&mut self, other: &Self) {
-        let share = other.weight / (self.weight + other.weight);
-        for k in 0..5 {
-            let gap = other.means[k] - self.means[k];
-            self.squares[k] += other.squares[k] + gap * gap * self.weight * share;
-            self.means[k] += gap * share;
+    fn score(&self, held_out: Range<usize>, training: Summary) -> Result<Scored> {
+        let later = if self.trial.is_forward { 0..0 } else { held_out.end..self.all.count() };
+        let parts = [0..held_out.start, later].into_iter().filter(|part| !part.is_empty());
+        let parts: Vec<Rows> = parts.map(|part| self.all.slice(part)).collect();
+        if parts.is_empty() {
+            return Ok(Scored::default());
         }
-        self.weight += other.weight;
-    }
-
-    fn held_out(&self) -> HeldOut {
-        let deviations = self.squares.map(|squares| standard_deviation(squares, self.weight));
-        HeldOut {
-            boldness: deviations[0],
-            brier: self.means[1],
-            log_loss: self.means[2],
-            brier_se: deviations[3] / self.weight.sqrt(),
-            log_loss_se: deviations[4] / self.weight.sqrt(),
-        }
+        let (mappings, troubles) = self.trial.train(&Source::Parts(training, parts), self.work)?;
+        let rows = self.all.slice(held_out);
+        // A cluster's rows may lie in any block.
+        let blocks =
+            if matches!(rows.units, Units::Clusters(_)) { vec![rows] } else { rows.blocks() };
+        let tallies =
+            self.work.map(blocks, |rows| Tally::of(&rows, &mappings, self.trial.rows_are_units))?;
+        let scored = tallies.into_iter().map(|tallies| Scored { tallies, troubles });
+        Ok(scored.fold(Scored::default(), Scored::merge))
     }
 }

@@ -1,19 +1,31 @@
 //! The sums behind the expected calibration error.
 
 use crate::data::rows::Rows;
+use crate::numeric::error::Result;
+use crate::numeric::work::Work;
 
 /// Σ w·(y − x) over the predictions in [0, 0.1), [0.1, 0.2), …, [0.9, 1].
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Deciles(pub [f64; 10]);
 
 impl Deciles {
-    pub fn of(rows: &Rows) -> Self {
-        let mut sums = [0.0; 10];
-        for row in rows.iter() {
-            sums[((10.0 * row.x) as usize).min(9)] +=
-                row.weight * (f64::from(row.is_event) - row.x);
-        }
-        Self(sums)
+    pub fn of(rows: &Rows, work: &Work) -> Result<Self> {
+        let mut total = Self::default();
+        work.map(rows.blocks(), |rows| Self::of_block(&rows))?
+            .iter()
+            .for_each(|part| total.merge(part));
+        Ok(total)
+    }
+
+    fn of_block(rows: &Rows) -> Result<Self> {
+        let (mut sums, reading) = ([0.0; 10], rows.reading());
+        rows.each_tile(|tile| {
+            for i in tile.used() {
+                let p = reading.probability(rows.x[tile.start + i]);
+                sums[((10.0 * p) as usize).min(9)] += tile.weight[i] * (tile.y[i] - p);
+            }
+        })?;
+        Ok(Self(sums))
     }
 
     pub fn merge(&mut self, other: &Self) {

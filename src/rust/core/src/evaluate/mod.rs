@@ -1,5 +1,11 @@
 //! How good predictions are, as they stand and out of sample.
 
+pub mod auc;
+pub mod bins;
 pub mod crossval;
 pub mod deciles;
+pub mod folds;
+pub mod held_out;
+pub mod monitor;
+pub mod reliability;
 pub mod scores;

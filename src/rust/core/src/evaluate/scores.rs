@@ -1,9 +1,18 @@
-//! Scores of the predictions as they stand.
+//! Scores of the predictions as they stand, and their confidence intervals.
 
+use crate::evaluate::auc::Auc;
+use crate::llo::adjustment::Adjustment;
 use crate::llo::fit::Fit;
-use crate::numeric::math::Sigmoid;
+use crate::llo::line::Line;
+use crate::llo::loss::Loss;
+use crate::llo::mle::Shape;
+use crate::llo::profile::{allowance, gamma_interval, limits};
+use crate::numeric::error::Result;
+use crate::numeric::interval::Interval;
+use crate::numeric::math::{Sigmoid, logistic, logit, residual};
+use crate::numeric::tails::critical_value;
 
-/// Spiegelhalter (1986), for the predictions as they stand.
+/// Spiegelhalter (1986).
 pub fn spiegelhalter_z(fit: &Fit) -> f64 {
     let [sum, variance] = fit.nodes.weighted_sums(
         #[inline(always)]
@@ -13,10 +22,102 @@ pub fn spiegelhalter_z(fit: &Fit) -> f64 {
             [wrong.p * contrast, contrast * contrast * wrong.slope]
         },
     );
+    let variance = match variance > 0.0 && fit.sandwich.units.is_finite() {
+        true => {
+            fit.variance_of_sum(|z, is_event| residual(z, is_event) * (1.0 - 2.0 * logistic(z)))
+        }
+        false => variance,
+    };
     if variance > 0.0 { (sum + fit.summary.certain.misses()) / variance.sqrt() } else { f64::NAN }
 }
 
 /// The Brier score of predicting the event rate for every row.
 pub fn uncertainty(fit: &Fit) -> f64 {
     (fit.events / fit.n) * ((fit.n - fit.events) / fit.n)
+}
+
+/// The best τ with γ held at 1, where there is one.
+pub fn calibration_in_the_large(fit: &Fit) -> Result<Option<Loss>> {
+    if matches!(fit.mle.shape, Shape::OneOutcome | Shape::Empty) {
+        return Ok(None);
+    }
+    let shifts = Line { origin: Adjustment::IDENTITY, direction: [1.0, 0.0] };
+    Ok(Some(shifts.lowest(&fit.nodes, Interval::ALL, 0.0)?.1))
+}
+
+fn expected_events(fit: &Fit) -> f64 {
+    let [expected] = fit.nodes.weighted_sums(
+        #[inline(always)]
+        |node| [logistic(node.z)],
+    );
+    expected + fit.summary.certain.ones.iter().sum::<f64>()
+}
+
+/// Events over expected events.
+pub fn oe_ratio(fit: &Fit) -> f64 {
+    fit.events / expected_events(fit)
+}
+
+/// Confidence intervals at one level. They are NaN where there is none.
+pub struct Intervals<'a> {
+    pub fit: &'a Fit<'a>,
+    pub level: f64,
+}
+
+impl Intervals<'_> {
+    pub fn gamma(&self) -> Result<Interval> {
+        let Fit { nodes, mle, sandwich, .. } = self.fit;
+        if mle.shape != Shape::Regular {
+            return Ok(Interval::UNKNOWN);
+        }
+        gamma_interval(nodes, &mle.loss, self.allowance(sandwich.inflation(&mle.loss)[1]))
+    }
+
+    pub fn calibration_in_the_large(&self, estimate: Option<Loss>) -> Result<Interval> {
+        let Some(best) = estimate else { return Ok(Interval::UNKNOWN) };
+        let shift = |z: f64, terms: &mut [f64]| {
+            terms.fill(1.0);
+            best.at.at(z)
+        };
+        let information = best.information();
+        let inflation =
+            self.fit.score_variance(1, &shift).map_or(1.0, |meat| meat[0] / information);
+        limits(best.at.tau(), information.recip(), best.value, self.allowance(inflation), |tau| {
+            let loss = Loss::of(&self.fit.nodes, Adjustment::new(tau, 1.0));
+            Ok((loss.value, loss.gradient[0]))
+        })
+    }
+
+    /// Symmetric on the log scale. Without events the upper limit is Poisson's.
+    pub fn oe_ratio(&self) -> Interval {
+        let (fit, ratio) = (self.fit, oe_ratio(self.fit));
+        if ratio == 0.0 {
+            return Interval::new(0.0, -(0.5 * (1.0 - self.level)).ln() / expected_events(fit));
+        }
+        let variance = fit.variance_of_sum(|z, is_event| f64::from(is_event) - ratio * logistic(z));
+        self.around(ratio.ln(), variance.sqrt() / fit.events).map(f64::exp)
+    }
+
+    /// Symmetric on the log-odds scale, since the score lies in [0, 1].
+    pub fn brier(&self, brier: f64) -> Interval {
+        let variance =
+            self.fit.variance_of_sum(|z, is_event| residual(z, is_event).powi(2) - brier);
+        let error = variance.sqrt() / self.fit.n / (brier * (1.0 - brier));
+        self.around(logit(brier), error).map(logistic)
+    }
+
+    pub fn auc(&self, auc: Auc) -> Interval {
+        self.around(auc.value, auc.variance.sqrt()).map(|end| end.clamp(0.0, 1.0))
+    }
+
+    fn allowance(&self, inflation: f64) -> f64 {
+        allowance(self.level, inflation, self.fit.sandwich.degrees())
+    }
+
+    fn around(&self, estimate: f64, error: f64) -> Interval {
+        // One cluster says nothing of the variance between clusters.
+        let error = if self.fit.sandwich.units > 1.0 { error } else { f64::NAN };
+        let margin = critical_value(self.level, self.fit.sandwich.degrees()) * error;
+        Interval::new(estimate - margin, estimate + margin)
+    }
 }

@@ -14,9 +14,10 @@ use crate::llo::edge::segment::Side;
 use crate::llo::fit::Fit;
 use crate::llo::line::Ceiling;
 use crate::llo::loss::Loss;
-use crate::llo::mle::Shape;
+use crate::llo::mle::{Shape, entropy};
 use crate::llo::scores::spread;
 use crate::numeric::error::{Error, Result};
+use crate::numeric::interval::Interval;
 use crate::numeric::math::logit;
 use crate::numeric::work::Work;
 
@@ -27,6 +28,20 @@ pub struct Goal {
     /// The prior probability of calibration, below 1.
     pub prior: f64,
     pub bounds: Bounds,
+}
+
+impl Goal {
+    /// Weak predictions can be a little bolder upside down. Unless the estimate reverses them, or
+    /// the bounds leave no choice, that side is closed.
+    pub fn keeping_order(&self, fit: &Fit) -> Self {
+        let Bounds { tau, mut gamma } = self.bounds;
+        let is_out_of_reach =
+            tau == Interval::ALL && entropy(fit.nodes.weights()) > ceiling(fit, self).loss;
+        if fit.estimate().gamma >= 0.0 && gamma.high > 0.0 && !is_out_of_reach {
+            gamma.low = gamma.low.max(0.0);
+        }
+        Self { bounds: Bounds { tau, gamma }, ..*self }
+    }
 }
 
 #[derive(Clone, Copy, Debug, Default)]
@@ -69,6 +84,7 @@ pub struct Solution {
 
 /// The trace holds the best calibrated point, then each improvement on it.
 pub fn boldest(fit: &Fit, goal: &Goal, limits: Limits, work: &Work) -> Result<Solution> {
+    let goal = &goal.keeping_order(fit);
     let ceiling = ceiling(fit, goal);
     let (start, sides) = best_calibrated(fit, goal)?;
     let mut search = Search::new(fit, goal, limits, work, start);

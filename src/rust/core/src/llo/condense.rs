@@ -22,7 +22,7 @@ pub fn condensed(fit: &Fit) -> Result<Vec<Node>> {
     }
     let rim = fit.outline(ALLOWANCE)?;
     for loss in &rim {
-        check_resolution(fit.summary, loss, Precision::Rim)?;
+        check_resolution(&fit.summary, loss, Precision::Rim)?;
     }
     let largest = |size: fn(&Loss) -> f64| rim.iter().map(size).fold(0.0, f64::max);
     let steepest = largest(|loss| loss.at.gamma.abs());

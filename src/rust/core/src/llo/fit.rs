@@ -1,26 +1,40 @@
 //! A summary with its maximum likelihood estimate, and the verdict on calibration.
 
-use crate::data::nodes::Nodes;
+use std::borrow::Cow;
+
+use nalgebra::DMatrix;
+
+use crate::data::design::Design;
+use crate::data::nodes::{Node, Nodes};
+use crate::data::rows::Rows;
 use crate::data::summary::Summary;
 use crate::llo::adjustment::Adjustment;
 use crate::llo::edge::contour::Contour;
-use crate::llo::line::{Ceiling, Line};
+use crate::llo::line::Ceiling;
 use crate::llo::loss::Loss;
-use crate::llo::mle::{Mle, Shape, entropy};
+use crate::llo::mle::{Mle, entropy};
 use crate::llo::resolution::{Precision, check_resolution};
+use crate::llo::sandwich::{Map, Model, Sandwich, score_variance};
 use crate::numeric::error::Result;
 use crate::numeric::interval::Interval;
 use crate::numeric::math::{logistic, logit, standard_deviation};
 
 pub struct Fit<'a> {
-    pub summary: &'a Summary,
+    /// With its weights divided by the design effect, as are the nodes, `n` and `events`.
+    pub summary: Cow<'a, Summary>,
     pub nodes: Nodes,
     pub mle: Mle,
     /// The weight of all rows, exact 0s and 1s included.
     pub n: f64,
     pub events: f64,
+    /// The weights of the non-events and of the events, as they were given.
+    pub given: [f64; 2],
+    pub sandwich: Sandwich,
     /// Of the nodes' log odds.
     pub(crate) extent: Interval,
+    design: Design<'a>,
+    /// From the log odds of the design's rows to those of the summary.
+    map: Map<'a>,
 }
 
 /// The evidence on whether the predictions are calibrated as they stand.
@@ -37,21 +51,67 @@ pub struct Verdict {
 
 impl<'a> Fit<'a> {
     pub fn new(summary: &'a Summary) -> Result<Self> {
+        Self::with_rows(summary, &[])
+    }
+
+    /// Clusters are known only from the rows behind the summary.
+    pub fn with_rows(summary: &'a Summary, parts: &'a [Rows<'a>]) -> Result<Self> {
+        let fit = Self::unchecked(Cow::Borrowed(summary), Design::of(summary, parts), &|z| z)?;
+        check_resolution(&fit.summary, &fit.mle.loss, Precision::Full)?;
+        // The verdict is about the predictions as they stand, which only narrow bins serve unchecked.
+        if summary.bins.iter().any(|bin| bin.width > 1.0 / 32.0) {
+            fit.check(Adjustment::IDENTITY)?;
+        }
+        Ok(fit)
+    }
+
+    /// The fit to the predictions that `map` makes of this fit's. Its summary is of points, so the
+    /// caller must check that this fit's bins are narrow enough for them.
+    pub fn after<'b>(&'b self, map: Map<'b>) -> Result<Fit<'b>> {
+        let mut image = Summary { rows: self.summary.rows, ..Summary::default() };
+        for node in self.summary.points() {
+            let weight = node.weight * self.sandwich.effect;
+            image.add_point(Node { z: map(node.z), weight, ..node });
+        }
+        Fit::unchecked(Cow::Owned(image), self.design, map)
+    }
+
+    fn unchecked(summary: Cow<'a, Summary>, design: Design<'a>, map: Map<'a>) -> Result<Self> {
+        let (given, sandwich) = (summary.weights(), Sandwich::of(&summary, design, map)?);
+        let effect = sandwich.effect;
+        let summary = if effect == 1.0 { summary } else { Cow::Owned(summary.divided_by(effect)) };
         let nodes = summary.nodes();
-        let mle = Mle::of(&nodes)?;
-        check_resolution(summary, &mle.loss, Precision::Full)?;
-        let certain = summary.certain;
-        // Counted from the bins, whose weights are exact where the nodes' are rounded.
-        let mut weights = [0, 1].map(|outcome| certain.zeros[outcome] + certain.ones[outcome]);
-        summary.bins.iter().for_each(|bin| weights[usize::from(bin.is_event)] += bin.weight());
         Ok(Self {
-            summary,
+            mle: Mle::of(&nodes)?,
+            n: (given[0] + given[1]) / effect,
+            events: given[1] / effect,
             extent: nodes.extent(),
+            summary,
             nodes,
-            mle,
-            n: weights[0] + weights[1],
-            events: weights[1],
+            given,
+            sandwich,
+            design,
+            map,
         })
+    }
+
+    /// The meat of the sandwich for any model of these predictions, on the scale of the nodes'
+    /// weights. Nothing for counts, where it is the model's information.
+    pub fn score_variance(&self, size: usize, model: Model) -> Option<DMatrix<f64>> {
+        Some(score_variance(self.design, self.map, size, model)? / self.sandwich.effect.powi(2))
+    }
+
+    /// The variance of the sum of `term` over the nodes and the exact 0s and 1s. Its mean is zero.
+    pub fn variance_of_sum(&self, term: impl Fn(f64, bool) -> f64 + Sync) -> f64 {
+        let terms =
+            |z: f64, is_event: bool, sum: &mut [f64]| sum.fill(term((self.map)(z), is_event));
+        match self.design.variance(1, &terms) {
+            Some(variance) => variance.matrix[0].max(0.0) / self.sandwich.effect.powi(2),
+            None => {
+                let square = |node: &Node| node.weight * term(node.z, node.is_event).powi(2);
+                self.summary.points().iter().map(square).sum::<f64>() * self.n / (self.n - 1.0)
+            }
+        }
     }
 
     pub fn estimate(&self) -> Adjustment {
@@ -60,7 +120,7 @@ impl<'a> Fit<'a> {
 
     /// Fails unless the summary is exact at `adjustment`.
     pub fn check(&self, adjustment: Adjustment) -> Result<()> {
-        check_resolution(self.summary, &Loss::of(&self.nodes, adjustment), Precision::Full)
+        check_resolution(&self.summary, &Loss::of(&self.nodes, adjustment), Precision::Full)
     }
 
     /// Points around, and within 2% of, the contour whose loss is `allowance` above the least.
@@ -105,8 +165,7 @@ impl<'a> Fit<'a> {
             log_bayes_factor: gain - self.n.ln(),
             posterior: logistic(self.best_log_odds(prior) - gain),
             lrt_statistic: 2.0 * gain,
-            // The upper tail of χ² with two degrees of freedom.
-            lrt_p: (-gain).exp().min(1.0),
+            lrt_p: self.sandwich.lrt_p(2.0 * gain.max(0.0)),
         }
     }
 
@@ -118,16 +177,10 @@ impl<'a> Fit<'a> {
     /// Whether γ is negative with p < 0.001, by the likelihood ratio test against γ = 0.
     pub fn is_reversed(&self) -> bool {
         const CHI_SQUARED_1_AT_0_999: f64 = 10.827_566_170_662_73;
+        let inflation = self.sandwich.inflation(&self.mle.loss)[1];
+        let inflation = if inflation.is_finite() { inflation } else { 1.0 };
         self.estimate().gamma < 0.0
-            && 2.0 * self.shortfall(entropy(self.nodes.weights())) > CHI_SQUARED_1_AT_0_999
-    }
-
-    /// The best τ with γ held at 1, where there is one.
-    pub fn calibration_in_the_large(&self) -> Result<Option<f64>> {
-        if matches!(self.mle.shape, Shape::OneOutcome | Shape::Empty) {
-            return Ok(None);
-        }
-        let shifts = Line { origin: Adjustment::IDENTITY, direction: [1.0, 0.0] };
-        Ok(Some(shifts.lowest(&self.nodes, Interval::ALL, 0.0)?.0))
+            && 2.0 * self.shortfall(entropy(self.nodes.weights()))
+                > CHI_SQUARED_1_AT_0_999 * inflation
     }
 }

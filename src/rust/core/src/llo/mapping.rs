@@ -1,68 +1,117 @@
-//! The pass that applies an adjustment to predictions.
+//! The pass that turns predictions into recalibrated ones.
 
-use crate::data::rows::{BLOCK_ROWS, Clamp, TILE_ROWS};
+use crate::data::groups::Index;
+use crate::data::predictions::{Reading, Scale};
+use crate::data::rows::{BLOCK_ROWS, TILE_ROWS};
 use crate::llo::adjustment::Adjustment;
 use crate::numeric::error::{Error, Result};
-use crate::numeric::math::{logistic, logit};
+use crate::numeric::math::logistic;
 use crate::numeric::simd::vectorized;
 use crate::numeric::work::Work;
 
-/// An adjustment as a function from predictions to predictions.
-#[derive(Clone, Copy)]
-pub struct Mapping {
-    adjustment: Adjustment,
-    clamp: Clamp,
-    /// What predictions of exactly 0 and 1 become.
-    ends: [f64; 2],
+/// A recalibration, as a function of the log odds. They are infinite for exact 0s and 1s.
+pub trait Mapping: Sync {
+    /// Vector instructions need `#[inline(always)]`.
+    fn map(&self, z: &mut [f64]);
 }
 
-impl Mapping {
-    /// As a fit applies it: exact 0s and 1s stay, unless `epsilon` first pulls them inside.
-    pub fn fitted(adjustment: Adjustment, epsilon: f64) -> Self {
-        Self { adjustment, clamp: Clamp::new(epsilon), ends: [0.0, 1.0] }
+/// As a fit applies it: exact 0s and 1s stay.
+impl Mapping for Adjustment {
+    #[inline(always)]
+    fn map(&self, z: &mut [f64]) {
+        for z in z {
+            *z = if z.is_infinite() { *z } else { self.at(*z) };
+        }
     }
+}
 
-    /// As the formula has it, with its limits at 0 and 1 and at infinite parameters.
-    pub fn formula(tau: f64, gamma: f64) -> Self {
+/// An adjustment as its formula has it, with its limits at 0 and 1 and at infinite parameters.
+pub struct Formula(Adjustment);
+
+impl Formula {
+    pub fn new(tau: f64, gamma: f64) -> Self {
         // Large enough to saturate, with γz outgrowing log δ, yet never infinite times zero.
-        let adjustment = Adjustment::new(tau.clamp(-1e100, 1e100), gamma.clamp(-1e200, 1e200));
-        let ends = match gamma {
-            0.0 => [logistic(tau); 2],
-            ..0.0 => [1.0, 0.0],
-            _ => [0.0, 1.0],
-        };
-        Self { adjustment, clamp: Clamp::new(0.0), ends }
+        Self(Adjustment::new(tau.clamp(-1e100, 1e100), gamma.clamp(-1e200, 1e200)))
     }
+}
 
-    /// A missing prediction passes through with its bits, which tell R's NA from NaN.
-    pub fn apply(&self, x: &[f64], adjusted: &mut [f64], work: &Work) -> Result<()> {
-        let blocks = x.chunks(BLOCK_ROWS).zip(adjusted.chunks_mut(BLOCK_ROWS));
-        work.map(blocks, |(x, adjusted)| {
-            let mut tiles = x.chunks(TILE_ROWS).zip(adjusted.chunks_mut(TILE_ROWS));
-            tiles.try_for_each(|(x, adjusted)| {
+impl Mapping for Formula {
+    #[inline(always)]
+    fn map(&self, z: &mut [f64]) {
+        for z in z {
+            *z = if self.0.gamma == 0.0 { self.0.level } else { self.0.at(*z) };
+        }
+    }
+}
+
+/// Predictions to recalibrate.
+#[derive(Clone, Copy)]
+pub struct Batch<'a> {
+    pub x: &'a [f64],
+    pub reading: Reading,
+    /// Without it, the first mapping serves every row.
+    pub index: Option<Index<'a>>,
+}
+
+impl Batch<'_> {
+    /// A missing prediction passes through with its bits, which tell R's NA from NaN. A row that
+    /// has no group becomes `unknown`.
+    pub fn apply(
+        &self,
+        mappings: &[impl Mapping],
+        scale: Scale,
+        unknown: f64,
+        results: &mut [f64],
+        work: &Work,
+    ) -> Result<()> {
+        let blocks = results.chunks_mut(BLOCK_ROWS).zip((0..).step_by(BLOCK_ROWS));
+        work.map(blocks, |(results, start)| {
+            let mut tiles = results.chunks_mut(TILE_ROWS).zip((start..).step_by(TILE_ROWS));
+            tiles.try_for_each(|(results, start)| {
                 vectorized(
                     #[inline(always)]
-                    || self.apply_to_tile(x, adjusted),
+                    || self.apply_to_tile(start, mappings, scale, unknown, results),
                 )
             })
         })
         .map(drop)
     }
 
-    /// Two short loops, because the processor overlaps the rounds of a long one poorly.
+    /// Short loops, because the processor overlaps the rounds of a long one poorly.
     #[inline(always)]
-    fn apply_to_tile(self, x: &[f64], adjusted: &mut [f64]) -> Result<()> {
-        let mut any_outside = false;
-        for (u, &x) in adjusted.iter_mut().zip(x) {
-            any_outside |= !(0.0..=1.0).contains(&x) & !x.is_nan();
-            *u = self.adjustment.at(logit(self.clamp.of(x)));
+    fn apply_to_tile(
+        &self,
+        start: usize,
+        mappings: &[impl Mapping],
+        scale: Scale,
+        unknown: f64,
+        results: &mut [f64],
+    ) -> Result<()> {
+        let x = &self.x[start..start + results.len()];
+        self.reading.load(x, results);
+        let is_invalid = |i: usize| results[i].is_nan() & !x[i].is_nan();
+        let is_needed = |i: usize| self.index.map_or(true, |index| index.group_of(start + i).is_some());
+        if (0..x.len()).fold(false, |any, i| any | is_invalid(i))
+            && (0..x.len()).any(|i| is_invalid(i) && is_needed(i))
+        {
+            return Err(Error::InvalidPredictions);
         }
-        for (slot, &x) in adjusted.iter_mut().zip(x) {
-            let (x, p) = (self.clamp.of(x), logistic(*slot));
-            let p = if x == 0.0 { self.ends[0] } else { p };
-            let p = if x == 1.0 { self.ends[1] } else { p };
-            *slot = if x.is_nan() { x } else { p };
+        match self.index {
+            None => mappings[0].map(results),
+            Some(index) => {
+                for (z, row) in results.iter_mut().zip(start..) {
+                    match index.group_of(row) {
+                        Some(group) => mappings[group].map(std::slice::from_mut(z)),
+                        None => *z = f64::NAN,
+                    }
+                }
+            }
         }
-        if any_outside { Err(Error::InvalidPredictions) } else { Ok(()) }
+        for (result, &x) in results.iter_mut().zip(x) {
+            let known = if scale == Scale::Probability { logistic(*result) } else { *result };
+            let known = if result.is_nan() { unknown } else { known };
+            *result = if x.is_nan() { x } else { known };
+        }
+        Ok(())
     }
 }

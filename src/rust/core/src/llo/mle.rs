@@ -129,6 +129,10 @@ fn newton(nodes: &Nodes, start: Adjustment, span: f64) -> Result<Mle> {
             .find(|trial| trial.value <= loss.value + noise)
             .ok_or(Error::NoConvergence("the likelihood fit"))?;
         if size < CONVERGED {
+            // The sign of γ matters, so rounding error must not give it one.
+            if (loss.at.gamma * span).abs() < 1e-14 {
+                loss = Loss::of(nodes, Adjustment { gamma: 0.0, ..loss.at });
+            }
             return Ok(Mle { shape: Shape::Regular, loss, least_loss: loss.value, evaluations });
         }
     }

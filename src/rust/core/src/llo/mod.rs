@@ -13,6 +13,7 @@ pub mod mle;
 pub mod profile;
 pub mod published;
 pub mod resolution;
+pub mod sandwich;
 pub mod scores;
 pub mod source;
 pub mod surface;

@@ -1,35 +1,68 @@
-//! Profile likelihood intervals, which are the extremes of a contour of the loss.
+//! Profile likelihood intervals.
 
 use crate::data::nodes::Nodes;
-use crate::llo::bounds::Bounds;
-use crate::llo::edge::climb::{Height, climb};
-use crate::llo::edge::contour::Contour;
-use crate::llo::line::Ceiling;
-use crate::llo::mle::Mle;
-use crate::numeric::error::{Error, Result};
+use crate::llo::adjustment::Adjustment;
+use crate::llo::line::{Ceiling, Line};
+use crate::llo::loss::Loss;
+use crate::numeric::error::Result;
 use crate::numeric::interval::Interval;
+use crate::numeric::tails::critical_value;
 
-/// The ranges of τ and γ over which the loss is within `allowance` of its least.
-/// The nodes must have a true maximum of the likelihood.
-pub fn profile_intervals(nodes: &Nodes, allowance: f64) -> Result<Bounds> {
-    let mle = Mle::of(nodes)?;
-    let ceiling = Ceiling::new(mle.least_loss, allowance);
-    if ceiling.loss - ceiling.tolerance <= mle.least_loss {
-        return Ok(Bounds::around(&[mle.loss.at]));
-    }
-    let contour = Contour::new(nodes, &mle, ceiling)?;
-    let farthest = |by_tau: f64, by_gamma: f64| {
-        let peaks = climb(&contour, nodes, |loss| {
-            Ok(Some(Height {
-                value: by_tau * loss.at.tau() + by_gamma * loss.at.gamma,
-                gradient: [by_tau, by_gamma - by_tau * loss.at.pivot],
-            }))
-        })?;
-        let highest = peaks.iter().map(|peak| peak.height).reduce(f64::max);
-        highest.ok_or(Error::NoConvergence("the profile likelihood"))
-    };
-    Ok(Bounds {
-        tau: Interval::new(-farthest(-1.0, 0.0)?, farthest(1.0, 0.0)?),
-        gamma: Interval::new(-farthest(0.0, -1.0)?, farthest(0.0, 1.0)?),
+/// How far an interval lets the loss rise. `inflation` and `degrees` come from the sandwich.
+pub fn allowance(level: f64, inflation: f64, degrees: f64) -> f64 {
+    0.5 * critical_value(level, degrees).powi(2) * inflation
+}
+
+/// The range of τ over which the loss can stay within `allowance` of that at `estimate`, which
+/// must be a true maximum of the likelihood.
+pub fn tau_interval(nodes: &Nodes, estimate: &Loss, allowance: f64) -> Result<Interval> {
+    let [[variance, covariance], _] = estimate.covariance();
+    let tau = estimate.at.tau();
+    limits(tau, variance, estimate.value, allowance, |value| {
+        let slopes = Line { origin: Adjustment::new(value, 0.0), direction: [0.0, 1.0] };
+        let guess = estimate.at.gamma + (value - tau) * covariance / variance;
+        let (_, loss) = slopes.lowest(nodes, Interval::ALL, guess)?;
+        Ok((loss.value, loss.gradient[0]))
     })
+}
+
+/// The same for γ.
+pub fn gamma_interval(nodes: &Nodes, estimate: &Loss, allowance: f64) -> Result<Interval> {
+    let centred = estimate.at.about(estimate.centre());
+    limits(centred.gamma, estimate.covariance()[1][1], estimate.value, allowance, |gamma| {
+        let levels = Line { origin: Adjustment { gamma, ..centred }, direction: [1.0, 0.0] };
+        let (_, loss) = levels.lowest(nodes, Interval::ALL, 0.0)?;
+        Ok((loss.value, loss.gradient[1]))
+    })
+}
+
+/// Where a convex `profile`, which gives a loss and its slope, rises `allowance` above `least`.
+pub fn limits(
+    estimate: f64,
+    variance: f64,
+    least: f64,
+    allowance: f64,
+    profile: impl Fn(f64) -> Result<(f64, f64)>,
+) -> Result<Interval> {
+    const MAX_STEPS: usize = 200;
+    let ceiling = Ceiling::new(least, allowance);
+    let limit = |sign: f64| {
+        let mut distance = (2.0 * allowance * variance).sqrt();
+        // After one step Newton's method is outside the limit, and closes in from there.
+        for step in 0..MAX_STEPS {
+            let (loss, slope) = profile(estimate + sign * distance)?;
+            let excess = loss - ceiling.loss;
+            let next = distance - excess / (sign * slope);
+            if excess.abs() <= ceiling.tolerance || (step > 0 && next >= distance) {
+                return Ok(estimate + sign * distance);
+            }
+            if !(next > 0.0 && next.is_finite()) {
+                break;
+            }
+            distance = next;
+        }
+        // The limit is lost in rounding error.
+        Ok(f64::NAN)
+    };
+    Ok(Interval::new(limit(-1.0)?, limit(1.0)?))
 }

@@ -11,6 +11,7 @@ pub struct Interval {
 
 impl Interval {
     pub const ALL: Self = Self::new(f64::NEG_INFINITY, f64::INFINITY);
+    pub const UNKNOWN: Self = Self::new(f64::NAN, f64::NAN);
     const EMPTY: Self = Self::new(f64::INFINITY, f64::NEG_INFINITY);
 
     pub const fn new(low: f64, high: f64) -> Self {

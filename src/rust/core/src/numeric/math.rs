@@ -106,6 +106,11 @@ pub fn logistic(u: f64) -> f64 {
     (if u < 0.0 { e } else { 1.0 }) / (1.0 + e)
 }
 
+/// The outcome less its probability, which has these log odds.
+pub fn residual(u: f64, is_event: bool) -> f64 {
+    if is_event { logistic(-u) } else { -logistic(u) }
+}
+
 /// The logistic function at `u` and its relatives, from one exponential.
 pub struct Sigmoid {
     pub p: f64,

@@ -1,6 +1,7 @@
 //! Threads, cancellation and progress.
 
 use std::cell::RefCell;
+use std::ops::Range;
 use std::rc::Rc;
 use std::sync::OnceLock;
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
@@ -164,4 +165,10 @@ fn pool(threads: usize) -> Result<Rc<ThreadPool>> {
     };
     KEPT.set(Some((process, Rc::clone(&pool))));
     Ok(pool)
+}
+
+/// Consecutive ranges of `length` places, which cover `count` of them.
+#[inline(always)]
+pub fn runs(count: usize, length: usize) -> impl Iterator<Item = Range<usize>> {
+    (0..count).step_by(length).map(move |start| start..count.min(start + length))
 }

@@ -1,0 +1,93 @@
+# The words for each trouble of a single group: what is wrong, then what to do about it.
+explain_trouble <- function(name, data, answer, taus) {
+  verdict <- answer$verdict
+  x <- code(data$about$x_name)
+  y <- code(data$about$y_name)
+  unbounded <- paste(
+    "The likelihood has no maximum, so the parameters stand in for infinite ones.",
+    "Do not use them on new data."
+  )
+  too_weak <- "The predictions may be too weak to recalibrate, or `event` may name the wrong class."
+  switch(name,
+    separated = c(sprintf("%s separates the events in %s from the rest.", x, y), unbounded),
+    "one outcome" = c(
+      sprintf("%s has one outcome only, wherever %s is between 0 and 1.", y, x), unbounded
+    ),
+    constant = explain_constant(x, verdict$immovable),
+    "missed certainty" = explain_misses(data, verdict$misses),
+    "tiny weights" = c(
+      sprintf("`weights` sum to %g, so the data count as hardly one row.", verdict$n),
+      paste(weights_advice, "For weights of any scale, set `weighting = \"sampling\"`.")
+    ),
+    reversed = if (verdict$reversed) {
+      c(sprintf("Events in %s are clearly rarer where %s is higher.", y, x),
+        "`event` may name the wrong class.")
+    } else {
+      c(sprintf("Gamma is negative, so the adjustment reverses the order of %s.", x), too_weak)
+    },
+    unreachable = explain_unreachable(
+      row_of(answer$boldest, answer$boldest$status == unreachable_status)
+    ),
+    imprecise = c(
+      "Rounding error cut the search short. The result keeps `t`, but may not be the boldest.",
+      "Look for weights of very different sizes."
+    ),
+    overflow = explain_overflow(taus[overflows(taus)][1]),
+    "few clusters" = c(
+      sprintf("`cluster` has only %s.", counted(verdict$units, "cluster")),
+      "With under ten, the verdict, the tests and the intervals are unreliable."
+    ),
+    "fell back to LLO" = c(
+      sprintf("%s cannot support this curve, so a shift and a scale were fitted.", x),
+      "A curve needs enough rows, distinct predictions, and outcomes that overlap."
+    ),
+    "one fold" = "All rows are in one fold, so there is nothing to train on.",
+    "irregular folds" = c(
+      "Some training sets are separated, constant or of one outcome.",
+      "Their fits are extreme, and so are the scores. Use more data or more folds."
+    ),
+    "unreachable in folds" = c(
+      "Some training sets are too small to reach `t`.", "Their best calibrated fits are used."
+    ),
+    "reversed in folds" = c(sprintf("Some training sets reverse the order of %s.", x), too_weak)
+  )
+}
+
+explain_constant <- function(x, is_immovable) {
+  if (is_immovable) {
+    return(c(sprintf("%s holds only 0s and 1s, which no adjustment moves.", x),
+             "Pass probabilities, not predicted classes."))
+  }
+  c(sprintf("%s has a single value between 0 and 1, which says nothing of gamma.", x),
+    "Gamma is held at 1, and the best delta matches the event rate.")
+}
+
+explain_misses <- function(data, misses) {
+  where <- counted(misses, "row")
+  if (!is.null(data$x)) {
+    x <- as.vector(unclass(data$x))
+    x <- if (data$is_log_odds) c(0, 1)[match(x, c(-Inf, Inf))] else x
+    where <- rows_where(x %in% 0:1 & x != event_shares(data) & is_used(data), x)
+  }
+  c(
+    sprintf("`%s` is exactly 0 or 1 but did not come true in %s.", data$about$x_name, where),
+    "The verdict does not see those rows. Raise `epsilon`, say to 1e-4, to make them count."
+  )
+}
+
+explain_unreachable <- function(points) {
+  c(
+    sprintf(
+      "No adjustment reaches `t` = %s. The highest probability of calibration is %.7g.",
+      listed(points$t, format = format_values), points$posterior[1]
+    ),
+    "The best calibrated adjustment is returned. Lower `t`, add data, or widen any bounds."
+  )
+}
+
+explain_overflow <- function(tau) {
+  c(
+    sprintf("Delta is exp(%.7g), which a double holds only as %.7g.", tau, exp(tau)),
+    "Adjusted predictions are right, but `LLO()` cannot remake them. `recalibrate()` can."
+  )
+}

@@ -1,0 +1,110 @@
+# A result of monitor_calibration() carries the state of its watch, which users save. It holds the
+# `settings`, the `groups`, and for each group its `last` time and a column of `log_statistics`.
+
+watch_of <- function(result, settings = NULL, call = caller_env()) {
+  watch <- attr(result, "watch", exact = TRUE)
+  if (!is.data.frame(result) || !is.list(watch)) {
+    abort(
+      sprintf("`previous` must be a result of `monitor_calibration()`, not %s.", describe(result)),
+      "Keep it with `saveRDS()`. A CSV file does not hold the state of the watch.",
+      call = call
+    )
+  }
+  watch <- readable(watch, call)
+  if (!is.null(settings)) {
+    check_same_settings(settings, watch$settings, "A watch", "carried on", NULL, call)
+  }
+  keys <- rlang::set_names(keys_before(result, "time"), watch$settings$by)
+  if (!all(compare_times(result$time, watch$last[groups_in(watch, keys)], call) <= 0) %in% TRUE) {
+    abort("`previous` has periods that were added after it was made.",
+          "Pass the latest result, or join results with `rbind()`.", call = call)
+  }
+  watch
+}
+
+groups_in <- function(watch, keys) {
+  if (length(keys) == 0) rep(1L, nrow(keys)) else match_groups(keys, watch$groups)
+}
+
+# Below 0 where `times` come before `others`.
+compare_times <- function(times, others, call) {
+  if (is.factor(times) && is.factor(others)) {
+    # Either may have levels that came after the other was made.
+    levels <- union(levels(others), levels(times))
+    if (is.unsorted(match(levels(times), levels))) {
+      abort("The levels of `time` are in another order than in `previous`.", call = call)
+    }
+    return(match(times, levels) - match(others, levels))
+  }
+  kind <- function(times) if (is.numeric(times)) "numeric" else class(times)[1]
+  if (kind(times) != kind(others)) {
+    abort(sprintf("`time` is %s, but was %s in `previous`.", kind(times), kind(others)), call = call)
+  }
+  (times > others) - (times < others)
+}
+
+# The `signals` of some new periods, and the `state` after them.
+carry_on <- function(watch, periods, settings, call = caller_env()) {
+  old <- if (!is.null(watch)) groups_in(watch, periods$keys) else rep(NA_integer_, nrow(periods$keys))
+  if (!is.null(watch)) {
+    check_no_overlap(periods$time, watch$last[old], call)
+  }
+  added <- find_groups(vctrs::vec_slice(periods$keys, is.na(old)))
+  count <- NROW(watch$groups)
+  group <- replace(old, is.na(old), count + added$index)
+  fresh <- matrix(-Inf, 4 * length(settings$change), max(group, count) - count)
+  statistics <- cbind(watch$log_statistics, fresh)
+  answer <- engine_watch(periods$log_ratios, group, c(statistics), settings$run_length)
+
+  times <- join_times(watch$last, periods$time)
+  is_last <- !duplicated(c(seq_len(count), group), fromLast = TRUE)
+  state <- list(
+    version = format_version,
+    settings = settings,
+    groups = with_cause(
+      vctrs::vec_rbind(watch$groups, vctrs::vec_slice(added$groups, seq_len(ncol(fresh)))),
+      "The groups have other types than in `previous`.", call = call
+    ),
+    last = times[is_last][order(c(seq_len(count), group)[is_last])],
+    log_statistics = matrix(answer$states, nrow(statistics))
+  )
+  list(signals = answer$signals, state = structure(state, class = "brcal_watch"))
+}
+
+join_times <- function(old, new) {
+  if (!is.factor(new)) {
+    return(vctrs::vec_c(old, new))
+  }
+  factor(c(as.character(old), as.character(new)), union(levels(old), levels(new)), ordered = TRUE)
+}
+
+check_no_overlap <- function(times, last, call) {
+  overlaps <- which(compare_times(times, last, call) <= 0)
+  if (length(overlaps) > 0) {
+    first <- overlaps[1]
+    abort(
+      sprintf("`data` has %s that `previous` already covers. The first is %s, and it ends at %s.",
+              counted(length(overlaps), "period"), key_text(times[first]), key_text(last[first])),
+      "Pass only later periods, each one complete.",
+      call = call
+    )
+  }
+}
+
+#' @rdname monitor_calibration
+#' @param deparse.level Ignored.
+#' @export
+rbind.brcal_monitor <- function(..., deparse.level = 1) {
+  parts <- Filter(Negate(is.null), unname(list(...)))
+  watches <- lapply(parts, attr, "watch", exact = TRUE)
+  plain <- lapply(parts, function(part) `attr<-`(as.data.frame(part), "watch", NULL))
+  joined <- do.call(rbind, plain)
+  latest <- watches[[length(watches)]]
+  is_chain <- all(vapply(watches, function(watch) identical(watch$settings, latest$settings), TRUE))
+  if (is.null(latest) || !is_chain) {
+    return(joined)
+  }
+  group <- find_groups(keys_before(joined, "time"))$index
+  joined <- vctrs::vec_slice(joined, order(group, joined$time))
+  structure(joined, watch = latest, class = c("brcal_monitor", "data.frame"))
+}

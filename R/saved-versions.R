@@ -1,0 +1,81 @@
+# The format of what users save. A change to it raises the version, and adds a migration here.
+format_version <- 2L
+
+# A saved fit, summary or report in today's format, once it is known to be whole.
+readable <- function(object, call = caller_env()) {
+  version <- if (is.list(object)) object[["version"]]
+  if (!is.numeric(version) || length(version) != 1) {
+    abort_damaged(object, "it has no format version", call)
+  }
+  if (!version %in% seq_len(format_version)) {
+    abort(
+      sprintf("This object has format version %s, but this BRcal reads up to version %d.",
+              describe(version), format_version),
+      "Update BRcal.",
+      call = call
+    )
+  }
+  if (version == 1) {
+    object <- tryCatch(from_version_1(object), error = function(cause) {
+      abort_damaged(object, "it lacks parts that its format version has", call)
+    })
+  }
+  check_whole(object, call)
+}
+
+from_version_1 <- function(object) {
+  object$version <- 2L
+  if (inherits(object, "brcal_summary")) {
+    return(summary_from_version_1(object))
+  }
+  # Whether there were weights was not kept, but any were counts.
+  object[c("weighting", "is_weighted", "cluster", "curve")] <- list("counts", FALSE, character(), "llo")
+  if (inherits(object, "brcal_fit")) fit_from_version_1(object) else report_from_version_1(object)
+}
+
+fit_from_version_1 <- function(fit) {
+  results <- fit$results
+  stopifnot(is.data.frame(results), result_columns$version_1 %in% names(results))
+  results[setdiff(result_columns$version_2, names(results))] <- NA_real_
+  results$n_effective <- results$n
+  results[c("tau_inflation", "gamma_inflation", "degrees", "units")] <- list(1, 1, Inf, Inf)
+  results$curve_df <- 2
+  fit$results <- results
+  fit$classes <- binary_classes(fit$event)
+  fit$curves <- list()
+  fit
+}
+
+report_from_version_1 <- function(report) {
+  results <- report$groups[seq(match("n", names(report$groups)), length(report$groups))]
+  results[result_columns$version_2] <- NA_real_
+  results[c("n_effective", "tau")] <- list(results$n, log(results$delta))
+  report$results <- results
+  report
+}
+
+# Version 1 had a list for each group, with its exact 0s and 1s apart.
+summary_from_version_1 <- function(summary) {
+  parts <- summary$summaries
+  bins <- lapply(seq_along(parts), function(group) {
+    part <- parts[[group]]
+    stopifnot(lengths(part$bins) == length(part$bins$event), lengths(part[c("zeros", "ones")]) == 2)
+    certain <- list(event = c(0, 1, 0, 1), low = c(-Inf, -Inf, Inf, Inf), sum0 = c(part$zeros, part$ones))
+    vctrs::vec_rbind(
+      vctrs::data_frame(group = group, !!!part$bins[bin_columns]),
+      vctrs::data_frame(group = group, !!!certain)
+    )
+  })
+  bins <- vctrs::vec_rbind(!!!bins)
+  summary$is_weighted <- !isTRUE(all.equal(sum(bins$sum0), sum(summary$outcomes$rows)))
+  summary$settings$weighting <- "counts"
+  summary["summaries"] <- list(if (length(parts) > 0) {
+    list(
+      weights = new_layer(bins, length(parts)), squares = NULL, ties = NULL,
+      # How many rows stood behind weights was not kept.
+      rows = as.vector(rowsum(bins$sum0, bins$group)) * (if (summary$is_weighted) NA else 1),
+      deciles = unlist(lapply(parts, `[[`, "deciles"))
+    )
+  })
+  summary
+}

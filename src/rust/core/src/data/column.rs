@@ -1,0 +1,67 @@
+//! A column of labels, in any of the ways that R stores them.
+
+use std::ops::Range;
+
+/// R's missing integer.
+const MISSING: i32 = i32::MIN;
+
+#[derive(Clone, Copy)]
+pub enum Column<'a> {
+    /// The highest is missing.
+    Bytes(&'a [u8]),
+    Integers(&'a [i32]),
+    Doubles(&'a [f64]),
+    /// The addresses of interned strings, and that of the missing one.
+    Words(&'a [usize], usize),
+}
+
+impl Column<'_> {
+    pub fn count(&self) -> usize {
+        match self {
+            Self::Bytes(values) => values.len(),
+            Self::Integers(values) => values.len(),
+            Self::Doubles(values) => values.len(),
+            Self::Words(values, _) => values.len(),
+        }
+    }
+
+    #[inline(always)]
+    pub fn slice(&self, range: Range<usize>) -> Self {
+        match *self {
+            Self::Bytes(values) => Self::Bytes(&values[range]),
+            Self::Integers(values) => Self::Integers(&values[range]),
+            Self::Doubles(values) => Self::Doubles(&values[range]),
+            Self::Words(values, missing) => Self::Words(&values[range], missing),
+        }
+    }
+
+    /// Gives `convert` each value's bits, and whether the value is missing. Equal bits mean equal
+    /// values, but not the other way round.
+    #[inline(always)]
+    pub fn load<T>(&self, into: &mut [T], convert: impl Fn(u64, bool) -> T) {
+        #[inline(always)]
+        fn fill<V: Copy, T>(into: &mut [T], values: &[V], convert: impl Fn(V) -> T) {
+            for (slot, &value) in into.iter_mut().zip(values) {
+                *slot = convert(value);
+            }
+        }
+        match *self {
+            Self::Bytes(values) => fill(into, values, |v| convert(v.into(), v == u8::MAX)),
+            Self::Integers(values) => {
+                fill(into, values, |v| convert((v as u32).into(), v == MISSING))
+            }
+            Self::Doubles(values) => {
+                fill(into, values, |v| convert((v + 0.0).to_bits(), v.is_nan()))
+            }
+            Self::Words(values, missing) => fill(into, values, |v| convert(v as u64, v == missing)),
+        }
+    }
+
+    /// The bits of one value, unless it is missing.
+    #[inline(always)]
+    pub fn get(&self, row: usize) -> Option<u64> {
+        let mut value = [None];
+        self.slice(row..row + 1).load(&mut value, |bits, is_missing| (!is_missing).then_some(bits));
+        value[0]
+    }
+}

@@ -1,0 +1,82 @@
+//! A column of predictions, and how to read it.
+
+use crate::numeric::interval::Interval;
+use crate::numeric::math::{at_least, at_most, logistic, logit};
+
+/// The largest finite log odds that a fit takes. Sums of their squares must not overflow.
+pub const LARGEST_LOG_ODDS: f64 = 1e100;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Scale {
+    Probability,
+    /// These keep their digits where a probability would round to 1.
+    LogOdds,
+}
+
+impl Scale {
+    /// The finite values that a fit takes. Infinite log odds are valid too.
+    #[inline(always)]
+    pub fn is_valid(self, x: f64) -> bool {
+        match self {
+            Self::Probability => (0.0..=1.0).contains(&x),
+            Self::LogOdds => (x.abs() <= LARGEST_LOG_ODDS) | x.is_infinite(),
+        }
+    }
+}
+
+/// Turns the values of a column into predictions. NaN stays NaN.
+#[derive(Clone, Copy, Debug)]
+pub struct Reading {
+    pub scale: Scale,
+    /// On the column's own scale.
+    limits: Interval,
+}
+
+impl Reading {
+    /// Predictions are pulled into [ε, 1 − ε], if ε is above its default.
+    pub fn new(scale: Scale, epsilon: f64) -> Self {
+        let least = if epsilon > f64::EPSILON { epsilon } else { 0.0 };
+        let limits = Interval::new(least, 1.0 - least);
+        Self { scale, limits: if scale == Scale::LogOdds { limits.map(logit) } else { limits } }
+    }
+
+    #[inline(always)]
+    pub fn clamped(self, x: f64) -> f64 {
+        at_most(at_least(x, self.limits.low), self.limits.high)
+    }
+
+    #[inline(always)]
+    pub fn probability(self, x: f64) -> f64 {
+        match self.scale {
+            Scale::Probability => self.clamped(x),
+            Scale::LogOdds => logistic(self.clamped(x)),
+        }
+    }
+
+    /// NaN for a probability outside [0, 1].
+    #[inline(always)]
+    pub fn log_odds(self, x: f64) -> f64 {
+        let z = self.clamped(x);
+        match self.scale {
+            Scale::Probability if self.scale.is_valid(x) => logit(z),
+            Scale::Probability => f64::NAN,
+            Scale::LogOdds => z,
+        }
+    }
+
+    /// [`Self::log_odds`] of each value, in loops that vectorize.
+    #[inline(always)]
+    pub fn load(self, x: &[f64], z: &mut [f64]) {
+        let pairs = z.iter_mut().zip(x);
+        match self.scale {
+            Scale::Probability => pairs.for_each(
+                #[inline(always)]
+                |(z, &x)| {
+                    let log_odds = logit(self.clamped(x));
+                    *z = if Scale::Probability.is_valid(x) { log_odds } else { f64::NAN };
+                },
+            ),
+            Scale::LogOdds => pairs.for_each(|(z, &x)| *z = self.clamped(x)),
+        }
+    }
+}

@@ -1,0 +1,34 @@
+//! The curves of a reliability diagram.
+
+use std::f64::consts::PI;
+
+use crate::data::ranks::{Block, Ranking, isotonic};
+use crate::numeric::error::Result;
+use crate::numeric::work::Work;
+
+/// Blocks that stand in for the rows: the isotonic fit pools far more than one of them. They get
+/// lighter toward both tails, where predictions are sparse.
+pub fn fine_blocks(ranking: &Ranking, work: &Work) -> Result<Vec<Block>> {
+    const COUNT: usize = 1000;
+    let quantile = |i: usize| 0.5 - 0.5 * (PI * i as f64 / COUNT as f64).cos();
+    ranking.cut(&(1..COUNT).map(quantile).collect::<Vec<_>>(), work)
+}
+
+/// The isotonic fit at each of some consecutive blocks, given their weights and events.
+pub fn isotonic_rates(weights: &[f64], events: &[f64]) -> Vec<f64> {
+    let blocks = weights.iter().zip(events).enumerate().map(|(i, (&weight, &events))| Block {
+        low: i as f64,
+        high: i as f64,
+        weight,
+        events,
+        expected: 0.0,
+    });
+    let rates =
+        |step: Block| std::iter::repeat(step.rate()).take((step.high - step.low) as usize + 1);
+    isotonic(blocks).into_iter().flat_map(rates).collect()
+}
+
+/// The sum of squared errors of an isotonic fit.
+pub fn squared_error(steps: &[Block]) -> f64 {
+    steps.iter().map(|step| step.events * (1.0 - step.rate())).sum()
+}

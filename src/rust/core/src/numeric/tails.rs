@@ -1,0 +1,57 @@
+//! Tail probabilities and quantiles. Infinite degrees of freedom mean a known variance.
+
+use std::f64::consts::FRAC_PI_2;
+
+use statrs::distribution::{ContinuousCDF, Normal, StudentsT};
+
+/// Beyond this Student's t comes from its expansion, as the incomplete beta function loses digits.
+const MANY_DEGREES: f64 = 1e4;
+
+/// How many standard errors a two-sided interval reaches.
+pub fn critical_value(level: f64, degrees: f64) -> f64 {
+    let tail = 0.5 * (1.0 - level);
+    if degrees > MANY_DEGREES {
+        let z = -Normal::standard().inverse_cdf(tail);
+        return z * (1.0 + (z * z + 1.0) / (4.0 * degrees));
+    }
+    StudentsT::new(0.0, 1.0, degrees).map_or(f64::NAN, |t| -t.inverse_cdf(tail))
+}
+
+/// P(a·X + b·Y > q·V) for χ² variables X and Y of one degree, where V is χ² over its `degrees`.
+/// In polar coordinates the radius has a closed tail, and the angle is a smooth periodic integral.
+pub fn weighted_chi_squared_tail(q: f64, [a, b]: [f64; 2], degrees: f64) -> f64 {
+    const ANGLES: usize = 256;
+    let along = |step: usize| {
+        let share = (FRAC_PI_2 * (step as f64 + 0.5) / ANGLES as f64).sin().powi(2);
+        let radius = q / (a * (1.0 - share) + b * share);
+        let exponent =
+            if degrees.is_finite() { degrees * (radius / degrees).ln_1p() } else { radius };
+        (-0.5 * exponent).exp()
+    };
+    ((0..ANGLES).map(along).sum::<f64>() / ANGLES as f64).min(1.0)
+}
+
+#[cfg(test)]
+mod tests {
+    use statrs::distribution::{ChiSquared, FisherSnedecor};
+
+    use super::*;
+
+    #[test]
+    fn the_tail_has_its_special_cases() {
+        for q in [0.1, 4.0, 60.0] {
+            let one_degree = ChiSquared::new(1.0).unwrap().sf(q / 2.0);
+            let tail = weighted_chi_squared_tail(q, [2.0, 0.0], f64::INFINITY);
+            assert!((tail / one_degree - 1.0).abs() < 1e-8);
+            let fisher = FisherSnedecor::new(2.0, 9.0).unwrap().sf(q / 2.0);
+            assert!((weighted_chi_squared_tail(q, [1.0, 1.0], 9.0) / fisher - 1.0).abs() < 1e-10);
+        }
+    }
+
+    #[test]
+    fn critical_values_are_the_tabled_ones() {
+        assert!((critical_value(0.95, f64::INFINITY) - 1.959_963_985).abs() < 1e-9);
+        assert!((critical_value(0.95, 9.0) - 2.262_157_163).abs() < 1e-9);
+        assert!((critical_value(0.95, 2e4) - 1.960_082_605).abs() < 1e-7);
+    }
+}

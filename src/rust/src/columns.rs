@@ -1,0 +1,71 @@
+//! R's vectors as the core's columns, without a copy.
+
+use brcal_core::data::column::Column;
+use brcal_core::data::groups::Index;
+use brcal_core::data::predictions::Scale;
+use brcal_core::data::rows::{Outcomes, Rows, Units};
+use extendr_api::SEXP;
+use extendr_api::prelude::*;
+
+use crate::values::Fields;
+
+#[allow(improper_ctypes, reason = "a SEXP is only ever an opaque pointer")]
+extern "C" {
+    fn STRING_PTR_RO(strings: SEXP) -> *const usize;
+    fn INTEGER_RO(integers: SEXP) -> *const i32;
+    static R_NaString: SEXP;
+}
+
+/// A logical, integer, double or character vector in a list, which keeps it alive.
+pub fn column<'a>(fields: &'a Fields, name: &str) -> Column<'a> {
+    let vector = fields.get(name);
+    // SAFETY: R stores logicals as integers, and strings as the addresses of their contents. The
+    // memory does not move while the list holds the vector.
+    unsafe {
+        match vector.rtype() {
+            Rtype::Doubles => Column::Doubles(fields.numbers(name)),
+            _ if vector.is_empty() => Column::Integers(&[]),
+            Rtype::Logicals | Rtype::Integers => {
+                Column::Integers(std::slice::from_raw_parts(INTEGER_RO(vector.get()), vector.len()))
+            }
+            Rtype::Strings => Column::Words(
+                std::slice::from_raw_parts(STRING_PTR_RO(vector.get()), vector.len()),
+                R_NaString as usize,
+            ),
+            _ => panic!("`{name}` is not a plain vector"),
+        }
+    }
+}
+
+pub fn scale(fields: &Fields) -> Scale {
+    if fields.flag("is_log_odds") { Scale::LogOdds } else { Scale::Probability }
+}
+
+/// Nothing for a data set whose rows are all in one group.
+pub fn index(data: &Fields) -> Option<Index<'_>> {
+    let (codes, groups) = (data.slice("codes")?, data.slice::<i32>("code_groups")?);
+    Some(Index { codes, groups, count: groups.iter().copied().max().unwrap_or(0).max(0) as usize })
+}
+
+pub fn rows(data: &Fields) -> Rows<'_> {
+    let y = match data.optional("event") {
+        // No value has these bits, so an event that does not occur may be NA.
+        Some(_) => {
+            Outcomes::Labels(column(data, "y"), column(data, "event").get(0).unwrap_or(u64::MAX))
+        }
+        None => Outcomes::Shares(data.numbers("y")),
+    };
+    Rows {
+        x: data.numbers("x"),
+        scale: scale(data),
+        y,
+        weights: data.slice("weights"),
+        units: match data.slice("clusters") {
+            Some(codes) => Units::Clusters(codes),
+            None if data.get("weighting").as_str() == Some("sampling") => Units::Rows,
+            None => Units::Repeats,
+        },
+        epsilon: data.number("epsilon"),
+        is_checked: data.flag("is_checked"),
+    }
+}

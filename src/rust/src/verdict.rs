@@ -1,0 +1,38 @@
+//! What every answer says of a group: its size, its verdict, and all that R may have to warn of.
+
+use brcal_core::llo::bounds::Bounds;
+use brcal_core::llo::fit::Fit;
+use brcal_core::llo::mle::Shape;
+
+use crate::table::{Record, record};
+
+/// `loss` is that of the uncalibrated model.
+pub fn verdict_record(fit: &Fit, loss: f64, prior: f64, epsilon: f64) -> Record {
+    let verdict = fit.verdict(loss, prior, epsilon);
+    let (shape, certain) = (fit.mle.shape, fit.summary.certain);
+    record! {
+        n: fit.given[0] + fit.given[1],
+        events: fit.given[1],
+        rows: fit.summary.rows,
+        n_effective: fit.n,
+        units: fit.sandwich.units,
+        bic_calibrated: verdict.bic_calibrated,
+        bic_uncalibrated: verdict.bic_uncalibrated,
+        log_bf: verdict.log_bayes_factor,
+        posterior: verdict.posterior,
+        lrt_statistic: verdict.lrt_statistic,
+        lrt_p: verdict.lrt_p,
+        loss: loss + certain.loss(epsilon),
+        shortfall: loss - fit.mle.least_loss,
+        misses: certain.misses() * fit.sandwich.effect,
+        separated: matches!(shape, Shape::Separated(_)),
+        one_outcome: shape == Shape::OneOutcome,
+        constant: fit.is_constant(),
+        immovable: shape == Shape::Empty,
+        reversed: fit.is_reversed(),
+    }
+}
+
+pub fn bounds_record(Bounds { tau, gamma }: Bounds) -> Record {
+    record! { tau_low: tau.low, tau_high: tau.high, gamma_low: gamma.low, gamma_high: gamma.high }
+}
