@@ -3,18 +3,28 @@ augment_lazily <- function(fit, table, env, call = caller_env()) {
   require_columns(columns_of(fit), colnames(table), "data", call)
   source <- sql_source(table, call)
   number <- function(value) sql_number(source, value)
-  p <- sql_predictions(source, fit$prediction, env)
+  prediction <- with_log_odds(fit$prediction)
+  x <- sql_prediction(source, prediction, env)
+  reading <- sql_reading(source, x, scale_of(prediction), fit$epsilon)
   in_group <- sql_in_group(source, sql_keys(source, names(fit$groups)), fit$groups)
 
-  log_odds <- sql_log_odds(source, p, fit$epsilon)
+  # Any z beyond these gives 0 or 1, and none within them overflows when multiplied.
+  z <- reading$z
+  if (scale_of(prediction) == "log_odds") {
+    z <- sql_within(z, number(c(-1e200, 1e200)))
+  }
   point <- lapply(fit$results[c("level", "gamma", "pivot")], number)
-  u <- sprintf("%s + %s * (%s - %s)", point$level, point$gamma, log_odds, point$pivot)
-  # As sql_exp(), but `u` is never NULL here, and so need not be written three times.
-  moved <- sprintf("1 / (1 + EXP(-GREATEST(LEAST(%s, %s), %s)))", u, number(700), number(-700))
+  u <- sprintf("%s + %s * (%s - %s)", point$level, point$gamma, z, point$pivot)
+  # As sql_logistic(), but `u` is never NULL here, and so need not be written three times.
+  moved <- sprintf("1 / (1 + EXP(-%s))", sql_within(u, number(c(-700, 700))))
   fitted <- sql_case(
-    c(sql_is_movable(p, fit$epsilon), sprintf("%s IN (0, 1)", p)),
-    c(sql_case(in_group, moved), sql_case(in_group, p))
+    c(reading$is_movable, reading$is_zero, reading$is_one),
+    c(sql_case(in_group, moved), sql_case(in_group, number(0)), sql_case(in_group, number(1)))
   )
   # dbplyr cannot see which columns raw SQL uses, so it must not fold this into an earlier step.
   dplyr::mutate(dplyr::collapse(table), .fitted = !!dbplyr::sql(fitted))
+}
+
+sql_within <- function(sql, ends) {
+  sprintf("GREATEST(LEAST(%s, %s), %s)", sql, ends[2], ends[1])
 }

@@ -1,6 +1,6 @@
 # Translates the expressions of a formula. dbplyr's translations often differ from R in silence:
-# 1L / 2L is 0, pmax() skips NULL, NaN is above every number. So only the functions below are
-# allowed, each with R's meaning. A term is list(sql, type), and in it NaN is always NULL.
+# 1L / 2L is 0, pmax() skips NULL, NaN is above every number. So only those of sql_rules() are
+# allowed. A term is list(sql, type, overflows), and in it NaN is always NULL.
 
 sql_expression <- function(source, expression, env) {
   if (!uses_columns(source, expression)) {
@@ -17,28 +17,28 @@ sql_numeric <- function(source, expression, env, check) {
   term$sql
 }
 
-sql_predictions <- function(source, expression, env) {
-  sql_numeric(source, expression, env, \(x) as_predictions(x, label_of(expression), source$call))
+# The same for what R would do arithmetic on, so a boolean is 0 or 1.
+sql_amount <- function(source, expression, env) {
+  translate <- if (is.numeric(expression)) sql_term else sql_expression
+  coerced(source, translate(source, expression, env), "number", expression)
 }
 
 uses_columns <- function(source, expression) {
   any(variables_of(expression) %in% names(source$columns))
 }
 
-type_of <- function(values) {
-  if (is.numeric(values)) "number" else if (is.logical(values)) "logical" else "other"
-}
-
 column_term <- function(source, symbol) {
-  type <- type_of(source$columns[[as.character(symbol)]])
+  column <- source$columns[[as.character(symbol)]]
   name <- sql_name(source, as.character(symbol))
-  list(sql = if (type == "number") sql_double(source, name) else name, type = type)
+  sql <- if (is.character(column)) sql_exact(source, name) else name
+  list(sql = if (is.numeric(column)) sql_double(source, name) else sql, type = type_of(column))
 }
 
 sql_term <- function(source, expression, env) {
   if (!uses_columns(source, expression)) {
     values <- constant_values(source, expression, env, is_single = TRUE)
-    return(list(sql = constant_sql(source, values), type = type_of(values)))
+    sql <- constant_sql(source, values)
+    return(list(sql = sql, type = type_of(values), overflows = is.infinite(values)))
   }
   term <- if (is.symbol(expression)) {
     column_term(source, expression)
@@ -47,8 +47,14 @@ sql_term <- function(source, expression, env) {
   } else {
     call_term(source, expression, env)
   }
-  sql <- if (term$type == "number") paste0("NULLIF(%s, ", sql_number(source, NaN), ")") else "(%s)"
-  list(sql = sprintf(sql, term$sql), type = term$type)
+  term$sql <- if (term$type == "number") {
+    sql_without_nan(source, term$sql)
+  } else if (term$type == "text" && rlang::is_call(expression, "ifelse")) {
+    sql_exact(source, term$sql)
+  } else {
+    sprintf("(%s)", term$sql)
+  }
+  term
 }
 
 constant_values <- function(source, expression, env, is_single = FALSE) {
@@ -66,10 +72,21 @@ constant_sql <- function(source, values) {
 
 # R's %in% is never NA, and can match NA.
 membership_term <- function(source, expression, env) {
-  left <- sql_term(source, expression[[2]], env)$sql
+  left <- sql_term(source, expression[[2]], env)
   set <- constant_values(source, expression[[3]], env)
-  known <- toString(c(constant_sql(source, set[!is.na(set)]), "NULL"))
-  sql <- sprintf("COALESCE(%s IN (%s), %s IS NULL AND %s)", left, known, left, anyNA(set))
+  members <- set[!is.na(set)]
+  # As in match(), numbers beside text are compared as text.
+  if (left$type == "text") {
+    members <- key_text(members)
+  } else if (left$type == "number" && type_of(set) == "text") {
+    numbers <- suppressWarnings(as.double(as.character(members)))
+    members <- numbers[which(key_text(numbers) == members)]
+  } else if (all(c(left$type, type_of(set)) %in% c("number", "logical"))) {
+    left$sql <- coerced(source, left, "number", expression)
+    members <- as.double(members)
+  }
+  known <- toString(c(constant_sql(source, members), "NULL"))
+  sql <- sprintf("COALESCE(%1$s IN (%2$s), %1$s IS NULL AND %3$s)", left$sql, known, anyNA(set))
   list(sql = sql, type = "logical")
 }
 
@@ -92,11 +109,28 @@ call_term <- function(source, expression, env) {
   common <- if ("number" %in% types[rule$takes == "any"]) "number" else utils::tail(types, 1)
   wanted <- replace(rule$takes, rule$takes == "any", common)
   arguments <- Map(function(term, type) coerced(source, term, type, expression), terms, wanted)
-  list(sql = do.call(sprintf, c(rule$template, arguments)), type = sub("any", common, rule$gives))
+  overflows <- vapply(terms, function(term) isTRUE(term$overflows), TRUE)
+  list(
+    sql = do.call(sprintf, c(template_of(source, rule, overflows), arguments)),
+    type = sub("any", common, rule$gives),
+    overflows = rule$overflows || any(overflows)
+  )
+}
+
+# `overflows` says which arguments can be infinite.
+template_of <- function(source, rule, overflows) {
+  if (source$dialect$has_nan || is.null(rule$limit) || !any(overflows)) {
+    return(rule$template)
+  }
+  slots <- sprintf("%%%d$s", seq_along(overflows))
+  is_infinite <- sprintf("ABS(%s) = %s", slots[overflows], sql_number(source, Inf))
+  is_known <- paste(slots, "IS NOT NULL", collapse = " AND ")
+  sql_case(paste(is_infinite, collapse = " OR "), sql_case(is_known, rule$limit), rule$template)
 }
 
 coerced <- function(source, term, type, expression) {
-  if (term$type == type || term$sql == "NULL") {
+  # Text can stand for a date.
+  if (term$type == type || term$sql == "NULL" || all(c(term$type, type) %in% c("text", "other"))) {
     term$sql
   } else if (term$type == "logical" && type == "number") {
     sql_case(c(term$sql, paste("NOT", term$sql)), sql_number(source, c(1, 0)))
@@ -106,42 +140,4 @@ coerced <- function(source, term, type, expression) {
     abort(sprintf("`%s` mixes text with numbers.", label_of(expression)),
           "Convert the column with `mutate()` first.", call = source$call)
   }
-}
-
-# Named by function and number of arguments. `number` writes a double.
-sql_rules <- function(number) {
-  rule <- function(template, takes, gives = "number") {
-    list(template = template, takes = takes, gives = gives)
-  }
-  unary <- function(...) rule(paste0(...), "number")
-  binary <- function(...) rule(paste0(...), c("number", "number"))
-  comparison <- function(sign) rule(paste("%s", sign, "%s"), c("any", "any"), "logical")
-  logic <- function(template, count) rule(template, rep("logical", count), "logical")
-  infinity <- number(Inf)
-  list(
-    "( 1" = rule("%s", "any", "any"), "I 1" = rule("%s", "any", "any"),
-    "as.numeric 1" = unary("%s"), "as.double 1" = unary("%s"), "as.logical 1" = logic("%s", 1),
-    "+ 2" = binary("%s + %s"), "- 2" = binary("%s - %s"), "- 1" = unary("-%s"),
-    "* 2" = binary("%s * %s"), "^ 2" = binary("POWER(%s, %s)"),
-    "/ 2" = binary("CASE WHEN %2$s = 0 THEN %1$s * ", infinity, " ELSE %1$s / NULLIF(%2$s, 0) END"),
-    "abs 1" = unary("ABS(%s)"),
-    "sqrt 1" = unary("CASE WHEN %1$s >= 0 THEN SQRT(%1$s) END"),
-    "exp 1" = unary(sql_exp("%1$s")),
-    "log 1" = unary("CASE WHEN %1$s > 0 THEN LN(%1$s) WHEN %1$s = 0 THEN -", infinity, " END"),
-    "plogis 1" = unary("1 / (1 + ", sql_exp("-%1$s"), ")"),
-    "pmin 2" = binary("CASE WHEN %1$s <= %2$s THEN %1$s WHEN %1$s > %2$s THEN %2$s END"),
-    "pmax 2" = binary("CASE WHEN %1$s >= %2$s THEN %1$s WHEN %1$s < %2$s THEN %2$s END"),
-    "== 2" = comparison("="), "!= 2" = comparison("<>"), "< 2" = comparison("<"),
-    "<= 2" = comparison("<="), "> 2" = comparison(">"), ">= 2" = comparison(">="),
-    "& 2" = logic("%s AND %s", 2), "| 2" = logic("%s OR %s", 2), "! 1" = logic("NOT %s", 1),
-    "is.na 1" = rule("%s IS NULL", "any", "logical"),
-    "ifelse 3" = rule(
-      "CASE WHEN %1$s THEN %2$s WHEN NOT %1$s THEN %3$s END", c("logical", "any", "any"), "any"
-    )
-  )
-}
-
-# Beyond 700 EXP() overflows, or in PostgreSQL fails by underflow.
-sql_exp <- function(sql) {
-  sprintf("EXP(%s)", sql_case(paste(sql, c("> 700", "< -700")), c("700", "-700"), sql))
 }

@@ -1,19 +1,16 @@
-# Writing SQL that means the same on every engine. Names and values reach it only through the
-# connection's own quoting.
+# Running queries, and writing the names and numbers in them.
 
 # A lazy table with what is needed to write SQL about it: its `columns`, as a data frame without
-# rows, and the engine's name for a `double`.
+# rows, the engine's `dialect`, and what the connection `lacks`.
 sql_source <- function(table, call) {
   source <- list(con = dbplyr::remote_con(table), call = call)
   query <- with_cause(dbplyr::sql_render(table), "Could not write the table's query.", call = call)
   source$from <- paste0("(", query, ") AS brcal_table")
-  source$columns <- run_query(source, paste("SELECT * FROM", source$from, "WHERE 0 = 1"))
-  # PostgreSQL's name goes first, because there a failed query would spoil an open transaction.
-  source$double <- "DOUBLE PRECISION"
-  tryCatch(
-    run_query(source, paste("SELECT", sql_double(source, "1"), "AS brcal_one")),
-    brcal_error = function(cause) source$double <<- "DOUBLE"
-  )
+  source <- with_probe(source)
+  require_ability(source, "numbers")
+  no_rows <- sprintf(source$dialect$typed, paste("SELECT * FROM", source$from, "WHERE 0 = 1"))
+  # Drivers remark on the types of columns that may never be used.
+  source$columns <- vctrs::vec_slice(suppressWarnings(run_query(source, no_rows)), 0)
   source
 }
 
@@ -24,34 +21,58 @@ run_query <- function(source, query) {
     on.exit(DBI::dbClearResult(result))
     as.data.frame(DBI::dbFetch(result, n = -1))
   }
+  # When a query fails midway, RMySQL only warns, and returns the rows so far.
+  stop_if_cut_short <- function(warning) {
+    if (grepl("error while fetching", conditionMessage(warning), fixed = TRUE)) {
+      stop("It failed midway, as when a number overflows or the connection is lost.", call. = FALSE)
+    }
+  }
   with_cause(
-    fetch(), "The database could not run the query.",
-    "It needs an open connection, `LN()`, `FLOOR()` and any function that the table uses.",
+    withCallingHandlers(fetch(), warning = stop_if_cut_short),
+    "The database could not run the query.",
+    "It needs an open connection, and any function that the table uses.",
     source$call
   )
 }
 
-is_postgres <- function(source) {
-  inherits(source$con, c("PostgreSQLConnection", "PqConnection", "PostgreSQL"))
-}
-
 sql_name <- function(source, name) {
+  if (source$dialect$backticks) {
+    return(sprintf("`%s`", gsub("`", "``", name, fixed = TRUE)))
+  }
   as.character(DBI::dbQuoteIdentifier(source$con, name))
 }
 
 sql_double <- function(source, sql) {
-  sprintf("CAST(%s AS %s)", sql, source$double)
+  sprintf("CAST(%s AS %s)", sql, source$dialect$double)
 }
 
 # A bare literal would be a decimal, which loses digits.
 sql_number <- function(source, number) {
-  text <- sub("Inf", "Infinity", sprintf("%.17g", number), fixed = TRUE)
-  sql_double(source, paste0("'", text, "'"))
+  if (!source$dialect$has_nan) {
+    number <- pmin(pmax(number, -.Machine$double.xmax), .Machine$double.xmax)
+  }
+  casts <- source$dialect$casts_numbers
+  # sprintf() ignores `OutDec`, but not LC_NUMERIC.
+  text <- chartr(",", ".", sprintf(if (casts) "'%.17g'" else "(%.16e)", number))
+  text <- sub("Inf", "Infinity", text, fixed = TRUE)
+  is_null <- is.na(number) & !(is.nan(number) & source$dialect$has_nan)
+  replace(if (casts) sql_double(source, text) else text, is_null, sql_double(source, "NULL"))
 }
 
-# These engines hold NaN equal to itself.
+sql_floor <- function(source, sql) {
+  sprintf(source$dialect$floor, sql)
+}
+
+# Engines that have NaN hold it equal to itself.
+sql_without_nan <- function(source, sql) {
+  if (!source$dialect$has_nan) {
+    return(sprintf("(%s)", sql))
+  }
+  sprintf("NULLIF(%s, %s)", sql, sql_number(source, NaN))
+}
+
 sql_is_missing <- function(source, sql) {
-  sprintf("(%s IS NULL OR %s = %s)", sql, sql, sql_number(source, NaN))
+  paste(sql_without_nan(source, sql), "IS NULL")
 }
 
 sql_case <- function(conditions, results, otherwise = NULL) {
@@ -63,54 +84,10 @@ sql_select <- function(columns, from, ...) {
   paste("SELECT", paste(columns, "AS", names(columns), collapse = ", "), "FROM", from, ...)
 }
 
-# For a prediction in [0, 1] that `epsilon` does not leave at 0 or 1.
-sql_log_odds <- function(source, p, epsilon) {
-  p <- sql_clamped(source, p, epsilon)
-  sprintf("LN(%s / (1 - %s))", p, p)
+subquery <- function(query) {
+  paste0("(", query, ") AS brcal_rows")
 }
 
-sql_clamped <- function(source, p, epsilon) {
-  if (!clamps(epsilon)) {
-    return(p)
-  }
-  ends <- sql_number(source, c(epsilon, 1 - epsilon))
-  sql_case(paste(p, c("<", ">"), ends), ends, p)
-}
-
-clamps <- function(epsilon) {
-  epsilon > .Machine$double.eps
-}
-
-# True where sql_log_odds() applies. NaN sorts above every number, so it fails this too.
-sql_is_movable <- function(p, epsilon) {
-  sprintf(if (clamps(epsilon)) "%s >= 0 AND %s <= 1" else "%s > 0 AND %s < 1", p, p)
-}
-
-# The grouping columns. Floating-point ones become doubles, so that they equal what R holds.
-sql_keys <- function(source, names) {
-  is_double <- vapply(source$columns[names], is_plain_double, TRUE)
-  keys <- vapply(names, sql_name, "", source = source, USE.NAMES = FALSE)
-  # PostgreSQL sends a REAL 0.1 as the text "0.1", so that is the double that R has.
-  as_sent <- sprintf(if (is_postgres(source)) "CAST(%s AS TEXT)" else "%s", keys[is_double])
-  replace(keys, is_double, sql_double(source, as_sent))
-}
-
-# For each group, the condition that `keys` have its values.
-sql_in_group <- function(source, keys, groups) {
-  tests <- Map(function(key, values) paste(key, "=", sql_literals(source, values)), keys, groups)
-  if (length(tests) == 0) "1 = 1" else do.call(paste, c(unname(tests), sep = " AND "))
-}
-
-sql_literals <- function(source, values) {
-  if (inherits(values, "POSIXt")) {
-    abort("Date-times cannot be matched safely in a database, as time zones and fractions differ.",
-          "Make that column a date or text with `mutate()`.", call = source$call)
-  }
-  if (is.character(values) || is.factor(values)) {
-    as.character(DBI::dbQuoteString(source$con, as.character(values)))
-  } else if (is_plain_double(values)) {
-    sql_number(source, values)
-  } else {
-    as.character(dbplyr::escape(values, parens = FALSE, collapse = NULL, con = source$con))
-  }
+numbered <- function(values, prefix, first = 1) {
+  rlang::set_names(values, sprintf("%s%d", prefix, seq_along(values) + first - 1))
 }

@@ -1,4 +1,5 @@
-# A fit in each database against the database's own sum of log odds.
+# A fit in each database against the database's own sum of log odds, and against the floor: the
+# least that any summary must do, which is to count the rows of each outcome in each bin.
 # Start it through tests/engines/with-engines.sh.
 
 library(BRcal)
@@ -9,7 +10,9 @@ source("tests/engines/helper-engines.R")
 # Makes a table of `n` rows whose log odds are logistic and whose true gamma is 1.3.
 simulate_table <- function(engine, n) {
   name <- sprintf("rows_%.0f", n)
-  series <- if (engine$name == "postgres") "generate_series(1, %.0f)" else "range(%.0f)"
+  series <- switch(engine$name,
+    postgres = "generate_series(1, %.0f)", mariadb = "seq_1_to_%.0f", "range(%.0f)"
+  )
   rows <- sprintf(paste(
     "SELECT p, CAST(random() < 1 / (1 + EXP(-0.2 - 1.3 * LN(p / (1 - p)))) AS INTEGER) AS y",
     "FROM (SELECT 1e-6 + (1 - 2e-6) * random() AS p FROM", series, "AS series) AS predictions"
@@ -18,6 +21,8 @@ simulate_table <- function(engine, n) {
   if (engine$name == "postgres") {
     engine$run("CREATE UNLOGGED TABLE %s AS %s", name, rows)
     engine$run("VACUUM ANALYZE %s", name)
+  } else if (engine$name == "mariadb") {
+    engine$run("CREATE TABLE %s AS %s", name, gsub("random()", "RAND()", rows, fixed = TRUE))
   } else if (engine$name == "duckdb") {
     engine$run("COPY (%s) TO '%s'", rows, path)
     engine$run("CREATE VIEW %s AS SELECT * FROM '%s'", name, path)
@@ -35,15 +40,19 @@ measure <- function(n, engine) {
   times <- median_times(
     recalibrate(y ~ p, table),
     DBI::dbGetQuery(engine$con, paste("SELECT SUM(LN(p / (1 - p))) AS total FROM", name)),
+    DBI::dbGetQuery(engine$con, paste(
+      "SELECT y, FLOOR(64 * LN(p / (1 - p))) AS bin, COUNT(*) AS n FROM", name, "GROUP BY y, bin"
+    )),
     rounds = 3
   )
   data.frame(
     engine = engine$name, rows = n, fit_s = times[[1]], sum_s = times[[2]],
-    ratio = times[[1]] / times[[2]], scans = length(sizes), rows_to_r = sum(sizes), r_mb = megabytes
+    ratio = times[[1]] / times[[2]], floor = times[[3]] / times[[2]],
+    scans = length(sizes), rows_to_r = sum(sizes), r_mb = megabytes
   )
 }
 
-largest <- c(postgres = 1e7, duckdb = 1e8, spark = 1e8)
+largest <- c(postgres = 1e7, mariadb = 1e7, duckdb = 1e8, spark = 1e8)
 chosen <- commandArgs(trailingOnly = TRUE)
 for (name in if (length(chosen) > 0) chosen else names(largest)) {
   engine <- open_engine(name, "tests/engines/bridge.py")

@@ -13,8 +13,8 @@ for purpose in "$@"; do
       ;;
     test) packages+=(bit64 callr DBI dbplyr dplyr haven nloptr png rms testthat) ;;
     engines)
-      programs+=(python3:python3 java:default-jre-headless)
-      packages+=(jsonlite processx ps RPostgreSQL)
+      programs+=(python3:python3 java:default-jre-headless mariadb-install-db:mariadb-server)
+      packages+=(jsonlite processx ps RMySQL RPostgreSQL RSQLite)
       ;;
     develop)
       programs+=(checkbashisms:devscripts git:git pandoc:pandoc qpdf:qpdf xz:xz-utils)

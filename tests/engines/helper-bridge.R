@@ -47,6 +47,10 @@ bridge_method <- function(generic, signature, method) {
 }
 
 bridge_method("dbSendQuery", c("BridgeConnection", "character"), function(conn, statement, ...) {
+  # As sparklyr does, this takes a question mark for a parameter unless it seems to be quoted.
+  if (conn@engine == "spark" && grepl("?", statement, fixed = TRUE)) {
+    statement <- DBI::sqlInterpolate(DBI::ANSI(), statement)
+  }
   query <- jsonlite::toJSON(as.character(statement), auto_unbox = TRUE)
   reply <- jsonlite::parse_json(exchange(conn@process, query))
   if (!is.null(reply$error)) {
@@ -60,14 +64,16 @@ bridge_method("dbClearResult", "BridgeResult", function(res, ...) TRUE)
 bridge_method("dbHasCompleted", "BridgeResult", function(res, ...) TRUE)
 bridge_method("dbDisconnect", "BridgeConnection", function(conn, ...) conn@process$kill_tree())
 
-# Spark quotes names with backticks, and escapes text with backslashes.
 bridge_method("dbQuoteIdentifier", c("BridgeConnection", "character"), function(conn, x, ...) {
   mark <- if (conn@engine == "spark") "`" else '"'
   DBI::SQL(sprintf("%s%s%s", mark, gsub(mark, strrep(mark, 2), x, fixed = TRUE), mark), names(x))
 })
+# As sparklyr 1.9.5 does, this leaves backslashes alone on Spark, and turns no strings into "".
 bridge_method("dbQuoteString", c("BridgeConnection", "character"), function(conn, x, ...) {
-  escaped <- if (conn@engine == "spark") gsub("(['\\\\])", "\\\\\\1", x) else gsub("'", "''", x)
-  DBI::SQL(ifelse(is.na(x), "NULL", sprintf("'%s'", escaped)))
+  if (conn@engine == "spark") {
+    return(DBI::SQL(paste0('"', gsub('"', '\\"', x, fixed = TRUE), '"')))
+  }
+  DBI::SQL(ifelse(is.na(x), "NULL", sprintf("'%s'", gsub("'", "''", x))))
 })
 
 registerS3method("dbplyr_edition", "BridgeConnection", function(con) 2L, asNamespace("dbplyr"))

@@ -26,3 +26,13 @@ expect_as_in_memory <- function(formula, rows, ..., fun = recalibrate, lazy = pu
     max(abs(numbers[[1]] - numbers[[2]]) / pmax(1, abs(numbers[[2]]) / 100), na.rm = TRUE), 1e-6
   )
 }
+
+expect_augmented <- function(fit, lazy) {
+  augmented <- augment(fit, lazy)
+  testthat::expect_s3_class(augmented, "tbl_lazy")
+  # Drivers remark on the types of columns.
+  rows <- suppressWarnings(dplyr::collect(augmented))
+  wanted <- suppressWarnings(predict(fit, rows), classes = "brcal_warning_unseen")
+  testthat::expect_identical(is.na(rows$.fitted), is.na(wanted))
+  testthat::expect_lt(max(abs(rows$.fitted - wanted), na.rm = TRUE), 1e-12)
+}

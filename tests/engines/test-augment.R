@@ -1,12 +1,3 @@
-expect_augmented <- function(fit, lazy) {
-  augmented <- augment(fit, lazy)
-  testthat::expect_s3_class(augmented, "tbl_lazy")
-  rows <- dplyr::collect(augmented)
-  wanted <- suppressWarnings(predict(fit, rows), classes = "brcal_warning_unseen")
-  testthat::expect_identical(is.na(rows$.fitted), is.na(wanted))
-  testthat::expect_lt(max(abs(rows$.fitted - wanted), na.rm = TRUE), 1e-12)
-}
-
 test_that("the engine computes what predict() does", {
   expect_augmented(recalibrate(y ~ p, table), table)
   expect_augmented(recalibrate(y ~ p, subset(forecasts, site != "c"), by = "site"), table)
@@ -29,7 +20,10 @@ test_that("groups may be numbers, dates or booleans", {
   )
   lazy <- put(engine, rows)
   by <- c("third", "day", "whole", "odd")
-  expect_as_in_memory(y ~ p, rows, by = by, lazy = lazy)
+  # RMySQL gives dates as text, and booleans as integers.
+  collected <- if (engine$name == "mariadb") as.data.frame(dplyr::collect(lazy)) else rows
+  expect_as_in_memory(y ~ p, collected, by = by, lazy = lazy)
+  expect_augmented(recalibrate(y ~ p, rows, by = by), lazy)
   expect_augmented(recalibrate(y ~ p, lazy, by = by), lazy)
 })
 

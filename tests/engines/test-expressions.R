@@ -36,3 +36,32 @@ test_that("what the database would compute otherwise is refused", {
   fit <- recalibrate(y ~ p, timed, by = "hour")
   expect_error(augment(fit, dplyr::mutate(lazy, hour = 1)), "Date-times", class = "brcal_error")
 })
+
+test_that("zeros and infinities within an expression go on as in R", {
+  grid <- expand.grid(a = c(-2, 0, 0.5, 1, 3, NA), b = c(-1, 0, 2), c = c(-1, 0, 2, NA))
+  grid$id <- seq_len(nrow(grid))
+  source <- BRcal:::sql_source(put(engine, grid), NULL)
+  expressions <- expression(
+    a / b + c, a / b + c / b, a / b - c / b, a / b * c, c / abs(a / b), (a / b) / c,
+    (a / b) / abs(c / b), sqrt(a / b), log(a / b), exp(a / b), exp(log(a)),
+    1 / (1 + exp(-a * 1000)), plogis(log(a / b)), abs(a / b)^b, 0.5^(a / b), abs(c + 0.5)^b,
+    pmin(a / b, Inf) - c, is.na(a / b * 0) + 0
+  )
+  for (expression in expressions) {
+    sql <- BRcal:::sql_expression(source, expression, globalenv())$sql
+    query <- paste("SELECT", sql, "AS v FROM", source$from, "ORDER BY id")
+    got <- BRcal:::run_query(source, query)$v
+    got <- ifelse(abs(got) == .Machine$double.xmax, got * Inf, got)
+    wanted <- suppressWarnings(eval(expression, grid))
+    # R alone holds that NA^0 is 1.
+    is_compared <- !grepl("^", deparse(expression), fixed = TRUE) | grid$b != 0 |
+      !is.na(grid$a / grid$b + grid$c)
+    wanted[is.na(wanted)] <- NA
+    expect_equal(got[is_compared], wanted[is_compared], label = deparse(expression))
+  }
+})
+
+test_that("a weight computed from a flag keeps every row", {
+  expect_as_in_memory(y ~ p, rows, weights = 1 + won, lazy = lazy)
+  expect_as_in_memory(y ~ p, rows, weights = (id > 9) + 0, lazy = lazy)
+})

@@ -38,6 +38,7 @@ test_that("REAL, decimal, boolean and big integer columns work", {
   )
   expect_as_in_memory(won ~ p, rows, lazy = lazy)
   expect_as_in_memory(y ~ rival, rows, weights = w, lazy = lazy)
+  skip_if(engine$name == "mariadb", "Its booleans are integers.")
   expect_error(recalibrate(y ~ won, lazy), "must be numeric", class = "brcal_error")
 })
 

@@ -1,5 +1,6 @@
 #!/usr/bin/env bash
-# Runs a command with a scratch PostgreSQL cluster on loopback, and Python for DuckDB and Spark.
+# Runs a command with a scratch PostgreSQL cluster on loopback, a scratch MariaDB on a socket, and
+# Python for DuckDB and Spark.
 set -euo pipefail
 here=$(cd "$(dirname "$0")" && pwd)
 
@@ -26,12 +27,36 @@ if [ "$(id -u)" = 0 ]; then
 fi
 server() (cd / && "${as_server[@]}" "$programs/$1" "${@:2}" >/dev/null)
 
-trap 'server pg_ctl -D "$cluster" -m immediate stop || true; rm -rf "$BRCAL_SCRATCH"' EXIT
+mariadb_pid=
+clean_up() {
+  server pg_ctl -D "$cluster" -m immediate stop || true
+  [ -z "$mariadb_pid" ] || { kill "$mariadb_pid" && wait "$mariadb_pid"; } || true
+  rm -rf "$BRCAL_SCRATCH"
+}
+trap clean_up EXIT
+
 server initdb -D "$cluster" -U postgres -A trust -E UTF8 --no-sync
 server pg_ctl -D "$cluster" -l "$cluster/log" -w start \
   -o "-h 127.0.0.1 -p $BRCAL_POSTGRES_PORT -k $cluster"
 server psql -h 127.0.0.1 -p "$BRCAL_POSTGRES_PORT" -U postgres \
   -c 'CREATE ROLE reader LOGIN IN ROLE pg_read_all_data' \
   -c 'ALTER ROLE reader SET default_transaction_read_only = on'
+
+export BRCAL_MARIADB_SOCKET=$BRCAL_SCRATCH/mariadb.sock
+settings=(--no-defaults --datadir="$BRCAL_SCRATCH/mariadb" --user="$(id -un)" --skip-networking)
+log=$BRCAL_SCRATCH/mariadb.log
+mariadb-install-db "${settings[@]}" --auth-root-authentication-method=normal --skip-test-db >"$log"
+# The collation is Debian's, which ignores case, accents and trailing spaces.
+PATH=$PATH:/usr/sbin mariadbd "${settings[@]}" --socket="$BRCAL_MARIADB_SOCKET" \
+  --character-set-server=utf8mb4 --collation-server=utf8mb4_general_ci \
+  --innodb-buffer-pool-size=512M >>"$log" 2>&1 &
+mariadb_pid=$!
+client() { mariadb --no-defaults --socket="$BRCAL_MARIADB_SOCKET" --user=root --execute="$1"; }
+until client 'SELECT 1' >/dev/null 2>&1; do
+  kill -0 "$mariadb_pid" 2>/dev/null || { cat "$log" >&2 && exit 1; }
+  sleep 0.2
+done
+client 'CREATE DATABASE brcal; CREATE USER reader@localhost'
+client 'GRANT SELECT ON brcal.* TO reader@localhost'
 
 "$@"

@@ -1,0 +1,57 @@
+test_that("a connection passes every probe, and is probed once", {
+  expect_length(BRcal:::sql_source(table, NULL)$lacks, 0)
+  expect_match(names(query_sizes(recalibrate(y ~ p, table))), "brcal_table")
+})
+
+test_that("the probes find what a dialect gets wrong", {
+  source <- BRcal:::sql_source(table, NULL)
+  lacks <- function(...) {
+    source$dialect <- utils::modifyList(source$dialect, list(...))
+    toString(names(BRcal:::find_lacks(source)))
+  }
+  expect_match(lacks(has_nan = !source$dialect$has_nan), "NaN")
+  expect_match(lacks(double = "FLOAT(10)", casts_numbers = TRUE), "double precision")
+  expect_match(lacks(floor = "ROUND(%s + 0.25)"), "FLOOR")
+  expect_match(lacks(exact = "LOWER(%s)"), "heed case")
+  expect_match(lacks(exact = "RTRIM(%s)"), "trailing spaces")
+  if (engine$name == "mariadb") {
+    expect_match(lacks(exact = "%s"), "case.*spaces.*accents")
+  }
+  if (engine$name == "spark") {
+    expect_match(lacks(text = NULL), "backslashes")
+  }
+})
+
+test_that("a session's own settings give the right result or a refusal", {
+  skip_if(!engine$name %in% c("postgres", "mariadb"))
+  rows <- transform(forecasts, third = id %% 3 / 3, g = c("\U0001F600", "\\", "?")[factor(site)])
+  name <- dbplyr::remote_name(put(engine, rows))
+  under <- function(setting, env = parent.frame()) {
+    other <- open_engine(engine$name)
+    withr::defer(other$disconnect(), env)
+    DBI::dbClearResult(DBI::dbSendQuery(other$con, paste("SET", setting)))
+    lazy_table(other, name)
+  }
+  if (engine$name == "postgres") {
+    rounding <- under("extra_float_digits = 0")
+    expect_as_in_memory(y ~ p, rows, weights = 2 * w, lazy = rounding)
+    expect_error(recalibrate(y ~ p, rounding, by = "third"), "every digit", class = "brcal_error")
+    expect_error(
+      recalibrate(y ~ p, under("extra_float_digits = -8")), "15 digits", class = "brcal_error"
+    )
+  }
+  settings <- switch(engine$name,
+    postgres = "standard_conforming_strings = off",
+    mariadb = c("NAMES latin1", "sql_mode = 'ANSI,NO_BACKSLASH_ESCAPES'")
+  )
+  for (setting in settings) {
+    lazy <- under(setting)
+    expect_as_in_memory(g != "\\" ~ p, rows, lazy = lazy)
+    expect_as_in_memory(y ~ p, rows, by = "g", lazy = lazy)
+  }
+})
+
+test_that("a query that fails midway is an error", {
+  skip_if(engine$name != "mariadb", "Only RMySQL would return the rows so far.")
+  expect_error(recalibrate(y ~ p * 1e300 * 1e300, table), "could not run", class = "brcal_error")
+})
