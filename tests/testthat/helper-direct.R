@@ -39,3 +39,20 @@ expect_trouble <- function(object, kinds, regexp = "") {
   testthat::expect_match(paste(vapply(seen, conditionMessage, ""), collapse = " "), regexp)
   invisible(value)
 }
+
+# The weighted fit with its sandwich, as Rao and Scott have it.
+direct_design <- function(x, y, w = rep(1, length(x)), cluster = seq_along(x)) {
+  v <- cbind(1, qlogis(x))
+  model <- glm.fit(v, y, w / mean(w), family = quasibinomial(), control = list(epsilon = 1e-14))
+  p <- model$fitted.values
+  information <- crossprod(v, w * p * (1 - p) * v)
+  scores <- rowsum(w * (y - p) * v, cluster)
+  meat <- crossprod(scores) * nrow(scores) / (nrow(scores) - 1)
+  effect <- sum(diag(solve(information, meat))) / 2
+  gain <- sum(w * (y * log(p / x) + (1 - y) * log((1 - p) / (1 - x)))) / effect
+  list(
+    effect = effect, n = sum(w) / effect, statistic = 2 * gain,
+    posterior = plogis(log(sum(w) / effect) - gain),
+    errors = sqrt(diag(solve(information) %*% meat %*% solve(information)))
+  )
+}

@@ -75,3 +75,42 @@ test_that("weights that sum to 1 warn, and have no boldness", {
   result <- expect_trouble(assess_calibration(y ~ x, rows, weights = weights), "weights")
   expect_identical(result$boldness, NA_real_)
 })
+
+test_that("the intervals agree with glm() and pROC", {
+  result <- assess_calibration(y ~ x, rows, conf.level = 0.9)
+  limits <- function(name) unlist(result[paste0(name, c("_low", "_high"))], use.names = FALSE)
+  expect_equal(limits("gamma"), unname(confint(recalibrate(y ~ x, rows), "gamma", 0.9)[1, ]))
+  shifted <- function(tau) direct_log_likelihood(x, y, exp(tau))
+  falls <- shifted(result$calibration_in_the_large) - vapply(limits("calibration_in_the_large"), shifted, 0)
+  expect_equal(falls, rep(qchisq(0.9, 1) / 2, 2))
+  expect_equal(result$oe_ratio, sum(y) / sum(x))
+  reach <- qnorm(c(0.05, 0.95)) / sqrt(600)
+  expect_equal(limits("oe_ratio"), result$oe_ratio * exp(reach * sd(y - result$oe_ratio * x) / mean(y)))
+  expect_within(limits("brier"), result$brier + reach * sd((x - y)^2), 3e-4)
+
+  skip_if_not_installed("pROC")
+  tied <- round(x, 1) * 0.9 + 0.05
+  theirs <- pROC::ci.auc(y, tied, conf.level = 0.9, quiet = TRUE)
+  ours <- assess_calibration(y ~ tied, conf.level = 0.9)
+  expect_equal(with(ours, c(auc_low, auc, auc_high)), as.vector(theirs))
+})
+
+test_that("copies of a row in one cluster add no precision", {
+  copies <- transform(rows, id = 1:600)[rep(1:600, 3), ]
+  once <- assess_calibration(y ~ x, rows, weighting = "sampling", conf.level = 0.95)
+  thrice <- assess_calibration(y ~ x, copies, cluster = id, conf.level = 0.95)
+  expect_equal(thrice[-(1:2)], once[-(1:2)], tolerance = 1e-6)
+  plain <- assess_calibration(y ~ x, rows, conf.level = 0.95)
+  expect_within(once$auc_low, plain$auc_low, 3e-4)
+})
+
+test_that("a fit is scored before and after", {
+  fit <- recalibrate(y ~ x, cbind(rows, g = 1:2), by = "g")
+  new <- cbind(forecasts(seed = 2), g = 1:2)
+  new$after <- predict(fit, new)
+  result <- assess_calibration(fit, new)
+  expect_identical(result$forecaster, rep(c("before", "after"), 2))
+  expect_identical(result[-2], assess_calibration(y ~ x + after, new, by = "g")[-2])
+  expect_refusal(assess_calibration(fit), "holds no rows")
+  expect_refusal(assess_calibration(fit, new, event = 0), "`event` cannot")
+})

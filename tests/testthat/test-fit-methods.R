@@ -50,3 +50,50 @@ test_that("the plot draws the fit's curve", {
   local_device()
   expect_invisible(plot(fit))
 })
+
+test_that("an argument that a method does not take is named", {
+  expect_trouble(glance(fit, newdata = rows), "ignored", "`newdata`")
+  expect_trouble(confint(fit, conf.level = 0.5), "ignored", "`conf.level`")
+  expect_trouble(tidy(fit, level = 0.5), "ignored", "`level`")
+  expect_trouble(augment(fit, rows, type.predict = "link"), "ignored", "`type.predict`")
+  for (method in list(coef, vcov, logLik, nobs, summary, autoplot)) {
+    expect_trouble(method(fit, other = 1), "ignored", "`other`")
+  }
+  expect_silent(BIC(fit))
+})
+
+test_that("the other generics of stats work, or say why not", {
+  expect_equal(formula(fit), y ~ x)
+  for (generic in list(update, terms, model.frame, residuals)) expect_refusal(generic(fit), "fit")
+  expect_refusal(confint(fit, c(-1, 1)), "parm")
+})
+
+test_that("intervals hold however light the weights are", {
+  light <- suppressWarnings(recalibrate(y ~ x, rows, "mle", weights = rep(0.01 / 600, 600)))
+  profile <- function(gamma) {
+    best <- optimize(\(tau) direct_log_likelihood(x, y, exp(tau), gamma), c(-700, 700), maximum = TRUE)
+    best$objective
+  }
+  falls <- (c(logLik(model)) - vapply(confint(light)["gamma", ], profile, 0)) * 0.01 / 600
+  expect_within(falls, rep(qchisq(0.95, 1) / 2, 2), 1e-6)
+})
+
+test_that("augment() shares no column with a data.table", {
+  skip_if_not_installed("data.table")
+  table <- data.table::as.data.table(rows)
+  data.table::set(augment(fit, table), 1L, "x", 0)
+  expect_identical(table$x, x)
+})
+
+test_that("predict() speaks tidymodels", {
+  probs <- predict(fit, rows)
+  expect_identical(predict(fit, new_data = rows), probs)
+  expect_equal(predict(fit, rows, "link"), qlogis(probs))
+  expect_identical(predict(fit, rows, "prob"), data.frame(.pred_0 = 1 - probs, .pred_1 = probs))
+  named <- recalibrate(factor(y, 1:0, c("win", "loss")) ~ x, rows, event = "win")
+  expect_identical(predict(named, rows, "prob"), data.frame(.pred_win = probs, .pred_loss = 1 - probs))
+  expect_identical(
+    predict(named, c(0.9, 0.1, NA), "class"), factor(c("win", "loss", NA), c("win", "loss"))
+  )
+  expect_refusal(predict(fit, rows, new_data = rows), "only one")
+})

@@ -35,3 +35,36 @@ test_that("a delta beyond doubles warns, and the predictions stay right", {
   model <- expect_trouble(recalibrate(y ~ timid), "overflow")
   expect_equal(predict(model, timid), fit$probs, tolerance = 1e-7)
 })
+
+test_that("boldness never reverses predictions that the MLE does not", {
+  weak <- withr::with_seed(52, {
+    p <- pmax(0.3 - rexp(380, 30), 0.05)
+    data.frame(p, y = rbinom(380, 1, p))
+  })
+  fit <- expect_silent(boldest(weak$p, weak$y))
+  expect_within(fit$BR_params, c(2.39969, 1.87182), 1e-4)
+  expect_within(fit$sb, 0.0535191, 1e-7)
+  expect_true(all(expect_silent(boldness_path(y ~ p, weak))$gamma > 0))
+  lines <- lineplot(weak$p, weak$y, 0.95, return_df = TRUE)$df
+  expect_equal(lines$probs[lines$set == "95% B-R"], fit$probs)
+  expect_lt(expect_trouble(boldest(weak$p, weak$y, ub = c(Inf, 0)), "reversed")$BR_params[2], 0)
+
+  level <- expect_silent(boldest(rep(c(0.2, 0.7), 50), rep(0:1, each = 50)))
+  expect_gt(level$BR_params[2], 0)
+})
+
+test_that("any fit that reverses the predictions says so", {
+  weak <- withr::with_seed(7, {
+    x <- plogis(rnorm(100, 0, 0.25))
+    data.frame(x, y = rbinom(100, 1, x))
+  })
+  fit <- expect_trouble(recalibrate(y ~ x, weak), "reversed")
+  expect_within(coef(fit)[["gamma"]], -1.88, 0.005)
+  expect_identical(glance(fit)$status, "reversed")
+  expect_trouble(mle_recal(weak$x, weak$y), "reversed")
+  expect_trouble(boldest(weak$x, weak$y), "reversed")
+  expect_trouble(lineplot(weak$x, weak$y), "reversed")
+  expect_trouble(boldness_path(y ~ x, weak), "reversed")
+  expect_trouble(validate_recalibration(y ~ x, weak, folds = rep(1:2, 50)), "reversed")
+  expect_silent(assess_calibration(y ~ x, weak))
+})

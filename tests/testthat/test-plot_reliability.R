@@ -61,3 +61,29 @@ test_that("equal predictions show as a point with an interval", {
   local_device()
   expect_silent(print(plot))
 })
+
+test_that("added layers and zooms are in probabilities", {
+  rare <- transform(forecasts(5000, tau = -5, spread = 1.5), x = plogis(qlogis(x) - 5))
+  plot <- plot_reliability(y ~ x, rare) + ggplot2::geom_vline(xintercept = 0.1)
+  expect_equal(ggplot2::layer_data(plot, 7)$xintercept, sqrt(0.1))
+})
+
+test_that("light weights get the band of the rows that they count", {
+  width <- function(weight, ...) {
+    plot <- plot_reliability(y ~ x, rows, weights = rep(weight, 600), weighting = "counts", ...)
+    mean(with(layer(plot, "band"), ymax - ymin))
+  }
+  whole <- function(n) mean(with(layer(plot_reliability(y ~ x, forecasts(n)), "band"), ymax - ymin))
+  expect_within(c(width(1 / 6), width(1 / 60)), c(whole(100), whole(10)), 0.08)
+  expect_gt(width(1 / 60), 1.5 * width(1 / 6))
+  expect_gt(width(1 / 60, bins = 2), 2 * width(1 / 6, bins = 2))
+})
+
+test_that("bins may be edges, and the plot says what it shows", {
+  plot <- plot_reliability(y ~ x, rows, bins = c(0, 0.3, 1))
+  expect_equal(layer(plot, "points")$y, as.vector(tapply(y, x >= 0.3, mean)))
+  fills <- ggplot2::ggplot_build(plot)$plot$scales$get_scales("fill")$get_limits()
+  expect_identical(fills, c("90% range if calibrated", "Events", "Non-events"))
+  expect_length(unique(layer(plot, "histogram")$fill), 2)
+  expect_trouble(plot_reliability(y ~ x, rows, method = "isotonic", bins = 3), "ignored")
+})

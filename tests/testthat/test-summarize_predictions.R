@@ -63,3 +63,27 @@ test_that("sparse bins are exact at a steep slope, and a coarse group is named",
   expect_identical(is.na(expect_trouble(assess_calibration(both), "groups")$brier), c(TRUE, FALSE))
   expect_identical(is.na(expect_trouble(boldness_path(both, t = 0.5), "groups")$gamma), c(TRUE, FALSE))
 })
+
+test_that("small groups all fit, and take little room", {
+  many <- withr::with_seed(1, {
+    rows <- data.frame(g = rep(1:1000, each = 20), x = runif(2e4, 0.4, 0.6))
+    transform(rows, y = rbinom(2e4, 1, x))
+  })
+  summary <- summarize(many, by = "g")
+  expect_lt(object.size(summary), 2 * object.size(many))
+  results <- function(...) suppressWarnings(glance(recalibrate(..., method = "mle")), "brcal_warning")
+  expect_equal(results(summary), results(y ~ x, many, by = "g"))
+})
+
+test_that("widths may differ, and many small chunks stay small", {
+  large <- forecasts(30000)
+  expected <- coef(recalibrate(y ~ x, large))
+  merged <- c(summarize(large[1:15000, ], bin_width = 1 / 32), summarize(large[-(1:15000), ]))
+  expect_equal(coef(recalibrate(merged)), expected)
+  total <- NULL
+  for (chunk in split(large, 1:30)) total <- c(summarize(chunk), total)
+  expect_equal(coef(recalibrate(total)), expected)
+  expect_lt(object.size(total), 1.5e5)
+  expect_refusal(recalibrate(c(NULL, total)), "total <- c(summary, total)", fixed = TRUE)
+  expect_refusal(recalibrate(list(total, total)), "do.call")
+})

@@ -66,3 +66,42 @@ test_that("folds may be a column", {
   expect_identical(validate_recalibration(y ~ x, rows, folds = season), expected)
   expect_identical(validate_recalibration(y ~ x, rows, folds = "season"), expected)
 })
+
+test_that("leaving one out is a fit without each row", {
+  some <- head(forecasts(450), 450)
+  probs <- vapply(1:450, \(i) predict(recalibrate(y ~ x, some[-i, ], "mle"), some$x[i]), 0)
+  result <- validate_recalibration(y ~ x, some, folds = 1e9)
+  expect_equal(result$brier[2], mean((probs - some$y)^2))
+})
+
+test_that("training sets that need finer bins get them", {
+  timid <- transform(rows, x = plogis(qlogis(x) / 5000))
+  expect_equal(
+    validate_recalibration(y ~ x, timid, folds = folds)$brier[-1],
+    validate_recalibration(y ~ x, rows, folds = folds)$brier[-1], tolerance = 1e-7
+  )
+})
+
+test_that("heavy counts are dealt at random, and too many folds are refused", {
+  heavy <- cbind(rows, w = 9000)
+  result <- validate_recalibration(y ~ x, heavy, weights = w)
+  expect_equal(result$brier[1], mean((x - y)^2))
+  expect_refusal(validate_recalibration(y ~ x, heavy, weights = w, folds = 1e9), "too many")
+})
+
+test_that("walking forward predicts each block from earlier ones", {
+  rows$day <- as.Date("2024-01-01") + withr::with_seed(1, sample(rep(1:60, 10)))
+  block <- ceiling(as.double(rows$day - min(rows$day) + 1) / 15)
+  probs <- unlist(lapply(2:4, \(k) predict(recalibrate(y ~ x, rows[block < k, ]), x[block == k])))
+  later <- rows[order(block), ][-(1:150), ]
+  result <- validate_recalibration(y ~ x, rows, folds = 4, time = "day")
+  expect_equal(result$brier[c(1, 3)], c(mean((later$x - later$y)^2), mean((probs - later$y)^2)))
+
+  both <- rbind(cbind(rows, g = 1), transform(rows, g = 2, day = day + 1000))
+  expect_equal(validate_recalibration(y ~ x, both, folds = 4, time = day, by = g)$brier, rep(result$brier, 2))
+  rows$half <- rep(1:2, c(100, 500))
+  result <- validate_recalibration(y ~ x, rows, time = half)
+  expect_equal(result$brier[1], mean((x - y)[-(1:100)]^2))
+  expect_refusal(validate_recalibration(y ~ x, transform(rows, day = format(day)), time = day), "as.Date")
+  expect_refusal(validate_recalibration(y ~ x, rows, folds = folds, time = day), "number of blocks")
+})

@@ -1,0 +1,96 @@
+season <- transform(forecasts(2400, tau = 0.5, gamma = 1), week = rep(1:120, each = 20), g = c("a", "b"))
+monitor <- function(rows, ...) monitor_calibration(y ~ x, rows, "week", ...)
+
+direct_evidence <- function(rows, change, run_length) {
+  deltas <- c(change, 1 / change, 1 + 0 * change, 1 + 0 * change)
+  statistics <- 0
+  vapply(split(rows, rows$week), function(week) {
+    gain <- function(delta, gamma) {
+      direct_log_likelihood(week$x, week$y, delta, gamma) - direct_log_likelihood(week$x, week$y)
+    }
+    statistics <<- (1 + statistics) * exp(mapply(gain, deltas, rev(deltas)))
+    evidence <- mean(statistics)
+    if (evidence >= run_length) statistics <<- 0
+    evidence
+  }, 0, USE.NAMES = FALSE)
+}
+
+test_that("the evidence is that of Shiryaev and Roberts, whatever the rows' order", {
+  result <- monitor(season[2400:1, ], run_length = 200)
+  expect_named(result, c("time", "n", "events", "expected", "evidence", "alarm", "direction", "log_evidence"))
+  expect_equal(result$evidence, direct_evidence(season, c(1.25, 2), 200))
+  expect_identical(result$alarm, result$evidence >= 200)
+  expect_equal(result$expected, as.vector(tapply(season$x, season$week, sum)))
+  expect_output(print(result), "the predictions are too low")
+  repeated <- season[rep(1:2400, rep_len(1:3, 2400)), ]
+  expect_equal(monitor(season, weights = rep_len(1:3, 2400)), monitor(repeated))
+})
+
+test_that("each direction is named, and large periods do not overflow", {
+  truths <- list("too low" = c(1, 1), "too high" = c(-1, 1), "too timid" = c(0, 2), "too sure" = c(0, 0.5))
+  for (direction in names(truths)) {
+    result <- monitor(cbind(forecasts(1e5, truths[[direction]][1], truths[[direction]][2]), week = 1))
+    expect_identical(result$direction, direction)
+    expect_true(is.finite(result$evidence) && result$log_evidence > 1000)
+  }
+})
+
+test_that("it reproduces the figures for the NBA", {
+  path <- file.path(Sys.getenv("BRCAL_DATA"), "nba_538.rds")
+  skip_if_not(file.exists(path), "the NBA forecasts are not here")
+  result <- monitor_calibration(y ~ p, readRDS(path), date)
+  expect_identical(c(nrow(result), sum(result$alarm)), c(1436L, 13L))
+  expect_within(result$evidence[1:3], c(0.925839396, 2.527691980, 3.568206179), 1e-9)
+  first <- result[which.max(result$alarm), ]
+  expect_identical(c(format(first$time), first$direction), c("2016-12-05", "too high"))
+  expect_within(first$evidence, 2333.8003, 1e-4)
+})
+
+test_that("calibrated predictions keep the promised time between false alarms", {
+  for (size in c(1, 20)) {
+    calm <- cbind(forecasts(size * 2e4, tau = 0, gamma = 1), week = rep(1:2e4, each = size))
+    expect_gt(2e4 / sum(monitor(calm, change = 2, run_length = 50)$alarm), 50)
+  }
+})
+
+test_that("carrying on gives what one long call would", {
+  # Group b rests in the second part, and group c starts in it.
+  season$g[season$week > 40 & season$week <= 80 & season$g == "b"] <- "c"
+  for (week in list(season$week, as.Date("2024-01-01") + season$week, ordered(season$week))) {
+    parts <- lapply(split(replace(season, "week", list(week)), (season$week - 1) %/% 40), droplevels)
+    results <- list()
+    for (part in parts) {
+      previous <- if (length(results) > 0) unserialize(serialize(results[[length(results)]], NULL))
+      results <- c(results, list(monitor(part, by = "g", previous = previous)))
+    }
+    whole <- monitor(do.call(rbind, parts), by = "g")
+    joined <- do.call(rbind, results)
+    expect_identical(joined$evidence, whole$evidence)
+    expect_identical(joined$time, whole$time)
+  }
+})
+
+test_that("overlaps, other settings and dependent rows are refused", {
+  first <- monitor(season[1:400, ])
+  expect_refusal(monitor(season[381:800, ], previous = first), "already covers. The first is 20")
+  later <- season[401:800, ]
+  expect_refusal(monitor(later, previous = first, run_length = 9), "`run_length`")
+  expect_refusal(monitor(transform(later, week = Sys.Date() + week), previous = first), "was numeric")
+  expect_refusal(monitor(later, previous = season), "must be a result")
+  stale <- rbind.data.frame(first, monitor(later, previous = first))
+  expect_refusal(monitor(season[801:900, ], previous = stale), "latest")
+  expect_refusal(monitor(transform(season, week = format(week))), "as.Date")
+  expect_refusal(monitor(season, weights = x), "independent rows")
+  expect_refusal(monitor(season, weighting = "sampling"), "independent rows")
+  expect_refusal(monitor(season, cluster = g), "independent rows")
+})
+
+test_that("a fit's predictions can be watched, and the chart drawn", {
+  fit <- recalibrate(y ~ x, season, "mle", by = "g")
+  result <- monitor_calibration(fit, season, week)
+  expect_identical(result$evidence, monitor(transform(season, x = predict(fit, season)), by = "g")$evidence)
+  alarms <- monitor(season)
+  expect_equal(ggplot2::layer_data(autoplot(alarms), 4)$x, alarms$time[alarms$alarm])
+  local_device()
+  expect_silent(plot(result))
+})
