@@ -37,7 +37,8 @@ format_values <- function(values) {
   }
   vapply(seq_along(values), function(i) {
     # 1 + 2e-16 must not read as 1 in a complaint that it is above 1.
-    is_nearly_whole <- is.numeric(values) && isTRUE(abs(values[i] - round(values[i])) < 1e-6)
+    is_nearly_whole <- is.numeric(values) &&
+      isTRUE(abs(values[i] - round(values[i])) < 1e-6 && abs(values[i]) < 1e15)
     format_number(values[i], digits = if (is_nearly_whole) 17 else 7)
   }, "")
 }

@@ -103,6 +103,5 @@ check_census <- function(totals, sets, weights, call) {
     x <- replace(as.vector(unclass(data$x)), !is_used(data), NA)
     abort_outside_of(x, data$about$x_name, data$is_log_odds, call)
   }
-  range <- c(totals$least_weight, totals$most_weight)
-  check_weight_sizes(totals$total_weight, range, has_design(sets[[1]]), call)
+  check_weight_sizes(totals$total_weight, totals$most_weight, has_design(sets[[1]]), call)
 }

@@ -1,3 +1,6 @@
+# The largest finite score that a fit takes.
+largest_log_odds <- 1e100
+
 # Checks the type alone. The engine checks the values during its pass, and only a failure there
 # leads to abort_predictions(). A double vector is returned as it is, since stripping its
 # attributes would copy it.
@@ -76,7 +79,7 @@ abort_predictions <- function(x, arg, call, is_log_odds = FALSE) {
 
 abort_outside_of <- function(x, arg, is_log_odds, call) {
   if (is_log_odds) {
-    abort_huge_scores(arg, rows_where(abs(x) > 1e100 & is.finite(x), x), call)
+    abort_huge_scores(arg, rows_where(abs(x) > largest_log_odds & is.finite(x), x), call)
   }
   where <- rows_where(x < 0 | x > 1, x)
   abort_outside(arg, where, range(x, na.rm = TRUE), call, stats::median(x, na.rm = TRUE))

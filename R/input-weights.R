@@ -63,9 +63,9 @@ abort_weights <- function(where, call) {
         "Each must be finite, and 0 or more.", call = call)
 }
 
-check_weight_sizes <- function(total, range, are_squared, call) {
-  if (are_squared && (range[2] > 1e100 || range[2] < 1e-100)) {
-    abort(sprintf("The largest of `weights` is %g, whose square a double cannot hold.", range[2]),
+check_weight_sizes <- function(total, largest, are_squared, call) {
+  if (are_squared && largest > 0 && abs(log10(largest)) > 100) {
+    abort(sprintf("The largest of `weights` is %g, whose square a double cannot hold.", largest),
           "Multiply them all by a constant, which changes nothing.", call = call)
   }
   # Beyond this a double no longer counts rows one by one.

@@ -75,15 +75,15 @@ sum_periods <- function(model, change) {
   if (any(model$time %in% model$by)) {
     abort("`time` cannot also be a group.", call = call)
   }
-  times <- time_column(model, if (is_lazy(model$data)) lazy_columns(model) else model$data)
+  source <- if (is_lazy(model$data)) sql_source(model$data, call)
+  times <- time_column(model, source$columns %||% model$data)
   model$predictions <- utils::tail(model$predictions, 1)
   model$by <- c(model$by, model$time)
-  data <- if (is_lazy(model$data)) lazy_periods(model, change) else frame_data(model)[[1]]
+  periods <- if (is.null(source)) frame_periods(model, change) else lazy_periods(model, source, change)
+  data <- checked(list(periods$data), needs_event = FALSE, call)[[1]]
   if (has_design(data) || data$about$weights$are_doubtful) {
     abort_dependent_rows(call)
   }
-  checked(list(data), needs_event = FALSE, call)
-  periods <- data$summaries %||% ask(engine_periods, data, change, call = call)
   if (any(periods$sums$misses > 0)) {
     lines <- explain_misses(data, sum(periods$sums$misses))
     warn(lines[1], lines[-1], "certain")
@@ -92,6 +92,11 @@ sum_periods <- function(model, change) {
   # Levels without rows still say what comes before what.
   time <- if (is.factor(time)) factor(time, portable(levels(times)), ordered = TRUE) else time
   c(periods, list(keys = data$groups[setdiff(model$by, model$time)], time = time))
+}
+
+frame_periods <- function(model, change) {
+  data <- frame_data(model)[[1]]
+  c(list(data = data), ask(engine_periods, data, change, call = model$call))
 }
 
 abort_dependent_rows <- function(call) {

@@ -3,7 +3,7 @@ augment_lazily <- function(fit, table, env, call = caller_env()) {
   require_columns(columns_of(fit), colnames(table), "data", call)
   source <- sql_source(table, call)
   number <- function(value) sql_number(source, value)
-  prediction <- with_log_odds(fit$prediction)
+  prediction <- with_log_odds(fit$prediction, env)
   x <- sql_prediction(source, prediction, env)
   reading <- sql_reading(source, x, scale_of(prediction), fit$epsilon)
   in_group <- sql_in_group(source, sql_keys(source, names(fit$groups)), fit$groups)

@@ -1,16 +1,17 @@
-# Fetching a scan's bins, as a data frame. Besides the columns of bins_query() it has `event`,
+# Fetching a scan's bins, as a data frame. Besides the columns of grouped_query() it has `event`,
 # `is_incomplete`, and `is_used` for the bins that are complete and have weight.
 
 # The first scan of a table, which settles how its outcomes are treated. Returns both.
-first_bins <- function(scan, bin_width, model) {
-  per_width <- sql_number(scan$source, 1 / bin_width)
-  bins <- receive_bins(scan, bins_query(scan, per_width))
+first_bins <- function(scan, query_of, model) {
+  bins <- receive_bins(scan, query_of(scan))
   treatment <- treatment_for(bins, scan$outcome)
   if (treatment != scan$outcome$treatment) {
     scan$outcome$treatment <- treatment
-    bins <- receive_bins(scan, bins_query(scan, per_width))
+    bins <- receive_bins(scan, query_of(scan))
   }
   scan$has_fractions <- treatment == "shares" && 0.5 %in% bins$y[bins$is_used]
+  scan$has_bare_proportions <- treatment == "shares" && any(bins$uneven[bins$is_used] > 0) &&
+    !scan$is_weighted && scan$outcome$type != "counts"
   list(scan = scan, bins = with_events(bins, scan, model))
 }
 
@@ -51,8 +52,9 @@ with_events <- function(bins, scan, model) {
   if (scan$outcome$treatment == "shares") {
     bins <- split_fractions(bins)
   }
-  outcomes <- as_outcomes(bins$y, model$event, label_of(model$outcome), scan$source$call)
-  bins$event <- as.double(is_event(outcomes))
+  y <- if (is.factor(bins$y)) as.character(bins$y) else bins$y
+  bins$y <- as_outcomes(y, model$event, label_of(model$outcome), scan$source$call)$y
+  bins$event <- as.double(equals_event(bins$y, model$event))
   bins
 }
 
@@ -69,7 +71,7 @@ group_keys <- function(bins, scan, model) {
   keys
 }
 
-check_marks <- function(bins, scan, data) {
+check_marks <- function(bins, scan, about) {
   call <- scan$source$call
   offenders <- function(mark, least, greatest = least) {
     ends <- run_query(scan$source, sql_select(
@@ -87,15 +89,13 @@ check_marks <- function(bins, scan, data) {
   }
   if (marks[["bad_count"]] %in% bins$low) {
     where <- offenders("bad_count", "LEAST(ones, zeros)", "GREATEST(ones, zeros)")$where
-    abort(sprintf("`%s` has a negative or infinite count in %s.", data$y_name, where),
-          "Give the events and then the non-events, as in `cbind(k, n - k)`.", call = call)
+    abort_counts(about$y_name, where, call)
   }
   if (marks[["outside"]] %in% bins$low) {
     outside <- offenders("outside", "x")
     if (scan$scale == "log_odds") {
-      abort(sprintf("`%s` has log odds beyond 1e100 in %s.", data$x_name, outside$where),
-            "Scale them down, and mark missing ones as NA.", call = call)
+      abort_huge_scores(about$x_name, outside$where, call)
     }
-    abort_outside(data$x_name, outside$where, outside$ends, call)
+    abort_outside(about$x_name, outside$where, outside$ends, call)
   }
 }

@@ -72,8 +72,8 @@ treatment_for <- function(bins, outcome) {
 
 # Makes two of each bin of fractions: one of 1s, which keeps the count of rows, and one of 0s.
 split_fractions <- function(bins) {
+  bins$is_fraction <- is_fraction <- bins$y %in% 0.5
   is_rest <- startsWith(names(bins), "rest_")
-  is_fraction <- bins$y %in% 0.5
   bins$y[is_fraction] <- 1
   ones <- bins[!is_rest]
   zeros <- ones[is_fraction, ]

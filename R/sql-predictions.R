@@ -1,11 +1,8 @@
 # Predictions in SQL, on the `scale` that they were given in: "probability" or "log_odds".
 
-largest_log_odds <- 1e100
-
 # A prediction's `expression`, with the argument of an outermost plogis() as its `log_odds`.
-with_log_odds <- function(expression) {
-  is_logistic <- rlang::is_call(expression, "plogis", n = 1, ns = c("", "stats"))
-  list(expression = expression, log_odds = if (is_logistic) expression[[2]])
+with_log_odds <- function(expression, env) {
+  list(expression = expression, log_odds = log_odds_of(expression, env))
 }
 
 scale_of <- function(prediction) {

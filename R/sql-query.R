@@ -8,28 +8,29 @@ marks <- mark_unit *
 # Far more than any summary needs. It stops an outcome with endless values from flooding R.
 most_result_rows <- 5e6
 
-# What the queries about one of a model's predictions need to know.
-new_scan <- function(source, model, prediction, wants_deciles = FALSE, wants_squares = FALSE) {
+# What the queries about a model's `i`th prediction need to know.
+new_scan <- function(source, model, i, wants_deciles = FALSE) {
+  predictions <- lapply(model$predictions, with_log_odds, model$env)
   scan <- list(
     source = source,
     keys = names(numbered(model$by, "g")),
     outcome = sql_outcome(source, model),
-    scale = scale_of(prediction),
+    scale = scale_of(predictions[[i]]),
     epsilon = model$epsilon,
     is_weighted = !rlang::quo_is_null(model$weights),
     wants_deciles = wants_deciles,
-    wants_squares = wants_squares
+    wants_squares = identical(model$weighting, "sampling")
   )
   is_text <- c(vapply(source$columns[model$by], is.character, TRUE), scan$outcome$type == "text")
-  c(scan, list(texts = c(scan$keys, "y")[is_text], rows = rows_query(scan, model, prediction)))
+  rows <- rows_query(scan, model, predictions[[i]], rivals = unname(predictions[-i]))
+  c(scan, list(texts = c(scan$keys, "y")[is_text], rows = rows))
 }
 
 # A subquery of the keys `g1`, `g2`, ..., the outcome's columns, the prediction `x`, the weight `w`,
 # and `z`: the log odds, a mark, or NULL if a number is missing. `rivals` are other forecasters,
 # who must be judged on the same rows.
-rows_query <- function(scan, model, prediction) {
+rows_query <- function(scan, model, prediction, rivals) {
   source <- scan$source
-  rivals <- Filter(function(rival) !identical(rival, prediction), model$predictions)
   numbers <- c(
     x = sql_prediction(source, prediction, model$env),
     w = if (scan$is_weighted) {
@@ -61,7 +62,7 @@ log_odds_or_mark <- function(scan, numbers) {
   has_counts <- scan$outcome$type == "counts"
   reading <- sql_reading(source, "x", scan$scale, scan$epsilon)
   is_moderate <- if (scan$scale == "log_odds") {
-    sprintf("ABS(%s) <= %s", reading$z, number(largest_log_odds))
+    sprintf("(ABS(x) <= %s OR ABS(x) = %s)", number(largest_log_odds), number(Inf))
   }
   cases <- rbind(
     # With the prediction alone, the usual case can come first.
@@ -81,8 +82,41 @@ log_odds_or_mark <- function(scan, numbers) {
 # `per_width` is SQL for 1 / width, which is NULL for rows to leave out if `is_partial`.
 bins_query <- function(scan, per_width, is_partial = FALSE) {
   source <- scan$source
-  placed <- placed_columns(scan, per_width)
-  wanted <- if (is_partial) paste("WHERE", per_width, "IS NOT NULL")
+  position <- paste("z *", per_width)
+  bin <- sql_floor(source, position)
+  p <- sql_probability(scan)
+  columns <- c(
+    bin = bin,
+    # The offset from the middle of the bin.
+    d = paste(position, "-", bin, "-", sql_number(source, 0.5)),
+    if (scan$wants_deciles) c(p = p, decile = sql_floor(source, paste("10 *", p)))
+  )
+  powers <- list(NULL, "d", "d * d", "d * d * d", "(d * d) * (d * d)", "(d * d) * (d * d) * d")
+  power_sums <- function(prefix, ...) sums_of_terms(numbered(powers, prefix, first = 0), ...)
+  # The power sums under w, under w^2, and under w^2 y (1 - y).
+  sums <- function(w, share) {
+    c(
+      power_sums("sum", w, share),
+      if (scan$wants_squares) power_sums("square", w, w, share),
+      if (scan$wants_squares && identical(share, "share")) power_sums("tie", w, w, share, "rest"),
+      if (scan$wants_deciles) sums_of_terms(list(expected = "p"), w, share)
+    )
+  }
+  grouped_query(scan, columns, sums, if (is_partial) paste("WHERE", per_width, "IS NOT NULL"))
+}
+
+# Groups the rows by their keys, their outcome, and the `bin` and any `decile` among `columns`.
+# `sums_of` writes the sums, given the names of a row's weight and share, or NULL for none. For a
+# fraction it is asked again, about the `rest` that goes to the 0s.
+grouped_query <- function(scan, columns, sums_of, where = NULL) {
+  source <- scan$source
+  placed <- c(
+    rlang::set_names(c(scan$keys, "z")), outcome_classes(source, scan$outcome), columns,
+    weight_columns(scan)
+  )
+  w <- if ("w" %in% names(placed)) "w"
+  is_split <- scan$outcome$treatment == "shares"
+  rest <- if (is_split) sums_of(w, "rest")
   labels <- rlang::set_names(c(scan$keys, "y"))
   places <- rlang::set_names(intersect(c("bin", "decile"), names(placed)))
   sql_select(
@@ -91,61 +125,37 @@ bins_query <- function(scan, per_width, is_partial = FALSE) {
       replace(places, TRUE, sql_double(source, places)),
       row_count = sql_double(source, "COUNT(*)"), low = "MIN(z)", high = "MAX(z)",
       weight_fraction = if (scan$is_weighted) "MAX(weight_fraction)",
-      sums_of(scan)
+      sums_of(w, if (is_split) "share"),
+      if (is_split) rlang::set_names(rest, paste0("rest_", names(rest))),
+      # Above 0 for a fraction other than a half.
+      uneven = if (is_split) "MAX(ABS(share - rest) * rest)"
     ),
-    subquery(sql_select(placed, scan$rows, wanted, source$dialect$barrier)),
+    subquery(sql_select(placed, scan$rows, where, source$dialect$barrier)),
     "GROUP BY", toString(paste0("brcal_rows.", c(labels, places))),
     "LIMIT", sprintf("%.0f", most_result_rows)
   )
 }
 
-# Each row's bin, its offset `d` from the middle, and its whole weight `w`, if it has one.
-placed_columns <- function(scan, per_width) {
+# A row's whole weight `w`, if it has one, and the fraction in the weight that the user gave.
+weight_columns <- function(scan) {
   source <- scan$source
-  position <- paste("z *", per_width)
-  bin <- sql_floor(source, position)
-  reading <- sql_reading(source, "x", scan$scale, scan$epsilon)
-  p <- sql_case(reading$is_valid, reading$p)
-  weights <- c(
-    # A bad weight must not overflow the sums before it is reported.
-    if (scan$is_weighted) sql_case(paste("ABS(w) <", sql_number(source, Inf)), "w"),
-    if (scan$outcome$type == "counts") "total"
-  )
+  # A bad weight must not overflow the sums before it is reported.
+  given <- if (scan$is_weighted) sql_case(paste("ABS(w) <", sql_number(source, Inf)), "w")
+  factors <- c(given, if (scan$outcome$type == "counts") "total")
   c(
-    rlang::set_names(c(scan$keys, "z")),
-    outcome_classes(source, scan$outcome),
-    bin = bin,
-    d = paste(position, "-", bin, "-", sql_number(source, 0.5)),
-    w = if (length(weights) > 0) paste(weights, collapse = " * "),
-    weight_fraction = if (scan$is_weighted) paste(weights[1], "-", sql_floor(source, weights[1])),
-    if (scan$wants_deciles) c(p = p, decile = sql_floor(source, paste("10 *", p)))
+    w = if (length(factors) > 0) paste(factors, collapse = " * "),
+    weight_fraction = if (scan$is_weighted) paste(given, "-", sql_floor(source, given))
   )
 }
 
-# The power sums of d under each weighting: `sum0` to `sum5` under w, `square0` to `square5` under
-# w^2, and `tie0` to `tie5` under w^2 y (1 - y). Those named `rest_` are for the 0s in a fraction.
-sums_of <- function(scan) {
-  w <- if (scan$is_weighted || scan$outcome$type == "counts") "w"
-  sum_of <- function(...) {
-    if (length(c(...)) > 0) sprintf("SUM(%s)", paste(c(...), collapse = " * "))
-  }
-  powers <- list(NULL, "d", "d * d", "d * d * d", "(d * d) * (d * d)", "(d * d) * (d * d) * d")
-  power_sums <- function(prefix, ...) {
-    unlist(numbered(lapply(powers, function(power) sum_of(..., power)), prefix, first = 0))
-  }
-  for_share <- function(share) {
-    c(
-      power_sums("sum", w, share),
-      if (scan$wants_squares) power_sums("square", w, w, share),
-      expected = if (scan$wants_deciles) sum_of(w, share, "p")
-    )
-  }
-  if (scan$outcome$treatment != "shares") {
-    return(for_share(NULL))
-  }
-  rest <- for_share("rest")
-  c(
-    for_share("share"), rlang::set_names(rest, paste0("rest_", names(rest))),
-    if (scan$wants_squares) power_sums("tie", w, w, "share", "rest")
-  )
+sql_probability <- function(scan) {
+  reading <- sql_reading(scan$source, "x", scan$scale, scan$epsilon)
+  sql_case(reading$is_valid, reading$p)
+}
+
+# The sum of each of `terms` times the factors in `...`. A sum of nothing is left to COUNT(*).
+sums_of_terms <- function(terms, ...) {
+  unlist(lapply(terms, function(term) {
+    if (length(c(..., term)) > 0) sprintf("SUM(%s)", paste(c(..., term), collapse = " * "))
+  }))
 }

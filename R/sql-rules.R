@@ -67,3 +67,10 @@ sql_exp <- function(sql, number) {
 sql_logistic <- function(sql, number) {
   sql_case(paste(sql, c("> 700", "< -709.78")), number(c(1, 0)), sprintf("1 / (1 + EXP(-%s))", sql))
 }
+
+# log(1 + exp(u)).
+sql_softplus <- function(sql, number) {
+  sprintf(
+    "(GREATEST(%1$s, %2$s) + LN(1 + EXP(-LEAST(ABS(%1$s), %3$s))))", sql, number(0), number(700)
+  )
+}

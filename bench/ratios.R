@@ -60,8 +60,35 @@ compare(
 rm(million, grouped, groups)
 
 large <- simulate(1e7)
-compare("brcal() on 1e7 rows / x + y", 2, boldest(large), large$x + large$y)
-compare("bayes_ms() on 1e7 rows / x + y", 1, bayes_ms(large$x, large$y), large$x + large$y)
+against_sum <- function(work, most, call) {
+  compare(paste(work, "on 1e7 rows / x + y"), most, {{ call }}, large$x + large$y, rounds = 7)
+}
+against_sum("bayes_ms()", 0.6, bayes_ms(large$x, large$y))
+against_sum("brcal()", 1.2, boldest(large))
+wide <- transform(
+  large, factor = factor(y, 0:1, c("no", "yes")), text = c("no", "yes")[y + 1],
+  group = sample(sprintf("site %d", 1:100), 1e7, TRUE), day = sample(1000, 1e7, TRUE)
+)
+against_sum("recalibrate()", 1, recalibrate(y ~ x, wide))
+against_sum("recalibrate(), factor outcome,", 1, recalibrate(factor ~ x, wide, event = "yes"))
+against_sum("recalibrate(), text outcome,", 2, recalibrate(text ~ x, wide, event = "yes"))
+against_sum("recalibrate(), 100 groups,", 4, recalibrate(y ~ x, wide, by = "group"))
+by_group <- recalibrate(y ~ x, wide, by = "group")
+against_sum("predict(), 100 groups,", 3, predict(by_group, wide))
+against_sum("assess_calibration()", 8, assess_calibration(y ~ x, wide))
+against_sum("validate_recalibration()", 12, validate_recalibration(y ~ x, wide))
+against_sum("plot_reliability()", 12, plot_reliability(y ~ x, wide))
+against_sum("monitor_calibration(), 1,000 periods,", 6, monitor_calibration(y ~ x, wide, "day"))
+for (curve in c("spline", "beta")) {
+  against_sum(sprintf("recalibrate(), %s,", curve), 2, recalibrate(y ~ x, wide, curve = curve))
+}
+compare(
+  "recalibrate(), isotonic, on 1e7 rows / order(x)", 1,
+  recalibrate(y ~ x, wide, curve = "isotonic"), order(wide$x), rounds = 3
+)
+rm(wide)
+leave_one_out <- function(n) validate_recalibration(y ~ x, large[seq_len(n), ], folds = n)
+compare("Leaving one out of 16,000 rows / of 4,000", 8, leave_one_out(16000), leave_one_out(4000), rounds = 2)
 compare(
   "lineplot(thin_to = 500) on 1e7 rows / bayes_ms()", 2,
   lineplot(large$x, large$y, c(0.95, 0.9, 0.8), thin_to = 500), bayes_ms(large$x, large$y)
@@ -72,13 +99,21 @@ compare("brcal() on 1e8 rows / on 1e7 rows", 12, boldest(huge), boldest(large), 
 rm(large, huge)
 invisible(gc())
 
-for (n in c(1e7, 1e8)) {
-  # In a new process, which has no freed memory to use again.
-  growth <- callr::r(function(n, simulate, peak_growth) {
-    rows <- simulate(n)
+# In a new process, which has no freed memory to use again.
+extra_megabytes <- function(make_rows, fit) {
+  callr::r(function(make_rows, fit, peak_growth) {
+    rows <- eval(make_rows)
     library(BRcal)
-    peak_growth(brcal(rows$x, rows$y, print_level = 0))
-  }, list(n, simulate, peak_growth))
-  work <- sprintf("MB beyond input and result, brcal() on 1e%.0f rows", log10(n))
-  report(work, growth - 8 * n / 2^20, 64)
+    growth <- peak_growth(result <- eval(fit))
+    growth - as.double(object.size(result)) / 2^20
+  }, list(make_rows, fit, peak_growth))
+}
+
+for (n in c(1e7, 1e8)) {
+  make_rows <- bquote(.(simulate)(.(n)))
+  fits <- list(quote(brcal(rows$x, rows$y, print_level = 0)), quote(recalibrate(y ~ x, rows)))
+  for (fit in fits) {
+    work <- sprintf("MB beyond input and result, %s() on 1e%.0f rows", format(fit[[1]]), log10(n))
+    report(work, extra_megabytes(make_rows, fit), 64)
+  }
 }

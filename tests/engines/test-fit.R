@@ -1,6 +1,6 @@
 test_that("a fit takes one scan and matches the fit in memory", {
   expect_length(scan_sizes(expect_as_in_memory(y ~ p, forecasts, lazy = table)), 1)
-  expect_as_in_memory(y ~ p, forecasts, weights = w, by = "site", lazy = table)
+  expect_as_in_memory(y ~ p, forecasts, weights = w, weighting = "counts", by = "site", lazy = table)
   expect_as_in_memory(y ~ p, forecasts, t = c(0.9, 0.2), fun = boldness_path, lazy = table)
   expect_equal(
     confint(recalibrate(y ~ p, table)), confint(recalibrate(y ~ p, forecasts)), tolerance = 1e-6
@@ -23,7 +23,7 @@ test_that("an assessment matches, except for what needs ranks", {
   rows <- subset(rows, !rival %in% 0:1 | rival == y)
   ranked <- c("auc", "miscalibration", "discrimination")
   unranked <- function(formula, data) {
-    result <- assess_calibration(formula, data, weights = "w", by = "site")
+    result <- assess_calibration(formula, data, weights = "w", weighting = "counts", by = "site")
     expect_equal(all(is.na(result[ranked])), inherits(data, "tbl_lazy"))
     result[setdiff(names(result), ranked)]
   }
@@ -43,7 +43,7 @@ test_that("a table's summary merges with one made in R", {
 test_that("steep fits query again for finer bins", {
   rows <- transform(forecasts, p = ifelse(site == "b", p, 0.5 + (p - 0.5) * 1e-4))
   expect_gt(length(scan_sizes(expect_as_in_memory(y ~ p, rows, by = "site"))), 1)
-  expect_as_in_memory(y ~ p, subset(rows, site == "a"), weights = w)
+  expect_as_in_memory(y ~ p, subset(rows, site == "a"), weights = w, weighting = "counts")
 
   separated <- put(engine, transform(forecasts, y = as.integer(p > 0.5)))
   expect_warning(fit <- recalibrate(y ~ p, separated, "mle"), class = "brcal_warning_separation")

@@ -19,17 +19,15 @@ test_that("log odds of any size reach their bins exactly", {
   z <- c(-1e100, -1e19, -800, -1e-300, 0, 800, 900, 1000, 1100, 2^53 + 2, 3e18, 1e99, 1e100)
   lazy <- put(engine, data.frame(z = c(z, -Inf, Inf, Inf, NaN), y = 1L))
   summary <- summarize_predictions(y ~ plogis(z), lazy)
-  bins <- summary$summaries[[1]]$bins
-  expect_identical(bins$low, z)
-  expect_identical(bins$start, floor(z * 64) / 64)
-  expect_equal(summary$summaries[[1]][c("zeros", "ones")], list(zeros = 0:1, ones = c(0, 2)))
+  points <- summary$summaries$weights$points
+  expect_identical(points, list(ends = 15, log_odds = c(z, -Inf, Inf), weight = c(rep(1, 14), 2)))
   expect_equal(summary$dropped, 1)
   beyond <- put(engine, data.frame(z = c(-1e101, 0, 1e300), y = 1L))
   expect_error(recalibrate(y ~ plogis(z), beyond), "1e100 in 2 rows", class = "brcal_error")
 })
 
 test_that("epsilon clamps log odds, infinite ones too", {
-  rows <- rbind(transform(scores, z = z / 30), data.frame(z = c(-Inf, Inf, 1e200), y = 1L))
+  rows <- rbind(transform(scores, z = z / 30), data.frame(z = c(-Inf, Inf, 1e99), y = 1L))
   lazy <- put(engine, rows)
   expect_as_in_memory(y ~ plogis(z), rows, epsilon = 0.01, lazy = lazy)
   expect_augmented(recalibrate(y ~ plogis(z), rows, epsilon = 0.01), lazy)

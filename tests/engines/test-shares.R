@@ -51,7 +51,8 @@ test_that("a tie is half an event, and distinct proportions share their bins", {
   lazy <- put(engine, rows)
   mle <- function(data) coef(recalibrate(y ~ p, data, "mle"))
   expect_equal(mle(lazy), mle(doubled), tolerance = 1e-7)
-  expect_lte(max(scan_sizes(recalibrate(rival ~ few, lazy))), 11)
+  expect_lte(max(scan_sizes(recalibrate(rival ~ few, lazy, weights = id))), 11)
+  expect_warning(recalibrate(rival ~ few, lazy), "number of trials", class = "brcal_warning")
 })
 
 test_that("fractions beside other numbers are values, and bad counts are errors", {
@@ -62,49 +63,19 @@ test_that("fractions beside other numbers are values, and bad counts are errors"
   expect_error(recalibrate(cbind(k, site) ~ p, lazy), "text", class = "brcal_error")
 })
 
-scanned <- function(outcome, weights = NULL) {
-  model <- list(
-    outcome = substitute(outcome), predictions = list(list(expression = quote(p))), event = 1,
-    weights = rlang::enquo(weights), by = character(), epsilon = 0, env = globalenv()
-  )
-  source <- BRcal:::sql_source(dplyr::filter(lazy, .data$id > 4), NULL)
-  scan <- BRcal:::new_scan(source, model, model$predictions[[1]], wants_squares = TRUE)
-  bins <- BRcal:::first_bins(scan, 1 / 64, model)$bins
-  bins[bins$is_used, ]
-}
-
-# `w` and `y` are each row's whole weight and its share of events.
-expect_power_sums <- function(bins, w, y) {
-  kept <- tallies$id > 4 & w > 0
-  position <- 64 * qlogis(tallies$p[kept])
-  powers <- outer(position - floor(position) - 0.5, 0:5, `^`)
-  expect_sums <- function(prefix, events, weights) {
-    chosen <- bins[bins$event %in% events, ]
-    wanted <- rowsum(weights[kept] * powers, floor(position))
-    got <- rowsum(as.matrix(chosen[paste0(prefix, 0:5)]), chosen$bin)
-    testthat::expect_equal(got[got[, 1] > 0, ], wanted[wanted[, 1] > 0, ], ignore_attr = TRUE,
-                           tolerance = 1e-11)
+test_that("sampling weights work as in memory, with any kind of outcome", {
+  for (formula in c(y ~ p, rival ~ p, cbind(k, n - k) ~ p)) {
+    rows <- tallies[-(1:4), ]
+    kept <- dplyr::filter(lazy, .data$id > 4)
+    expect_as_in_memory(formula, rows, weights = w, weighting = "sampling", by = "site", lazy = kept)
   }
-  expect_sums("sum", 1, w * y)
-  expect_sums("sum", 0, w * (1 - y))
-  expect_sums("square", 1, w^2 * y)
-  expect_sums("square", 0, w^2 * (1 - y))
-  if (!all(y[kept] %in% 0:1)) {
-    expect_sums("tie", 0:1, w^2 * y * (1 - y))
-  }
-  testthat::expect_equal(sum(bins$row_count), sum(kept))
-}
-
-test_that("a scan gives the sums of squared weights on request", {
-  expect_power_sums(scanned(y), rep(1, 3000), tallies$y)
-  expect_power_sums(scanned(y, w), tallies$w, tallies$y)
-  expect_power_sums(scanned(rival, w), tallies$w, tallies$rival)
-  expect_power_sums(scanned(cbind(k, n - k), w), tallies$w * tallies$n, tallies$rate)
+  timid <- y ~ I(0.5 + (p - 0.5) * 1e-4)
+  expect_as_in_memory(timid, rows, weights = rival, weighting = "sampling", lazy = kept)
+  expect_error(recalibrate(y ~ p, lazy, cluster = site), "needs the rows", class = "brcal_error")
 })
 
-test_that("a scan says whether any weight that it uses is not whole", {
-  expect_true(any(scanned(y, w)$weight_fraction > 0))
-  expect_true(any(scanned(y, ifelse(id == 9, 1 + 1e-12, 1e17))$weight_fraction > 0))
-  expect_false(any(scanned(y, 2 * w)$weight_fraction > 0))
-  expect_false(any(scanned(ifelse(w > 2, NA, y), w)$weight_fraction > 0))
+test_that("weights that are not whole warn, if they are used", {
+  expect_warning(recalibrate(y ~ p, table, weights = w), class = "brcal_warning_weights")
+  expect_silent(recalibrate(y ~ p, table, weights = 2 * w))
+  expect_silent(recalibrate(ifelse(w > 2, NA, y) ~ p, table, weights = w))
 })

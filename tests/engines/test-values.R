@@ -6,7 +6,7 @@ test_that("NULL and NaN follow na.action", {
   rows$site[7] <- NA
   lazy <- put(engine, rows)
   expect_as_in_memory(y ~ p, rows, lazy = lazy)
-  expect_as_in_memory(y ~ p, rows, weights = w, by = "site", lazy = lazy)
+  expect_as_in_memory(y ~ p, rows, weights = w, weighting = "counts", by = "site", lazy = lazy)
   expect_error(recalibrate(y ~ p, lazy, na.action = na.fail), "4 rows", class = "brcal_error")
 })
 
@@ -15,7 +15,7 @@ test_that("values out of range are errors", {
     engine, transform(forecasts, p = replace(p, 1:2, c(55, 70)), w = replace(w, 3:4, c(-1, Inf)))
   )
   expect_error(recalibrate(y ~ p, lazy), "2 rows.*divide by 100", class = "brcal_error")
-  expect_error(recalibrate(y ~ rival, lazy, weights = w), "2 rows", class = "brcal_error")
+  expect_error(recalibrate(y ~ rival, lazy, weights = w, weighting = "counts"), "2 rows", class = "brcal_error")
   expect_error(recalibrate(y ~ site, lazy), "not text", class = "brcal_error")
   expect_error(recalibrate(y ~ nothing, lazy), "no column", class = "brcal_error")
   expect_error(recalibrate(site ~ rival, lazy), '"a", "b", "c"', class = "brcal_error")
@@ -37,7 +37,7 @@ test_that("REAL, decimal, boolean and big integer columns work", {
     engine, rows, c(p = "REAL", rival = "DECIMAL(6, 4)", w = "DECIMAL(3, 1)", y = "BIGINT")
   )
   expect_as_in_memory(won ~ p, rows, lazy = lazy)
-  expect_as_in_memory(y ~ rival, rows, weights = w, lazy = lazy)
+  expect_as_in_memory(y ~ rival, rows, weights = w, weighting = "counts", lazy = lazy)
   skip_if(engine$name == "mariadb", "Its booleans are integers.")
   expect_error(recalibrate(y ~ won, lazy), "must be numeric", class = "brcal_error")
 })

@@ -39,8 +39,8 @@ test_that("outcomes that are not counts of events are refused or warned of", {
 })
 
 test_that("no events mirrors all events", {
-  none <- expect_trouble(recalibrate(0 * y ~ x, rows), "separation")
-  all <- expect_trouble(recalibrate(0 * y + 1 ~ 1 - x, rows), "separation")
+  none <- expect_trouble(recalibrate(0 * y ~ x, rows, "mle"), "separation")
+  all <- expect_trouble(recalibrate(0 * y + 1 ~ 1 - x, rows, "mle"), "separation")
   expect_equal(glance(none)$posterior_before, glance(all)$posterior_before)
   expect_equal(predict(none, rows), 1 - predict(all, rows))
   expect_trouble(bayes_ms(x, y > 1), "separation")

@@ -3,7 +3,6 @@
 use brcal_core::data::census::{Census, Columns};
 use brcal_core::data::coding::code_rows;
 use brcal_core::data::column::Column;
-use brcal_core::numeric::interval::Interval;
 use extendr_api::prelude::*;
 
 use crate::columns::{column, index, scale};
@@ -47,7 +46,6 @@ fn engine_census(data: Robj, session: Robj) -> List {
         };
         let census =
             session.run(columns.outcomes.count() / 4, |work| Census::of(&columns, work))?;
-        let weights = census.weights.unwrap_or(Interval::point(1.0));
         let counts = |counts: &[usize]| Doubles::from_values(counts.iter().map(|&n| n as f64));
         let first_rows: Vec<usize> =
             census.outcomes.entries.iter().map(|entry| entry.1 + 1).collect();
@@ -55,8 +53,7 @@ fn engine_census(data: Robj, session: Robj) -> List {
             incomplete: census.incomplete,
             bad_weight: census.bad_weight,
             bad_forecaster: census.bad_forecaster.map_or(0, |place| place + 1),
-            least_weight: weights.low,
-            most_weight: weights.high,
+            most_weight: census.most_weight,
             total_weight: census.total_weight,
             fractional_weight: census.fractional_weight,
             uneven_share: census.uneven_share,

@@ -9,8 +9,7 @@ use crate::data::groups::Index;
 use crate::data::predictions::Scale;
 use crate::data::rows::BLOCK_ROWS;
 use crate::numeric::error::Result;
-use crate::numeric::interval::Interval;
-use crate::numeric::math::{at_least, at_most};
+use crate::numeric::math::at_least;
 use crate::numeric::simd::vectorized;
 use crate::numeric::work::{Work, runs};
 
@@ -34,7 +33,7 @@ pub struct Census {
     pub bad_weight: bool,
     /// The first forecaster with a prediction out of range.
     pub bad_forecaster: Option<usize>,
-    pub weights: Option<Interval>,
+    pub most_weight: f64,
     pub total_weight: f64,
     pub fractional_weight: bool,
     /// Whether any share is other than a half.
@@ -131,8 +130,7 @@ impl Census {
 
     #[inline(always)]
     fn add_weight(&mut self, weight: f64) {
-        let Interval { low, high } = self.weights.unwrap_or(Interval::point(weight));
-        self.weights = Some(Interval::new(at_most(low, weight), at_least(high, weight)));
+        self.most_weight = at_least(self.most_weight, weight);
         self.total_weight += weight;
         self.fractional_weight |= !is_whole(weight);
     }
@@ -147,7 +145,7 @@ impl Census {
         self.incomplete += other.incomplete;
         self.bad_weight |= other.bad_weight;
         self.bad_forecaster = self.bad_forecaster.or(other.bad_forecaster);
-        self.weights = self.weights.into_iter().chain(other.weights).reduce(Interval::hull);
+        self.most_weight = self.most_weight.max(other.most_weight);
         self.total_weight += other.total_weight;
         self.fractional_weight |= other.fractional_weight;
         self.uneven_share |= other.uneven_share;

@@ -90,7 +90,8 @@ impl Batch<'_> {
         let x = &self.x[start..start + results.len()];
         self.reading.load(x, results);
         let is_invalid = |i: usize| results[i].is_nan() & !x[i].is_nan();
-        let is_needed = |i: usize| self.index.map_or(true, |index| index.group_of(start + i).is_some());
+        let is_needed =
+            |i: usize| self.index.map_or(true, |index| index.group_of(start + i).is_some());
         if (0..x.len()).fold(false, |any, i| any | is_invalid(i))
             && (0..x.len()).any(|i| is_invalid(i) && is_needed(i))
         {

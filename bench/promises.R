@@ -1,0 +1,72 @@
+# The statistical promises, by simulation: the size of the tests and the coverage of the intervals.
+
+library(BRcal)
+set.seed(1)
+runs <- as.integer(c(commandArgs(trailingOnly = TRUE), 2000)[1])
+
+calibrated <- function(z) {
+  data.frame(x = plogis(z), y = rbinom(length(z), 1, plogis(z)), w = 1, event = seq_along(z))
+}
+
+# Each design has the distribution of the log odds, and makes a data set of calibrated forecasts.
+designs <- list(
+  "1,000 independent rows" = list(mean = 0, make = function() calibrated(rnorm(1000))),
+  "1,000 rows, weights uniform on 500 to 3,000" = list(
+    mean = 0, weighting = "sampling",
+    make = function() transform(calibrated(rnorm(1000)), w = runif(1000, 500, 3000))
+  ),
+  "20,000 rows, 3% events, 3% of non-events kept" = list(
+    mean = -4, weighting = "sampling",
+    make = function() {
+      rows <- calibrated(rnorm(20000, -4))
+      rows$w[rows$y == 0] <- 1 / 0.03
+      rows[rows$y == 1 | runif(20000) < 0.03, ]
+    }
+  ),
+  "200 events, each repeated 1 to 30 times" = list(
+    mean = 0, cluster = "event",
+    make = function() calibrated(rnorm(200))[rep(1:200, sample(30, 200, TRUE)), ]
+  )
+)
+
+# The values that the intervals should cover, by numerical integration.
+truths <- function(mean) {
+  z <- qnorm(ppoints(1e6), mean)
+  p <- plogis(z)
+  c(
+    gamma = 1, calibration_in_the_large = 0, oe_ratio = 1, brier = mean(p * (1 - p)),
+    auc = sum(p * (cumsum(1 - p) - (1 - p) / 2)) / (sum(p) * sum(1 - p))
+  )
+}
+
+# Each run is a group, so that one call serves them all.
+rates <- function(design) {
+  rows <- vctrs::vec_rbind(!!!replicate(runs, design$make(), simplify = FALSE), .names_to = "run")
+  honest <- function(fun, ...) {
+    fun(y ~ x, rows, ..., weights = "w", by = "run", weighting = design$weighting, cluster = design$cluster)
+  }
+  as_counts <- assess_calibration(y ~ x, rows, weights = "w", by = "run", weighting = "counts")
+  scores <- honest(assess_calibration, conf.level = 0.95)
+  deltas <- confint(honest(recalibrate, method = "mle"), "delta")
+  truth <- truths(design$mean)
+  covers <- function(name) {
+    mean(scores[[paste0(name, "_low")]] <= truth[name] & truth[name] <= scores[[paste0(name, "_high")]])
+  }
+  100 * c(
+    rejects_as_counts = mean(as_counts$lrt_p < 0.05), rejects = mean(scores$lrt_p < 0.05),
+    shape_p_below_0.001 = mean(scores$shape_p < 0.001),
+    delta = mean(deltas$lower <= 1 & 1 <= deltas$upper), vapply(names(truth), covers, 0)
+  )
+}
+
+cat("Percentages of", runs, "runs. The 5% test, then the coverage of 95% intervals.\n")
+print(round(vapply(designs, rates, double(9)), 1))
+
+# The mean number of periods between false alarms.
+between_alarms <- function(size, periods = 2e5) {
+  x <- runif(size * periods)
+  rows <- data.frame(x, y = rbinom(length(x), 1, x), period = rep(seq_len(periods), each = size))
+  periods / sum(monitor_calibration(y ~ x, rows, "period", change = 2, run_length = 200)$alarm)
+}
+cat("\nPeriods to a false alarm with change = 2 and run_length = 200, by rows in a period:\n")
+print(round(vapply(c("1" = 1, "20" = 20), between_alarms, 0)))

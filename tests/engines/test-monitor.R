@@ -1,0 +1,12 @@
+test_that("monitoring takes one scan, and matches that in memory", {
+  rows <- transform(forecasts, week = id %/% 50L, count = id %% 3L, tied = replace(y, 1:99, 0.5))
+  rows[1:2, c("p", "y", "tied")] <- list(0:1, 0:1, 0:1)
+  lazy <- put(engine, rows)
+  monitor <- function(formula, data, ...) {
+    data.frame(monitor_calibration(formula, data, "week", run_length = 50, ...))
+  }
+  expect_length(scan_sizes(expect_as_in_memory(y ~ p, rows, fun = monitor, lazy = lazy)), 1)
+  expect_as_in_memory(tied ~ p, rows, by = "site", weights = count, fun = monitor, lazy = lazy)
+  expect_as_in_memory(recalibrate(y ~ p, rows, by = "site"), rows, fun = monitor, lazy = lazy)
+  expect_error(monitor_calibration(y ~ p, lazy, site), "as.Date", class = "brcal_error")
+})
