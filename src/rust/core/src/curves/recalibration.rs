@@ -1,0 +1,163 @@
+//! Fits a curve of any family, then applies the published method to its output.
+
+use crate::curves::averaging::rising_spline;
+use crate::curves::beta::Beta;
+use crate::curves::curve::{Curve, Fallback};
+use crate::curves::ends::Ended;
+use crate::curves::family::Family;
+use crate::curves::isotonic::{Isotonic, steps};
+use crate::curves::knots::{distinct, sorted_nodes};
+use crate::curves::resolution::check_curve;
+use crate::curves::smooth::Smooth;
+use crate::data::bin::Bin;
+use crate::data::nodes::Node;
+use crate::data::rows::Rows;
+use crate::llo::adjustment::Adjustment;
+use crate::llo::boldness::{Goal, Limits, Stop, best_calibrated, boldest};
+use crate::llo::bounds::Bounds;
+use crate::llo::fit::Fit;
+use crate::llo::mle::Shape;
+use crate::llo::scores::{Scores, scores};
+use crate::numeric::error::{Error, Result};
+use crate::numeric::work::Work;
+
+/// The least weight of rows strictly between 0 and 1 that a curve is fitted to.
+const FEWEST_ROWS: f64 = 20.0;
+
+#[derive(Clone, Copy)]
+pub struct Request<'a> {
+    pub family: Family,
+    /// Their bounds apply to the second step.
+    pub goals: &'a [Goal],
+    /// The prior probability of calibration, for the scores of the maximum likelihood fit.
+    pub prior: f64,
+    pub epsilon: f64,
+}
+
+/// An adjustment that follows the curve.
+#[derive(Clone, Copy, Debug)]
+pub struct Step {
+    pub adjustment: Adjustment,
+    pub stop: Stop,
+    pub scores: Scores,
+}
+
+#[derive(Clone, Debug)]
+pub struct Recalibration {
+    pub curve: Curve,
+    /// Effective ones for a spline, and the number of steps for an isotonic fit.
+    pub degrees_of_freedom: f64,
+    /// After a fitted curve, its adjustment is the identity.
+    pub mle: Step,
+    /// One per goal.
+    pub boldest: Vec<Step>,
+}
+
+/// `parts` are the rows behind `fit`. They may be none, unless [`Family::needs_rows`].
+pub fn recalibrate(
+    fit: &Fit,
+    parts: &[Rows],
+    request: &Request,
+    work: &Work,
+) -> Result<Recalibration> {
+    if request.family.is_linear() {
+        return request.linear(fit, Curve::Identity, work);
+    }
+    let fall_back = |reason| request.linear(fit, Curve::Fallback(reason), work);
+    let nodes = sorted_nodes(fit);
+    if let Some(reason) = obstacle(fit, &nodes) {
+        return fall_back(reason);
+    }
+    let fitted = match request.family {
+        Family::Beta => request.beta(fit, &nodes, work),
+        Family::Spline => request.spline(fit, &nodes, work),
+        _ => request.isotonic(fit, parts, work),
+    };
+    match fitted {
+        Ok(Some(recalibration)) => Ok(recalibration),
+        Ok(None) => fall_back(Fallback::Level),
+        Err(Error::NoConvergence(_)) => fall_back(Fallback::Unstable),
+        Err(error) => Err(error),
+    }
+}
+
+fn obstacle(fit: &Fit, nodes: &[Node]) -> Option<Fallback> {
+    if distinct(nodes, 3) < 3 {
+        Some(Fallback::FewValues)
+    } else if fit.summary.bins.iter().map(Bin::weight).sum::<f64>() < FEWEST_ROWS {
+        Some(Fallback::FewRows)
+    } else {
+        (fit.mle.shape != Shape::Regular).then_some(Fallback::Separated)
+    }
+}
+
+impl Request<'_> {
+    fn linear(&self, fit: &Fit, curve: Curve, work: &Work) -> Result<Recalibration> {
+        let bounds = self.family.restrict(Bounds::NONE);
+        let mle = best_calibrated(fit, &Goal { t: 0.5, prior: 0.5, bounds })?.0.at;
+        fit.check(mle)?;
+        let is_bound = matches!(self.family, Family::Temperature | Family::Shift);
+        let (mle, boldest) = self.second_steps(fit, mle, work)?;
+        let degrees_of_freedom = if is_bound { 1.0 } else { 2.0 };
+        Ok(Recalibration { curve, degrees_of_freedom, mle, boldest })
+    }
+
+    fn beta(&self, fit: &Fit, nodes: &[Node], work: &Work) -> Result<Option<Recalibration>> {
+        let beta = Beta::fit(fit, nodes)?;
+        let degrees = beta.degrees_of_freedom();
+        (degrees > 1.0).then(|| self.smooth(fit, beta, degrees, Curve::Beta, work)).transpose()
+    }
+
+    fn spline(&self, fit: &Fit, nodes: &[Node], work: &Work) -> Result<Option<Recalibration>> {
+        let (spline, degrees) = rising_spline(fit, nodes)?;
+        self.smooth(fit, spline, degrees, Curve::Spline, work).map(Some)
+    }
+
+    fn smooth<C: Smooth + Sync>(
+        &self,
+        fit: &Fit,
+        curve: C,
+        degrees_of_freedom: f64,
+        wrap: fn(Ended<C>) -> Curve,
+        work: &Work,
+    ) -> Result<Recalibration> {
+        let ended = Ended::fit(curve, fit);
+        let (mle, boldest) =
+            self.second_steps(&fit.after(&|z| ended.at(z))?, Adjustment::IDENTITY, work)?;
+        let seconds = boldest.iter().chain([&mle]).map(|step| step.adjustment);
+        check_curve(&fit.summary, &ended.curve, seconds)?;
+        Ok(Recalibration { curve: wrap(ended), degrees_of_freedom, mle, boldest })
+    }
+
+    fn isotonic(&self, fit: &Fit, parts: &[Rows], work: &Work) -> Result<Option<Recalibration>> {
+        assert!(!parts.is_empty(), "an isotonic fit needs the rows");
+        let steps = steps(parts, work)?;
+        if steps.len() < 2 {
+            return Ok(None);
+        }
+        let curve = Isotonic::new(&steps, fit.n);
+        let question = |after: &Fit| self.second_steps(after, Adjustment::IDENTITY, work);
+        let (mle, boldest) = if fit.sandwich.units.is_infinite() {
+            question(&Fit::new(&curve.summary(&steps))?)?
+        } else {
+            curve.solve_after(parts, work, question)?
+        };
+        let degrees_of_freedom = steps.len() as f64;
+        Ok(Some(Recalibration { curve: Curve::Isotonic(curve), degrees_of_freedom, mle, boldest }))
+    }
+
+    /// At `mle` and at each goal. `after` is the fit of what the curve gives.
+    fn second_steps(&self, after: &Fit, mle: Adjustment, work: &Work) -> Result<(Step, Vec<Step>)> {
+        let step = |adjustment, stop, prior| Step {
+            adjustment,
+            stop,
+            scores: scores(after, adjustment, prior, self.epsilon),
+        };
+        let boldest = work.map(self.goals, |goal| {
+            let goal = Goal { bounds: self.family.restrict(goal.bounds), ..*goal };
+            let solution = boldest(after, &goal, Limits::default(), work)?;
+            Ok(step(solution.adjustment, solution.stop, goal.prior))
+        })?;
+        Ok((step(mle, Stop::Converged, self.prior), boldest))
+    }
+}
