@@ -21,7 +21,7 @@ reference:
   - title: The classic functions
     contents: [LLO, bayes_ms, llo_lrt, mle_recal, brcal, plot_params, lineplot]
   - title: Data and conventions
-    contents: [simulated_matches, hockey, BRcal-package]
+    contents: [simulated_matches, simulated_results, hockey, BRcal-package]
 
 articles:
   - title: Guides

@@ -8,6 +8,9 @@ use extendr_api::prelude::*;
 mod adjust;
 mod assess;
 mod census;
+mod classes_data;
+mod classes_fit;
+mod classes_predict;
 mod columns;
 mod fit;
 mod groups;
@@ -30,6 +33,8 @@ extendr_module! {
     use adjust;
     use assess;
     use census;
+    use classes_fit;
+    use classes_predict;
     use fit;
     use likelihood;
     use monitor;

@@ -1,1 +1,32 @@
 //! Forecasts of several classes.
+//!
+//! An adjustment is p = softmax(τ + γz), where z holds the logarithms of a row's predictions. Its
+//! parameters are kept in one vector: a τ for each class, then γ. Adding a constant to every τ
+//! changes nothing, so K classes have K free parameters.
+//!
+//! Rows of several classes have no small summary, so each evaluation is a pass over a `Sample`.
+//! Start at `recalibration.rs`.
+
+mod boldness;
+pub mod check;
+mod cholesky;
+pub mod crossval;
+mod curvature;
+pub mod curve;
+mod descent;
+pub mod design;
+mod edge;
+pub mod fit;
+pub mod forecasts;
+mod loss;
+mod matrix;
+mod mle;
+pub mod observations;
+pub mod predict;
+pub mod recalibration;
+mod sample;
+pub mod shape;
+mod spread;
+pub mod tally;
+mod tile;
+mod vector;

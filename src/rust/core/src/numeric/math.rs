@@ -1,6 +1,6 @@
 //! Branch-free exponentials and logarithms, which vectorize where the C library's do not.
 
-use std::f64::consts::{LN_2, LOG2_E, SQRT_2};
+use std::f64::consts::{FRAC_1_SQRT_2, LN_2, LOG2_E, SQRT_2};
 
 const MANTISSA_BITS: u32 = 52;
 /// Adding this leaves the nearest integer in the low bits of a double.
@@ -84,6 +84,18 @@ pub fn ln_1p_unit(e: f64) -> f64 {
     halvings * LN_2 + twice_atanh((e - halvings) / (e + 2.0 + halvings))
 }
 
+/// ln(x) for x in [0, 1e280].
+#[inline(always)]
+pub fn ln(x: f64) -> f64 {
+    // Lifts subnormal x into the range where the exponent bits mean what they say.
+    let bits = (x * power_of_two(60)).to_bits();
+    let biased_k = bits.wrapping_add(1.0_f64.to_bits() - FRAC_1_SQRT_2.to_bits()) >> MANTISSA_BITS;
+    let near_1 = f64::from_bits(bits.wrapping_sub(biased_k.wrapping_sub(1023) << MANTISSA_BITS));
+    let k = f64::from_bits(ROUNDER.to_bits() + biased_k) - (ROUNDER + (1023.0 + 60.0));
+    let log = k * LN_2_HIGH + (k * LN_2_LOW + twice_atanh((near_1 - 1.0) / (near_1 + 1.0)));
+    if x == 0.0 { f64::NEG_INFINITY } else { log }
+}
+
 /// ln(x / (1 − x)) for x in [0, 1], with one division.
 #[inline(always)]
 pub fn logit(x: f64) -> f64 {
@@ -163,6 +175,8 @@ mod tests {
             assert_close(ln_1p_unit(unit.powi(3)), unit.powi(3).ln_1p());
             let x = 0.25 * (-742.0 * unit * unit).exp();
             assert_close(logit(x), x.ln() - (-x).ln_1p());
+            assert_close(ln(x), x.ln());
+            assert_close(ln(0.5 + 2.0 * unit), (0.5 + 2.0 * unit).ln());
             let x = 0.5 + 0.5 * unit;
             assert_close(logit(x), ((2.0 * x - 1.0) / (1.0 - x)).ln_1p());
         }
@@ -170,6 +184,7 @@ mod tests {
 
     #[test]
     fn the_ends_are_exact() {
+        assert_eq!([0.0, 1.0].map(ln), [-f64::INFINITY, 0.0]);
         assert_eq!([0.0, 0.5, 1.0].map(logit), [-f64::INFINITY, 0.0, f64::INFINITY]);
         assert_eq!([-f64::INFINITY, 0.0, f64::INFINITY].map(logistic), [0.0, 0.5, 1.0]);
     }

@@ -1,0 +1,75 @@
+//! Out-of-fold scores of the original, maximum likelihood and boldest predictions.
+
+use std::collections::BTreeSet;
+
+use crate::classes::curve::Curve;
+use crate::classes::observations::{MISSING, Observations};
+use crate::classes::recalibration::{Request, recalibrate};
+use crate::classes::tally::{HeldOut, held_out};
+use crate::numeric::error::Result;
+use crate::numeric::work::Work;
+
+#[derive(Clone, Copy)]
+pub struct Folds<'a> {
+    /// Each row's fold. A row with none is left out.
+    pub labels: &'a [i32],
+    /// Whether a fold is predicted from those with lower labels, and not from all the others.
+    /// The first is then never scored.
+    pub is_forward: bool,
+}
+
+pub struct Validation {
+    /// The original, the maximum likelihood fit, then one per level.
+    pub methods: Vec<HeldOut>,
+    /// The weight of the rows that were scored.
+    pub n: f64,
+    /// How many training sets had no true maximum of the likelihood.
+    pub irregular_folds: usize,
+    /// How many could not reach a level.
+    pub unreachable_folds: usize,
+}
+
+/// With a single fold there is nothing to train on, and no result.
+pub fn cross_validate(
+    observations: Observations,
+    rows: &[u32],
+    folds: Folds,
+    request: &Request,
+    work: &Work,
+) -> Result<Option<Validation>> {
+    let label = |row: u32| folds.labels[row as usize];
+    let rows_where = |is_kept: &dyn Fn(i32) -> bool| -> Vec<u32> {
+        rows.iter().copied().filter(|&row| label(row) != MISSING && is_kept(label(row))).collect()
+    };
+    // `collect` would first copy and sort every row's label.
+    let mut labels = BTreeSet::new();
+    labels.extend(rows.iter().map(|&row| label(row)).filter(|&label| label != MISSING));
+    if labels.len() < 2 {
+        return Ok(None);
+    }
+    let tested: Vec<i32> = labels.into_iter().skip(usize::from(folds.is_forward)).collect();
+
+    let original = Curve::identity(observations.forecasts.classes());
+    let mut curves = vec![Vec::new(); 2 + request.levels.len()];
+    let (mut irregular_folds, mut unreachable_folds) = (0, 0);
+    // One fold at a time, as each makes a copy of its rows.
+    for &fold in &tested {
+        let training = rows_where(&|label| label < fold || (label > fold && !folds.is_forward));
+        let fit = recalibrate(observations, &training, request, work)?;
+        irregular_folds += usize::from(!fit.verdict.shape.is_regular());
+        unreachable_folds += usize::from(fit.boldest.iter().any(|point| point.is_unreachable));
+        let fitted = [fit.mle].into_iter().chain(fit.boldest).map(|point| point.curve);
+        for (method, curve) in curves.iter_mut().zip([original.clone()].into_iter().chain(fitted)) {
+            method.push(Some(curve));
+        }
+    }
+
+    let scored = rows_where(&|label| label >= tested[0]);
+    let fold_of = |row| tested.binary_search(&label(row)).ok();
+    Ok(Some(Validation {
+        methods: held_out(&observations, &scored, &curves, fold_of, work)?,
+        n: scored.iter().map(|&row| observations.weight(row)).sum(),
+        irregular_folds,
+        unreachable_folds,
+    }))
+}

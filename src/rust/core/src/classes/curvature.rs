@@ -1,0 +1,83 @@
+//! The second derivatives of the loss, and Newton's steps with them.
+
+use crate::classes::cholesky::{Cholesky, LEAST_PIVOT};
+use crate::classes::vector::{dot, packed};
+
+/// With more classes, the K² products in each row cost more than the passes that they save.
+pub const MOST_DENSE_CLASSES: usize = 100;
+
+/// The parameters that a search may move.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Freedom {
+    pub tau: bool,
+    pub gamma: bool,
+}
+
+#[derive(Clone)]
+pub struct Curvature {
+    /// Of each τ, then of γ.
+    pub diagonal: Vec<f64>,
+    /// Between each τ and γ.
+    pub mixed: Vec<f64>,
+    /// Σ w·pᵢ·pⱼ for i > j, row by row, unless there are too many classes.
+    pub overlaps: Option<Vec<f64>>,
+}
+
+/// Divides by the curvature, among the free parameters.
+pub enum Metric {
+    Exact(Cholesky),
+    /// Ignores the overlaps. Holds how fast each τ falls as γ rises, and the inverse curvatures.
+    Arrowhead {
+        slopes: Vec<f64>,
+        inverses: Vec<f64>,
+    },
+}
+
+impl Curvature {
+    pub fn metric(&self, freedom: Freedom) -> Metric {
+        let classes = self.mixed.len();
+        let is_free = |i: usize| if i == classes { freedom.gamma } else { freedom.tau };
+        let Some(overlaps) = &self.overlaps else {
+            return self.arrowhead(is_free);
+        };
+        let anchor = self.anchor();
+        Metric::Exact(Cholesky::new(classes + 1, |i, j| match (i == j, i == classes) {
+            (true, _) if i == anchor || !is_free(i) => f64::INFINITY,
+            (true, _) => self.diagonal[i],
+            (false, true) => self.mixed[j],
+            (false, false) => -overlaps[packed(i - 1, j)],
+        }))
+    }
+
+    /// The best determined τ. One must be held, as only their differences matter.
+    fn anchor(&self) -> usize {
+        let by_curvature = |&a: &usize, &b: &usize| self.diagonal[a].total_cmp(&self.diagonal[b]);
+        (0..self.mixed.len()).max_by(by_curvature).unwrap_or_default()
+    }
+
+    fn arrowhead(&self, is_free: impl Fn(usize) -> bool) -> Metric {
+        let classes = self.mixed.len();
+        let inverse = |i, curvature: f64| f64::from(is_free(i)) / curvature.max(LEAST_PIVOT);
+        let mut inverses: Vec<f64> = (0..classes).map(|i| inverse(i, self.diagonal[i])).collect();
+        let slopes: Vec<f64> = self.mixed.iter().zip(&inverses).map(|(a, b)| a * b).collect();
+        // Without the overlaps, the τ can seem to explain more of γ's curvature than it has.
+        let whole = self.diagonal[classes];
+        inverses
+            .push(inverse(classes, (whole - dot(&slopes, &self.mixed)).abs().max(1e-6 * whole)));
+        Metric::Arrowhead { slopes, inverses }
+    }
+}
+
+impl Metric {
+    pub fn solve(&self, gradient: &[f64]) -> Vec<f64> {
+        match self {
+            Self::Exact(cholesky) => cholesky.solve(gradient),
+            Self::Arrowhead { slopes, inverses } => {
+                let last = slopes.len();
+                let gamma = (gradient[last] - dot(slopes, gradient)) * inverses[last];
+                let tau = (0..last).map(|i| gradient[i] * inverses[i] - slopes[i] * gamma);
+                tau.chain([gamma]).collect()
+            }
+        }
+    }
+}

@@ -1,0 +1,64 @@
+//! A fitted map from forecasts to recalibrated ones.
+
+use crate::classes::loss::identity;
+use crate::classes::tile::{Column, adjust, column, log_softmax};
+use crate::numeric::math::at_least;
+
+/// The matrix reads lower log probabilities, exact zeros among them, as this: about 1 in 20,000.
+const LEAST_FEATURE: f64 = -10.0;
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Curve {
+    /// Applied first.
+    pub scaling: Option<Scaling>,
+    /// A τ for each class, then γ.
+    pub parameters: Vec<f64>,
+}
+
+/// Matrix scaling. With u the log probabilities after `temperature`, the logits are u + Wu + b.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Scaling {
+    /// The γ of a first adjustment, whose τ are 0.
+    pub temperature: f64,
+    /// For each class, its row of W and then its b.
+    pub coefficients: Vec<f64>,
+}
+
+impl Curve {
+    pub fn identity(classes: usize) -> Self {
+        Self { scaling: None, parameters: identity(classes) }
+    }
+
+    /// Turns logits into recalibrated log probabilities.
+    #[inline(always)]
+    pub(crate) fn apply(&self, z: &mut [Column], scratch: &mut [Column]) {
+        if let Some(scaling) = &self.scaling {
+            scaling.apply(z, scratch);
+        }
+        scratch.copy_from_slice(z);
+        adjust(scratch, &self.parameters, z);
+        log_softmax(z, scratch);
+    }
+}
+
+impl Scaling {
+    /// Turns logits into scaled logits, and leaves in `features` what the matrix multiplied.
+    #[inline(always)]
+    pub(crate) fn apply(&self, z: &mut [Column], features: &mut [Column]) {
+        let classes = z.len();
+        for z in z.as_flattened_mut() {
+            *z = if z.is_finite() { self.temperature * *z } else { *z };
+        }
+        log_softmax(z, features);
+        for (feature, u) in features.iter_mut().zip(&*z) {
+            *feature = column(|r| at_least(u[r], LEAST_FEATURE));
+        }
+        for (u, row) in z.iter_mut().zip(self.coefficients.chunks(classes + 1)) {
+            let mut sum = column(|r| u[r] + row[classes]);
+            for (feature, coefficient) in features.iter().zip(row) {
+                sum = column(|r| sum[r] + coefficient * feature[r]);
+            }
+            *u = sum;
+        }
+    }
+}

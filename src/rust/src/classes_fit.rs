@@ -1,0 +1,211 @@
+//! Fitting and validating forecasts of several classes. `classes_data.rs` describes `data`.
+//!
+//! `request` has `prior`, and optionally `curve` ("llo", "temperature" or "matrix"), the levels `t`
+//! and the flag `covariance`. With `prior` alone it asks for little more than the verdict.
+//!
+//! A missing or invalid prediction in a row that is used gives the failure "predictions". A group
+//! that is `empty`, or whose fit `failed` to converge, is NA throughout.
+
+use brcal_core::classes::crossval::{Folds, Validation, cross_validate};
+use brcal_core::classes::fit::{Scores, Verdict};
+use brcal_core::classes::recalibration::{Family, Point, Recalibration, Request, recalibrate};
+use brcal_core::classes::tally::HeldOut;
+use brcal_core::numeric::error::{Error, Result};
+use brcal_core::numeric::work::Work;
+use extendr_api::prelude::*;
+
+use crate::classes_data::{Classes, matrix, write_curves};
+use crate::session::{Session, respond};
+use crate::table::{Record, record, table};
+use crate::values::Fields;
+
+enum Answer<T> {
+    Solved(T),
+    Empty,
+    Failed,
+}
+
+impl<T> Answer<T> {
+    fn solved(&self) -> Option<&T> {
+        if let Self::Solved(value) = self { Some(value) } else { None }
+    }
+
+    fn record(&self) -> Record {
+        let (is_empty, has_failed) = (matches!(self, Self::Empty), matches!(self, Self::Failed));
+        record! { empty: is_empty, failed: has_failed }
+    }
+}
+
+// Returns the tables `verdict`, `original` and `mle` with a row for each group, and `boldest` with
+// one for each level within each group. `mle_curves` and `boldest_curves` match the last two.
+// `counts` is K by groups. `covariance` lists each group's K by K matrix, or NULL.
+#[extendr]
+fn engine_classes_fit(data: Robj, request: Robj, session: Robj) -> List {
+    respond(&session, |session| {
+        let (data, request) = (Fields::new(&data), Fields::new(&request));
+        let (classes, request) = (Classes::new(&data), read_request(&request));
+        let observations = classes.observations();
+        let answers =
+            solve(&classes, session, |rows, work| recalibrate(observations, rows, &request, work))?;
+
+        let k = observations.forecasts.classes();
+        let fits = || answers.iter().map(Answer::solved);
+        let mle: Vec<_> = fits().map(|fit| Some(&fit?.mle)).collect();
+        let levels = |fit| (0..request.levels.len()).map(move |i| boldest_point(fit, i));
+        let boldest: Vec<_> = fits().flat_map(levels).collect();
+        let curves = |points: &[Option<&Point>]| {
+            let curves: Vec<_> = points.iter().map(|&point| Some(&point?.curve)).collect();
+            write_curves(&curves, k, request.family == Family::Matrix)
+        };
+        let verdict = |answer: &Answer<Recalibration>| {
+            verdict_record(answer.solved().map(|fit| &fit.verdict)).and(answer.record())
+        };
+        let covariance = |fit: Option<&Recalibration>| match fit.and_then(|f| f.covariance.as_ref())
+        {
+            Some(cells) => matrix(k, cells.chunks(k).map(Some)),
+            None => ().into(),
+        };
+        Ok(list!(
+            verdict = table(answers.iter().map(verdict)),
+            counts = matrix(k, fits().map(|fit| Some(&fit?.verdict.counts[..]))),
+            original = table(fits().map(|fit| scores_record(fit.map(|fit| fit.original)))),
+            mle = table(mle.iter().map(|point| scores_record(point.map(|point| point.scores)))),
+            mle_curves = curves(&mle),
+            covariance = fits().map(covariance).collect::<List>(),
+            boldest = table(boldest.iter().zip(request.levels.iter().cycle()).map(boldest_record)),
+            boldest_curves = curves(&boldest)
+        )
+        .into())
+    })
+}
+
+// `data` also has the integers `folds` and the optional flag `forward`. Returns `scores`, with the
+// original, the MLE and then each level within each group, and `trouble`, with a row per group.
+#[extendr]
+fn engine_classes_validate(data: Robj, request: Robj, session: Robj) -> List {
+    respond(&session, |session| {
+        let (data, request) = (Fields::new(&data), Fields::new(&request));
+        let (classes, request) = (Classes::new(&data), read_request(&request));
+        let observations = classes.observations();
+        let labels = classes.per_row("folds").expect("folds");
+        let folds = Folds { labels, is_forward: data.flag("forward") };
+        let answers = solve(&classes, session, |rows, work| {
+            cross_validate(observations, rows, folds, &request, work)
+        })?;
+        let methods = |answer: &Answer<Option<Validation>>| {
+            let held_out = |i: usize| Some(answer.solved()?.as_ref()?.methods[i]);
+            (0..2 + request.levels.len()).map(held_out).map(held_out_record).collect::<Vec<_>>()
+        };
+        Ok(list!(
+            scores = table(answers.iter().flat_map(methods)),
+            trouble = table(answers.iter().map(trouble_record))
+        )
+        .into())
+    })
+}
+
+fn read_request(request: &Fields) -> Request<'_> {
+    let curve = request.optional("curve");
+    Request {
+        family: match curve.as_ref().map(|curve| curve.as_str()) {
+            None | Some(Some("llo")) => Family::Llo,
+            Some(Some("temperature")) => Family::Temperature,
+            Some(Some("matrix")) => Family::Matrix,
+            _ => panic!("the curve is unknown"),
+        },
+        prior: request.number("prior"),
+        levels: request.optional("t").map_or(&[], |_| request.numbers("t")),
+        wants_covariance: request.flag("covariance"),
+    }
+}
+
+/// Puts a question to each group's rows.
+fn solve<T: Send>(
+    classes: &Classes,
+    session: &Session,
+    question: impl Fn(&[u32], &Work) -> Result<T> + Sync,
+) -> Result<Vec<Answer<T>>> {
+    let (observations, groups) = (classes.observations(), classes.per_row("group"));
+    let count = classes.group_count();
+    // Even a few rows of many classes can take long, so it always runs where it can be interrupted.
+    session.run(usize::MAX, |work| {
+        work.map(observations.grouped(groups, count), |rows| {
+            match (!rows.is_empty()).then(|| question(&rows, work)) {
+                None => Ok(Answer::Empty),
+                Some(Err(Error::NoConvergence(_))) => Ok(Answer::Failed),
+                Some(result) => result.map(Answer::Solved),
+            }
+        })
+    })
+}
+
+fn boldest_point(fit: Option<&Recalibration>, level: usize) -> Option<&Point> {
+    Some(&fit?.boldest[level])
+}
+
+fn verdict_record(verdict: Option<&Verdict>) -> Record {
+    let value = |field: fn(&Verdict) -> f64| verdict.map_or(f64::NAN, field);
+    let flag = |field: fn(&Verdict) -> bool| verdict.is_some_and(field);
+    record! {
+        n: value(|v| v.n),
+        n_effective: value(|v| v.n_effective),
+        clusters: value(|v| v.design.clusters as f64),
+        log_bf: value(|v| v.log_bayes_factor),
+        posterior: value(|v| v.posterior),
+        lrt_statistic: value(|v| v.lrt_statistic),
+        lrt_p: value(|v| v.lrt_p),
+        misses: verdict.map_or(0.0, |v| v.misses),
+        absent: verdict.map_or(0.0, |v| v.shape.absent.len() as f64),
+        separated: flag(|v| v.shape.is_separated),
+        one_outcome: flag(|v| v.shape.has_one_outcome),
+        constant: flag(|v| v.shape.is_constant),
+        immovable: flag(|v| v.shape.is_immovable),
+        reversed: flag(|v| v.is_reversed),
+    }
+}
+
+fn scores_record(scores: Option<Scores>) -> Record {
+    let value = |field: fn(Scores) -> f64| scores.map_or(f64::NAN, field);
+    record! {
+        boldness: value(|scores| scores.boldness),
+        posterior: value(|scores| scores.posterior),
+        brier: value(|scores| scores.brier),
+        log_loss: value(|scores| scores.log_loss),
+    }
+}
+
+fn boldest_record((point, &t): (&Option<&Point>, &f64)) -> Record {
+    scores_record(point.map(|point| point.scores)).and(record! {
+        t: t,
+        unreachable: point.is_some_and(|point| point.is_unreachable),
+        imprecise: point.is_some_and(|point| point.is_imprecise),
+    })
+}
+
+fn held_out_record(held_out: Option<HeldOut>) -> Record {
+    let value = |field: fn(HeldOut) -> f64| held_out.map_or(f64::NAN, field);
+    record! {
+        boldness: value(|scores| scores.boldness),
+        brier: value(|scores| scores.brier),
+        brier_se: value(|scores| scores.brier_se),
+        log_loss: value(|scores| scores.log_loss),
+        log_loss_se: value(|scores| scores.log_loss_se),
+    }
+}
+
+fn trouble_record(answer: &Answer<Option<Validation>>) -> Record {
+    let validation = answer.solved().and_then(Option::as_ref);
+    let record = record! {
+        n: validation.map_or(0.0, |v| v.n),
+        one_fold: matches!(answer, Answer::Solved(None)),
+        irregular: validation.is_some_and(|v| v.irregular_folds > 0),
+        unreachable: validation.is_some_and(|v| v.unreachable_folds > 0),
+    };
+    record.and(answer.record())
+}
+
+extendr_module! {
+    mod classes_fit;
+    fn engine_classes_fit;
+    fn engine_classes_validate;
+}

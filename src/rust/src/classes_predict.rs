@@ -1,0 +1,68 @@
+//! Checking and recalibrating forecasts of several classes. `classes_data.rs` describes the input.
+
+use brcal_core::classes::check::Findings;
+use brcal_core::classes::observations::MISSING;
+use brcal_core::classes::predict::Predictor;
+use extendr_api::prelude::*;
+
+use crate::classes_data::{Classes, read_curves};
+use crate::session::respond;
+use crate::table::{record, table};
+use crate::values::{Fields, filled};
+
+// Looks at the rows that have a group. Returns `missing`, the rows with a missing prediction, and
+// `faults`, a table of one row about the others. Its `first_*` are NA where there is no such row.
+#[extendr]
+fn engine_classes_check(data: Robj, session: Robj) -> List {
+    respond(&session, |session| {
+        let data = Fields::new(&data);
+        let classes = Classes::new(&data);
+        let (forecasts, groups) = (classes.forecasts(), classes.per_row::<i32>("group"));
+        let is_wanted = |row: usize| groups.map_or(true, |groups| groups[row] != MISSING);
+        let found =
+            session.run(classes.cells(), |work| Findings::of(&forecasts, is_wanted, work))?;
+        let number = |row: usize| (row + 1) as f64;
+        let faults = record! {
+            outside: found.outside.count as f64,
+            first_outside: found.outside.first.map_or(f64::NAN, number),
+            unnormalized: found.unnormalized.count as f64,
+            first_unnormalized: found.unnormalized.first.map_or(f64::NAN, number),
+            least_value: found.values.low,
+            greatest_value: found.values.high,
+            least_sum: found.sums.low,
+            greatest_sum: found.sums.high,
+        };
+        let missing: Vec<f64> = found.missing.into_iter().map(number).collect();
+        Ok(list!(missing = missing, faults = table([faults])).into())
+    })
+}
+
+// `curves` has one curve for each group. Returns a matrix of probabilities, or of their logarithms
+// if `data$log`, with `data$dimnames`.
+#[extendr]
+fn engine_classes_predict(data: Robj, curves: Robj, session: Robj) -> List {
+    respond(&session, |session| {
+        let data = Fields::new(&data);
+        let classes = Classes::new(&data);
+        let (forecasts, groups) = (classes.forecasts(), classes.per_row("group"));
+        let curves = &read_curves(&Fields::new(&curves), forecasts.classes());
+        let predictor =
+            Predictor { forecasts, curves, wants_logs: data.flag("log"), missing: f64::na() };
+        let mut matrix = filled(classes.cells(), |cells| {
+            session.run(cells.len(), |work| predictor.predict(groups, cells, work))
+        })?;
+        // Shaping or naming the result in R would copy it.
+        let shape = [forecasts.count(), forecasts.classes()].map(|length| length as i32);
+        matrix.set_attrib(dim_symbol(), shape).expect("a cell for each row and class");
+        if let Some(names) = data.optional("dimnames") {
+            matrix.set_attrib(dimnames_symbol(), names).expect("a name for each class");
+        }
+        Ok(matrix)
+    })
+}
+
+extendr_module! {
+    mod classes_predict;
+    fn engine_classes_check;
+    fn engine_classes_predict;
+}
