@@ -109,13 +109,15 @@ impl Edge<'_> {
     /// Where the ray through `target` meets the edge, give or take `slack` in the loss.
     /// Nothing if it never does, or if γ would turn negative first.
     fn toward(&self, target: &[f64], slack: f64) -> Result<Option<Peak>> {
-        const FARTHEST: f64 = 1e6;
+        /// Parameters that have moved farther than this leave too few digits for the logits.
+        const FARTHEST: f64 = 1e7;
         let ray = difference(target, &self.centre.at);
         if !ray.iter().all(|step| step.is_finite()) {
             return Ok(None);
         }
         let fall = if self.keeps_order { -ray[ray.len() - 1] } else { 0.0 };
-        let limit = if fall > 0.0 { FARTHEST.min(self.centre.gamma() / fall) } else { FARTHEST };
+        let reach = FARTHEST / ray.iter().map(|step| step.abs()).fold(1e-6, f64::max);
+        let limit = if fall > 0.0 { reach.min(self.centre.gamma() / fall) } else { reach };
         let (mut inside, mut outside, mut length) = (0.0, f64::INFINITY, limit.min(1.0));
         let mut nearest = None;
         for attempt in 0..200 {
