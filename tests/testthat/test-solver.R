@@ -83,7 +83,8 @@ test_that("a limit ends an inner search that has no tolerance, from any start", 
 
 test_that("nloptr accepts the report, whose functions are the problem's", {
   skip_if_not_installed("nloptr")
-  for (opts in list(nlopt("LD_AUGLAG"), nlopt("LN_COBYLA"))) for (tau in c(FALSE, TRUE)) {
+  routes <- list(nlopt("LD_AUGLAG"), nlopt("LN_COBYLA", xtol_rel = 1e-9))
+  for (opts in routes) for (tau in c(FALSE, TRUE)) {
     report <- boldest(x, y, tau = tau, ub = c(1.15, Inf), opts = opts)$nloptr
     expect_true(expect_silent(nloptr::is.nloptr(report)))
     expect_equal(report$eval_f(report$solution)[[1]], report$objective)
