@@ -11,7 +11,8 @@ export PATH := $(PATH):$(HOME)/.cargo/bin
 CRATES = src/rust rust
 SUITE = trixie
 
-.PHONY: demo install test test-engines bench bench-engines bench-kernels bench-optimizers \
+.PHONY: demo install test test-engines bench bench-classes bench-curves bench-engines \
+	bench-kernels bench-optimizers bench-promises \
 	lint document check-generated site dist check check-install test-debian
 
 demo: install
@@ -34,6 +35,18 @@ test-engines: install
 bench: install
 	dev/setup.sh test
 	Rscript bench/ratios.R
+
+bench-classes: install
+	dev/setup.sh test
+	Rscript bench/classes.R
+
+bench-curves: install
+	dev/setup.sh bench
+	Rscript bench/curves.R
+
+bench-promises: install
+	dev/setup.sh test
+	Rscript bench/promises.R
 
 bench-optimizers: install
 	Rscript bench/optimizers.R

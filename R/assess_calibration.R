@@ -32,11 +32,28 @@
 #' * `miscalibration`: `brier` minus the Brier score of the isotonic fit of \eqn{y} on \eqn{x}.
 #' * `discrimination`: `uncertainty` minus the Brier score of the isotonic fit.
 #' * `uncertainty`: the Brier score of always predicting the event rate.
+#' * `n_effective`: \eqn{n} over the design effect of sampling weights or clusters.
+#' * `shape_p`: the p-value of the shape test, which asks whether three more spline terms in the log
+#'   odds improve on the best shift and scale. `posterior` and `lrt_p` cannot see that. With many rows
+#'   a trifling gain is significant, so look at `ici` too. It is `NA` for two distinct predictions.
+#' * `oe_ratio`: the events over the expected events, \eqn{\sum y / \sum x}.
+#' * `ici`, `e50`, `e90`, `emax`: the mean, median, 0.9 quantile and maximum over the rows of the gap
+#'   between \eqn{x} and the smooth curve of [plot_reliability()].
 #'
-#' The last three are the CORP split: `brier = miscalibration - discrimination + uncertainty`.
-#' `auc`, `miscalibration` and `discrimination` need ranks, so they are `NA` for a summary or a lazy
-#' table. `auc` is exact, where `rms::val.prob()` bins the predictions and may differ in the fifth
-#' digit.
+#' `miscalibration`, `discrimination` and `uncertainty` are the CORP split:
+#' `brier = miscalibration - discrimination + uncertainty`. The first two, `auc` and the gaps need
+#' the rows, so they are `NA` for a summary or a lazy table.
+#'
+#' `conf.level` adds `_low` and `_high` for five columns. They honour `weighting` and `cluster`.
+#'
+#' * `gamma`, `calibration_in_the_large`: profile likelihood intervals, as for a [glm()].
+#' * `oe_ratio`, `brier`: normal intervals for the log of the one and the log odds of the other.
+#' * `auc`: DeLong's interval.
+#' @section Beside rms::val.prob():
+#' `auc` is exact, where `val.prob()` bins the predictions and may differ in the fifth digit. Its
+#' `Eavg`, `E90` and `Emax` use `lowess()` on the probabilities, with a fixed span. Here the smoother
+#' is a spline in the log odds whose smoothness the data choose, so the gaps differ by chance, and
+#' most in the sparse tails that set `emax`.
 #' @family model functions
 #' @examples
 #' assess_calibration(home_win ~ cautious + brash, simulated_matches)
@@ -67,5 +84,6 @@ assess_calibration <- function(formula, data, ..., Pmc = 0.5, event = 1, weights
 assessment_columns <- c(
   "n", "events", "posterior", "log_bf", "lrt_statistic", "lrt_p", "delta", "gamma",
   "calibration_in_the_large", "boldness", "brier", "log_loss", "auc", "ece", "spiegelhalter_z",
-  "miscalibration", "discrimination", "uncertainty", "n_effective", "oe_ratio"
+  "miscalibration", "discrimination", "uncertainty", "n_effective", "shape_p", "oe_ratio", "ici",
+  "e50", "e90", "emax"
 )

@@ -7,7 +7,7 @@
 #' @param t The probabilities of calibration to keep.
 #' @param ... Must be empty. The plot methods ignore it.
 #' @return A data frame with a row for each group and `t`. `delta` and `gamma` are the boldest
-#'   adjustment. `boldness`, `posterior`, `brier` and `log_loss` describe the adjusted predictions,
+#'   adjustment, which follows any curve. `boldness`, `posterior`, `brier` and `log_loss` describe the adjusted predictions,
 #'   as in [assess_calibration()]. `plot()` and `autoplot()` show the trade-off as a ggplot.
 #' @family model functions
 #' @examples
@@ -18,17 +18,19 @@
 boldness_path <- function(formula, data, t = c(0.99, 0.975, seq(95, 5, by = -5) / 100), ...,
                           Pmc = 0.5, event = 1, weights = NULL, by = NULL,
                           epsilon = .Machine$double.eps, na.action = na.omit,
-                          weighting = c("counts", "sampling"), cluster = NULL) {
+                          weighting = c("counts", "sampling"), cluster = NULL, curve = "llo") {
   check_no_dots(...)
+  curve <- check_curves(curve)
   prior <- check_probability(Pmc)
   levels <- check_levels(t, prior)
   model <- read_model(
     formula, data, event, enquo(weights), enquo(by), epsilon, na.action, weighting, enquo(cluster),
     names(match.call()), allows = c("summary", "lazy")
   )
+  require_binary_curves(curve, model)
   data <- checked(model_data(model))[[1]]
 
-  answer <- ask_of_groups(engine_fit, data, list(prior = prior, t = levels))
+  answer <- ask_of_groups(engine_recalibrate, data, list(prior = prior, t = levels, curve = curve))
   points <- answer$boldest
   warn_of_fit(data, answer, slopes = points$gamma, taus = points$tau)
   points$t <- rep(levels, nrow(data$groups))

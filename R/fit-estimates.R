@@ -5,17 +5,22 @@
 #' adjustment is a choice and not an estimate. They are `NA` where the likelihood has no unique
 #' maximum.
 #'
+#' After a beta, spline or isotonic curve, `delta` and `gamma` are the boldness step, and are 1 for
+#' `method = "mle"`. `coef()` puts a beta curve's `a`, `b` and `c` before them. `confint()` and
+#' `vcov()` have no meaning there, and say so.
+#'
 #' @inheritParams predict.brcal_fit
 #' @param parm `"delta"`, `"gamma"` or both, by name or number.
 #' @param level The confidence level, up to 0.999999.
 #' @param ... Ignored, with a warning.
 #' @return
 #' * `coef()`: `delta` and `gamma`, as a named vector. With groups, a data frame with a row each.
-#' * `confint()`: profile likelihood intervals, as a matrix. With groups, a data frame of `term`,
-#'   `lower` and `upper`.
-#' * `vcov()`: the inverse of the information about \eqn{(\delta, \gamma)}. With groups, a named
-#'   list of such matrices.
-#' * `logLik()` and `nobs()`: totals over the groups.
+#' * `confint()`: profile likelihood intervals, or Wald's for a temperature or a shift, as a matrix.
+#'   With groups, a data frame of `term`, `lower` and `upper`.
+#' * `vcov()`: the covariance of \eqn{(\delta, \gamma)}. With groups, a named list
+#'   of such matrices.
+#' * `logLik()` and `nobs()`: totals over the groups. With sampling weights or clusters the log
+#'   likelihood is that of the weights over the design effect.
 #' @family methods of a fit
 #' @examples
 #' fit <- recalibrate(home_win ~ cautious, simulated_matches, method = "mle")
@@ -26,15 +31,19 @@
 coef.brcal_fit <- function(object, ...) {
   warn_of_dots(..., harmless = "complete")
   fit <- readable(object)
-  estimates <- list(delta = exp(fit$results$tau), gamma = fit$results$gamma)
+  estimates <- applied_parameters(fit)
   if (length(fit$groups) == 0) unlist(estimates) else with_groups(fit$groups, estimates)
 }
 
 parameter_names <- c("delta", "gamma")
 
-# A value for each group's delta, then its gamma.
-by_term <- function(delta, gamma) {
-  c(rbind(delta, gamma))
+applied_parameters <- function(fit) {
+  c(curve_parameters(fit), list(delta = exp(fit$results$tau), gamma = fit$results$gamma))
+}
+
+# Given a value of each term for every group, those of the first group, then of the next.
+by_term <- function(...) {
+  c(rbind(...))
 }
 
 #' @rdname coef.brcal_fit
@@ -47,7 +56,7 @@ confint.brcal_fit <- function(object, parm = c("delta", "gamma"), level = 0.95, 
   if (length(terms) == 0 || !is.character(terms) || !all(terms %in% parameter_names)) {
     abort_argument("parm", '"delta", "gamma" or both', parm, current_env())
   }
-  limits <- profile_limits(fit, level)
+  limits <- confidence_limits(fit, level)
   if (length(fit$groups) > 0) {
     term <- rep(parameter_names, nrow(fit$groups))
     return(with_groups(fit$groups, row_of(c(list(term = term), limits), term %in% terms)))
@@ -56,12 +65,26 @@ confint.brcal_fit <- function(object, parm = c("delta", "gamma"), level = 0.95, 
   matrix(unlist(limits), 2, dimnames = list(parameter_names, percents))[terms, , drop = FALSE]
 }
 
-profile_limits <- function(fit, level, arg = rlang::caller_arg(level), call = caller_env()) {
+confidence_limits <- function(fit, level, arg = rlang::caller_arg(level), call = caller_env()) {
   level <- check_confidence(level, arg, call)
-  ends <- ask(engine_profile, fit$likelihoods, fit$results, level, call = call)
+  require_estimates(fit, call)
+  ends <- if (fit$curve == "llo") {
+    ask(engine_profile, fit$likelihoods, fit$results, level, call = call)
+  } else {
+    wald_limits(fit$results, level)
+  }
   list(
     lower = by_term(exp(ends$tau_low), ends$gamma_low),
     upper = by_term(exp(ends$tau_high), ends$gamma_high)
+  )
+}
+
+wald_limits <- function(results, level) {
+  reach <- stats::qt((1 + level) / 2, results$degrees)
+  margins <- lapply(results[c("tau_variance", "gamma_variance")], function(v) reach * sqrt(v))
+  list(
+    tau_low = results$mle_tau - margins[[1]], tau_high = results$mle_tau + margins[[1]],
+    gamma_low = results$mle_gamma - margins[[2]], gamma_high = results$mle_gamma + margins[[2]]
   )
 }
 
@@ -71,6 +94,7 @@ profile_limits <- function(fit, level, arg = rlang::caller_arg(level), call = ca
 vcov.brcal_fit <- function(object, ...) {
   warn_of_dots(..., harmless = "complete")
   fit <- readable(object)
+  require_estimates(fit)
   results <- fit$results
   delta <- exp(results$mle_tau)
   covariance <- delta * results$covariance

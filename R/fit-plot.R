@@ -21,7 +21,7 @@ autoplot.brcal_fit <- function(object, ...) {
   }
   ggplot2::ggplot(curves, ggplot2::aes(.data$original, .data$recalibrated, colour = .data$curve)) +
     diagonal() +
-    ggplot2::geom_line(linewidth = 0.8) +
+    ggplot2::geom_line(linewidth = 0.8, na.rm = TRUE) +
     facet_groups(fit$groups) +
     ggplot2::scale_colour_manual(values = unname(colours[c("orange", "blue")])) +
     ggplot2::coord_cartesian(xlim = c(0, 1), ylim = c(0, 1)) +
@@ -36,17 +36,18 @@ plot.brcal_fit <- function(x, ...) {
 }
 
 adjustment_curves <- function(fit, tau, gamma, label) {
-  even <- stats::plogis(seq(-7, 7, length.out = 141))
+  even <- stats::plogis(seq(-7, 7, length.out = 281))
   # Even steps in the result as well keep a steep curve smooth.
-  originals <- Map(function(tau, gamma) {
-    sort(c(even, stats::plogis((stats::qlogis(even) - tau) / (gamma + (gamma == 0)))))
-  }, tau, gamma)
+  originals <- Map(function(tau, gamma, curve) {
+    corners <- as.double(unlist(curve[c("knots", "lows", "highs")]))
+    sort(c(even, stats::plogis(c(corners, (stats::qlogis(even) - tau) / (gamma + (gamma == 0))))))
+  }, tau, gamma, if (is_linear(fit$curve)) list(NULL) else fit$curves)
   x <- pmin(pmax(unlist(originals), min(even) / 1e9), 1 - min(even) / 1e9)
   data <- new_data_set(x, index = consecutive_index(lengths(originals)), epsilon = fit$epsilon)
   data.frame(
     group = rep(facet_labels(fit$groups), lengths(originals)),
     curve = factor(label),
     original = x,
-    recalibrated = adjusted(data, list(pivot = 0 * tau, level = tau, gamma = gamma))
+    recalibrated = recalibrated(data, fit, list(pivot = 0 * tau, level = tau, gamma = gamma))
   )
 }

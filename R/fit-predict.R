@@ -60,7 +60,7 @@ predict_rows <- function(fit, rows, arg, env, as_log_odds = FALSE, call = caller
     prediction$x, prediction$is_log_odds, index = seen_groups(fit, rows, prediction$x, call),
     epsilon = fit$epsilon, about = new_about(x_name = name)
   )
-  adjusted(data, fit$results, as_log_odds, call)
+  recalibrated(data, fit, as_log_odds = as_log_odds, call = call)
 }
 
 check_new_rows <- function(fit, rows, arg, call) {

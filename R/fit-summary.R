@@ -30,7 +30,7 @@ summary.brcal_fit <- function(object, ...) {
   )
   # The pivot depends on the path that the solver took.
   results <- fit$results[setdiff(names(fit$results), c("pivot", "level"))]
-  tables <- list(groups = glance(fit), estimates = tidy(fit, conf.int = TRUE), results = results)
+  tables <- list(groups = glance(fit), estimates = tidy(fit, is_linear(fit$curve)), results = results)
   structure(c(fit[settings], tables), class = "summary.brcal_fit")
 }
 
@@ -43,7 +43,7 @@ print.summary.brcal_fit <- function(x, ...) {
   # The first format kept only the verdict.
   has_details <- !all(is.na(results$lrt_p))
   print_fit(report, keys, results, Inf, if (has_details) scores)
-  if (!is.null(report$estimates)) {
+  if (!is.null(report$estimates) && is_linear(report$curve)) {
     print_estimates(report$estimates)
   }
   if (has_details) {

@@ -13,7 +13,8 @@ generics::augment
 #' A recalibration as tidy tables
 #'
 #' @param x A fit from [recalibrate()].
-#' @param conf.int,conf.level Whether to add profile likelihood intervals, and their level.
+#' @param conf.int,conf.level Whether to add the intervals of [confint()][coef.brcal_fit()], and
+#'   their level. They are `NA` for a beta, spline or isotonic curve.
 #' @param data,newdata,new_data The rows to recalibrate, under any one name: a data frame or a lazy table.
 #' @param ... Ignored, with a warning.
 #' @return
@@ -36,14 +37,20 @@ tidy.brcal_fit <- function(x, conf.int = FALSE, conf.level = 0.95, ...) {
   fit <- readable(x)
   results <- fit$results
   delta <- exp(results$mle_tau)
+  own <- curve_parameters(fit)
+  # A curve's own parameters come first, and have no standard errors.
+  unknown <- lapply(own, function(values) NA * values)
   columns <- list(
-    term = rep(parameter_names, nrow(results)),
-    estimate = by_term(exp(results$tau), results$gamma),
-    mle = by_term(delta, results$mle_gamma),
-    std.error = by_term(delta * sqrt(results$tau_variance), sqrt(results$gamma_variance))
+    term = rep(c(names(own), parameter_names), nrow(results)),
+    estimate = do.call(by_term, applied_parameters(fit)),
+    mle = rlang::exec(by_term, !!!own, delta, results$mle_gamma),
+    std.error = rlang::exec(
+      by_term, !!!unknown, delta * sqrt(results$tau_variance), sqrt(results$gamma_variance)
+    )
   )
   if (check_flag(conf.int)) {
-    columns[c("conf.low", "conf.high")] <- profile_limits(fit, conf.level)
+    limits <- if (is_linear(fit$curve)) confidence_limits(fit, conf.level)
+    columns[c("conf.low", "conf.high")] <- limits %||% list(NA_real_)
   }
   with_groups(fit$groups, columns)
 }

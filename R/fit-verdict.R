@@ -13,7 +13,7 @@ caveats_of <- function(results) {
   rarer <- pmin(results$events, results$n - results$events)
   is_rejected <- results$lrt_p < 0.05
   caveats <- list(
-    shape = results$shape_p < 0.001 & results$shape_gain >= 0.001,
+    shape = results$misshapen,
     misses = results$misses > 0 | grepl("missed certainty", results$status),
     # A handful of events can refute predictions of hundreds, but can vouch for none.
     few = rarer * results$n_effective / results$n < 10 & !(posterior < 0.05 & is_rejected %in% TRUE),

@@ -52,7 +52,7 @@ monitor_calibration <- function(formula, data, time, ..., change = c(1.25, 2), r
   settings <- list(
     outcome = model$outcome, prediction = model$predictions[[1]], event = model$event,
     by = model$by, epsilon = model$epsilon, change = sort(unique(change)), run_length = run_length,
-    fit = if (!is.null(model$fit)) unlist(model$fit$results[c("tau", "gamma")], use.names = FALSE)
+    fit = if (!is.null(model$fit)) unname(unlist(c(model$fit$results[c("tau", "gamma")], model$fit$curves)))
   )
   before <- if (!is.null(previous)) watch_of(previous, settings)
   periods <- sum_periods(model, settings$change)

@@ -29,7 +29,7 @@ reliability_tables <- function(sets, names, method, bins, level, call) {
 
 isotonic_lines <- function(data, blocks, bins, level, call) {
   effects <- if (has_design(data)) {
-    with(ask(engine_fit, data, list(prior = 0.5), call = call)$verdict, n / n_effective)
+    with(ask(engine_recalibrate, data, list(prior = 0.5, curve = "llo"), call = call)$verdict, n / n_effective)
   }
   Map(function(group, effect) {
     steps <- group$steps
@@ -51,6 +51,25 @@ binned_lines <- function(data, blocks, bins, level, call) {
       band = c(list(prediction = bins$predicted), limits)
     )
   })
+}
+
+smooth_lines <- function(data, blocks, bins, level, call) {
+  predictions <- lapply(blocks, function(group) {
+    seen <- with(group$blocks, c(low, predicted, high))
+    inside <- seen[seen > 0 & seen < 1]
+    if (length(inside) == 0) {
+      return(unique(seen))
+    }
+    # Even steps serve the middle, and quantiles the crowded ends.
+    quantiles <- stats::quantile(inside, seq(0, 1, 0.02), names = FALSE)
+    sort(unique(c(seq(min(inside), max(inside), length.out = 100), quantiles)))
+  })
+  Map(function(prediction, fitted) {
+    list(
+      curve = list(prediction = prediction, observed = fitted$observed),
+      band = c(list(prediction = prediction), fitted[c("lower", "upper")])
+    )
+  }, predictions, ask(engine_smooth, data, predictions, level, call = call))
 }
 
 tails <- function(level) {

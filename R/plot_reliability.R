@@ -1,11 +1,18 @@
 #' Reliability diagram
 #'
-#' Draws the observed event rate against the prediction. Calibrated predictions follow the diagonal,
-#' and mostly stay within the shaded band. The bars below show where the predictions lie.
+#' Draws the observed event rate against the prediction. Calibrated predictions follow the diagonal.
+#' The bars below show where the predictions lie, for the events and for the non-events.
 #'
-#' The band holds pointwise. It comes from outcomes simulated as if the predictions were calibrated,
-#' with a fixed seed that leaves your random stream alone. When most predictions are near 0, both
-#' axes use a square-root scale, and the last bar holds any predictions beyond it.
+#' The band holds pointwise, and means one of two things:
+#'
+#' * With `method = "smooth"` it is a confidence band around the curve. Calibration is doubtful where
+#'   the diagonal leaves it.
+#' * Otherwise it lies around the diagonal, and shows where the curve would mostly fall if the
+#'   predictions were calibrated. For the isotonic fit it is simulated, with a fixed seed that leaves
+#'   your random stream alone.
+#'
+#' When most predictions are near 0, both axes have a square-root scale, and the last bar holds any
+#' predictions beyond it. Added layers and zooms are in probabilities all the same.
 #'
 #' @inheritParams recalibrate
 #' @param formula `outcome ~ prediction`, or `outcome ~ model_a + model_b` to compare forecasters.
@@ -13,14 +20,16 @@
 #'   and `epsilon` then apply.
 #' @param data A data frame.
 #' @param ... Must be empty.
-#' @param method `"isotonic"` for the best non-decreasing curve, or `"quantile"` for bins of equal
-#'   size.
-#' @param bins The number of quantile bins. Giving it selects them.
+#' @param method `"isotonic"` for the best non-decreasing curve, `"quantile"` for bins, or `"smooth"`
+#'   for the spline of [recalibrate()], not held monotone.
+#' @param bins The number of bins of equal size, or their edges. Giving it selects bins.
+#'   [reliability_table()] gives their numbers.
 #' @param level The coverage of the band.
 #' @return A ggplot, with a panel for each group and set of predictions.
 #' @family model functions
 #' @examples
 #' plot_reliability(home_win ~ cautious + brash, simulated_matches)
+#' plot_reliability(home_win ~ brash, simulated_matches, method = "smooth")
 #'
 #' fit <- recalibrate(home_win ~ cautious, subset(simulated_matches, season < 2024))
 #' plot_reliability(fit, subset(simulated_matches, season == 2024), bins = 8)

@@ -1,7 +1,7 @@
 #' Fit a recalibration to use on new data
 #'
-#' Learns an [LLO()] adjustment from past predictions and their outcomes, for all rows or for each
-#' group. Apply it with [predict()][predict.brcal_fit()].
+#' Learns an [LLO()] adjustment, or another curve, from past predictions and their outcomes, for all
+#' rows or for each group. Apply it with [predict()][predict.brcal_fit()].
 #'
 #' A fit is plain R data with a format version, and can be saved with [saveRDS()]. In place of rows
 #' it holds a condensed likelihood, of under 500 kB per group. It captures no environment: single
@@ -10,6 +10,28 @@
 #'
 #' One group's trouble does not harm the others. Its `status` in [glance()][glance.brcal_fit()]
 #' says what happened, and one warning sums it up. [BRcal-package] lists the kinds.
+#'
+#' @section Curves:
+#' With \eqn{z} the log odds of a prediction \eqn{x}, the result's log odds are:
+#'
+#' * `"llo"`: \eqn{\log\delta + \gamma z}, a shift and a scale.
+#' * `"temperature"`: \eqn{\gamma z}. `"shift"`: \eqn{\log\delta + z}.
+#' * `"beta"`: \eqn{c + a \log x - b \log(1 - x)}, with \eqn{a, b \ge 0} (Kull, Silva Filho and
+#'   Flach, 2017).
+#' * `"spline"`: a smooth increasing function of \eqn{z}, and the one to try when the shape is wrong.
+#'   Its slope is linear between up to twelve knots. A penalty pulls it toward LLO, and fits under
+#'   ten penalties are averaged by their marginal likelihoods.
+#' * `"isotonic"`: those of the isotonic fit, whose steps are joined by straight lines. It needs the
+#'   rows in R, and many of them.
+#'
+#' `method = "mle"` gives the curve. `method = "boldness"` then adjusts the curve's output, so that
+#' [bayes_ms()] of the result is `t`. A bold temperature or shift stays in its family, and may be
+#' unable to reach `t`. A shift cannot spread the log odds, so a bold one merely leans toward 0.5.
+#'
+#' Beta, spline and isotonic curves never reverse two predictions, and never give exactly 0 or 1.
+#' Predictions of exactly 0 or 1 get their own event rate, held in order with the rest. With under 20
+#' rows, under three distinct predictions, separated outcomes or no rising fit, a group falls back to
+#' LLO with \eqn{\gamma \ge 0}, and says so.
 #'
 #' @section Outcomes and predictions:
 #' The outcome may be a column in which `event` marks the events. As in [glm()], it may also be
@@ -51,6 +73,8 @@
 #'   grouped tibble count too.
 #' @param na.action [stats::na.omit()] drops rows whose outcome, prediction, weight or group is
 #'   missing. [stats::na.fail()] makes them an error.
+#' @param curve `"llo"`, `"spline"`, `"beta"`, `"isotonic"`, `"temperature"` or `"shift"`: see the
+#'   section on curves in [recalibrate()]. For several classes, also `"matrix"`.
 #' @return A `brcal_fit`. See [predict.brcal_fit()], [coef.brcal_fit()], [tidy.brcal_fit()] and
 #'   [autoplot.brcal_fit()] for what it can do.
 #' @family model functions
@@ -62,7 +86,9 @@
 #' @export
 recalibrate <- function(formula, data, method = c("boldness", "mle"), t = 0.95, Pmc = 0.5,
                         event = 1, weights = NULL, by = NULL, epsilon = .Machine$double.eps,
-                        na.action = na.omit, weighting = c("counts", "sampling"), cluster = NULL) {
+                        na.action = na.omit, weighting = c("counts", "sampling"), cluster = NULL,
+                        curve = "llo") {
+  curve <- check_curves(curve)
   method <- check_choice(method, c("boldness", "mle"))
   prior <- check_probability(Pmc)
   level <- if (method == "boldness") check_levels(t, prior, size = 1)
@@ -70,9 +96,11 @@ recalibrate <- function(formula, data, method = c("boldness", "mle"), t = 0.95, 
     formula, data, event, enquo(weights), enquo(by), epsilon, na.action, weighting, enquo(cluster),
     names(match.call()), allows = c("summary", "lazy")
   )
+  require_binary_curves(curve, model)
   data <- checked(model_data(with_row_wise_prediction(model)))[[1]]
 
-  answer <- ask_of_groups(engine_fit, data, list(prior = prior, t = level, likelihood = TRUE))
+  request <- list(prior = prior, t = level, curve = curve, keeps = TRUE)
+  answer <- ask_of_groups(engine_recalibrate, data, request)
   chosen <- if (method == "boldness") answer$boldest else answer$mle
   status <- warn_of_fit(data, answer, slopes = chosen$gamma, taus = chosen$tau)
   about <- data$about
@@ -86,7 +114,7 @@ recalibrate <- function(formula, data, method = c("boldness", "mle"), t = 0.95, 
     likelihoods = answer$likelihoods,
     weighting = data$weighting, is_weighted = about$weights$are_given, cluster = about$cluster,
     classes = binary_classes(about$event, about$outcomes, about$levels),
-    curve = "llo", curves = list()
+    curve = curve, curves = answer$curves
   )
   structure(fit, class = "brcal_fit")
 }
@@ -98,14 +126,13 @@ fit_results <- function(answer, chosen, status) {
   }
   vctrs::data_frame(
     !!!answer$verdict[c("n", "events", "rows", "n_effective", "units", "misses")],
-    !!!answer$verdict[c("lrt_statistic", "lrt_p")],
-    shape_p = NA_real_, shape_gain = NA_real_, curve_df = 2,
+    !!!answer$verdict[c("lrt_statistic", "lrt_p", "shape_p", "misshapen")],
     # The adjusted log odds are level + gamma * (z - pivot), which cancels less than tau does.
     !!!chosen[c("pivot", "level", "tau", "gamma")],
     mle_tau = answer$mle$tau,
     mle_gamma = answer$mle$gamma,
     !!!answer$mle[c("tau_variance", "covariance", "gamma_variance")],
-    !!!answer$mle[c("tau_inflation", "gamma_inflation", "degrees")],
+    !!!answer$mle[c("tau_inflation", "gamma_inflation", "degrees", "curve_df")],
     !!!unlist(lapply(c("posterior", "boldness", "brier", "log_loss"), before_after), FALSE),
     log_likelihood = -chosen$log_loss * answer$verdict$n_effective,
     status = status

@@ -9,7 +9,7 @@ result_columns <- list(
   ),
   version_2 = c(
     "rows", "n_effective", "units", "tau_inflation", "gamma_inflation", "degrees", "lrt_statistic",
-    "lrt_p", "misses", "shape_p", "shape_gain", "curve_df", "brier_before", "brier_after",
+    "lrt_p", "misses", "shape_p", "curve_df", "brier_before", "brier_after",
     "log_loss_before", "log_loss_after"
   )
 )
@@ -45,6 +45,7 @@ fit_tests <- function(fit) {
     method = \() fit$method %in% c("boldness", "mle"),
     Pmc = \() is_number(fit$Pmc),
     dropped = \() is_number(fit$dropped),
+    curve = \() fit$curve %in% curve_names,
     weighting = \() fit$weighting %in% c("counts", "sampling")
   )
   if (!inherits(fit, "brcal_fit")) {
@@ -56,9 +57,14 @@ fit_tests <- function(fit) {
     classes = \() length(names(fit$classes)) == 2 && sum(fit$classes) == 1,
     results = \() {
       is.data.frame(fit$results) && nrow(fit$results) > 0 && is.character(fit$results$status) &&
+        is.logical(fit$results$misshapen) &&
         are_columns(fit$results[unlist(result_columns)], nrow(fit$results))
     },
     groups = \() are_groups(fit$groups, nrow(fit$results)),
+    curves = \() {
+      length(fit$curves) == nrow(fit$results) * !is_linear(fit$curve) &&
+        engine_are_curves(fit$curve, fit$curves)
+    },
     likelihoods = \() {
       columns <- unlist(unname(fit$likelihoods), recursive = FALSE)
       identical(names(columns), rep(c("log_odds", "weight", "event"), nrow(fit$results))) &&

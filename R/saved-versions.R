@@ -39,7 +39,7 @@ fit_from_version_1 <- function(fit) {
   results[setdiff(result_columns$version_2, names(results))] <- NA_real_
   results$n_effective <- results$n
   results[c("tau_inflation", "gamma_inflation", "degrees", "units")] <- list(1, 1, Inf, Inf)
-  results$curve_df <- 2
+  results[c("curve_df", "misshapen")] <- list(2, FALSE)
   fit$results <- results
   fit$classes <- binary_classes(fit$event)
   fit$curves <- list()
@@ -49,7 +49,7 @@ fit_from_version_1 <- function(fit) {
 report_from_version_1 <- function(report) {
   results <- report$groups[seq(match("n", names(report$groups)), length(report$groups))]
   results[result_columns$version_2] <- NA_real_
-  results[c("n_effective", "tau")] <- list(results$n, log(results$delta))
+  results[c("n_effective", "tau", "misshapen")] <- list(results$n, log(results$delta), FALSE)
   report$results <- results
   report
 }

@@ -1,5 +1,9 @@
 # Adds `.fitted` to a lazy table, as SQL that the database computes.
 augment_lazily <- function(fit, table, env, call = caller_env()) {
+  if (fit$curve == "isotonic") {
+    abort("An isotonic curve cannot be computed in a database.",
+          "Fit `curve = \"spline\"`, or `collect()` the rows.", call = call)
+  }
   require_columns(columns_of(fit), colnames(table), "data", call)
   source <- sql_source(table, call)
   number <- function(value) sql_number(source, value)
@@ -13,16 +17,52 @@ augment_lazily <- function(fit, table, env, call = caller_env()) {
   if (scale_of(prediction) == "log_odds") {
     z <- sql_within(z, number(c(-1e200, 1e200)))
   }
-  point <- lapply(fit$results[c("level", "gamma", "pivot")], number)
-  u <- sprintf("%s + %s * (%s - %s)", point$level, point$gamma, z, point$pivot)
-  # As sql_logistic(), but `u` is never NULL here, and so need not be written three times.
-  moved <- sprintf("1 / (1 + EXP(-%s))", sql_within(u, number(c(-700, 700))))
+  groups <- lapply(seq_along(in_group), function(group) {
+    sql_recalibration(z, row_of(fit$results, group), if (!is_linear(fit$curve)) fit$curves[[group]], number)
+  })
+  by_group <- function(case) sql_case(in_group, vapply(groups, `[[`, "", case))
   fitted <- sql_case(
-    c(reading$is_movable, reading$is_zero, reading$is_one),
-    c(sql_case(in_group, moved), sql_case(in_group, number(0)), sql_case(in_group, number(1)))
+    c(reading$is_movable, reading$is_zero, reading$is_one), vapply(1:3, by_group, "")
   )
   # dbplyr cannot see which columns raw SQL uses, so it must not fold this into an earlier step.
   dplyr::mutate(dplyr::collapse(table), .fitted = !!dbplyr::sql(fitted))
+}
+
+# What one group makes of the log odds `z`, of an exact 0, and of an exact 1. This is the engine's
+# Curve::predict(), as SQL.
+sql_recalibration <- function(z, point, curve, number) {
+  if (is.na(point$gamma)) {
+    return(rep(number(NA_real_), 3))
+  }
+  adjust <- function(z) {
+    u <- sprintf("%s + %s * (%s - %s)", number(point$level), number(point$gamma), z, number(point$pivot))
+    # As sql_logistic(), but `u` is never NULL here, and so need not be written three times.
+    sprintf("1 / (1 + EXP(-%s))", sql_within(u, number(c(-700, if (is.null(curve)) 700 else 36))))
+  }
+  if (is.null(curve$ends)) {
+    return(c(adjust(z), number(0:1)))
+  }
+  ends <- number(curve$ends)
+  bent <- if (is.null(curve$abc)) sql_spline(z, curve, number) else sql_beta(z, curve$abc, number)
+  adjust(c(sql_within(bent, ends), ends))
+}
+
+sql_beta <- function(z, abc, number) {
+  logs <- sql_softplus(c(sprintf("(-%s)", z), z), number)
+  paste(number(abc[3]), "-", number(abc[1]), "*", logs[1], "+", number(abc[2]), "*", logs[2])
+}
+
+# Between knots it is a parabola, and beyond them a line.
+sql_spline <- function(z, curve, number) {
+  lengths <- diff(curve$knots)
+  starts <- curve$knots[c(1, seq_along(curve$knots))]
+  slopes <- curve$slopes[c(1, seq_along(curve$slopes))]
+  bends <- c(0, diff(curve$slopes) / (2 * lengths), 0)
+  spans <- seq_along(lengths) + 1
+  levels <- curve$level + cumsum(c(0, 0, lengths * (slopes[spans] + lengths * bends[spans])))
+  offset <- sprintf("(%s - %s)", z, number(starts))
+  pieces <- sprintf("%s + %s * (%s + %s * %s)", number(levels), offset, number(slopes), offset, number(bends))
+  sql_case(paste(z, "<", number(curve$knots)), utils::head(pieces, -1), pieces[length(pieces)])
 }
 
 sql_within <- function(sql, ends) {

@@ -10,12 +10,13 @@
 #'   deals the rows out at random, evenly within each group and outcome, so call [set.seed()] first
 #'   to repeat a result. The repeats of whole counts are dealt out separately. Other rows stay whole,
 #'   and so do clusters.
+#' @param curve One or more of the curves of [recalibrate()], to compare on the same folds.
 #' @param time A column of dates, date-times, numbers or an ordered factor, to walk forward in time.
 #'   Each group's rows are then cut into `folds` blocks in time order, never splitting a tie, and
 #'   each block after the first is predicted from earlier ones only. A cluster takes its last time.
 #'   Random folds train on the future, and so flatter a recalibration whenever things drift.
-#' @return A data frame with a row for each group and `method`: `"original"`, `"mle"`, and
-#'   `"boldness"` at each `t`. `boldness`, `brier` and `log_loss` describe the out-of-fold
+#' @return A data frame with a row for each group and `method`: `"original"`, then `"mle"` and
+#'   `"boldness"` at each `t` for each `curve`. `boldness`, `brier` and `log_loss` describe the out-of-fold
 #'   predictions, as in [assess_calibration()]. `brier_change` and `log_loss_change` are the
 #'   differences from the original, so below 0 is better. `brier_se` and `log_loss_se` are their
 #'   standard errors, from the differences by row or cluster, which leaves out the variation between
@@ -30,8 +31,9 @@
 validate_recalibration <- function(formula, data, t = 0.95, folds = 10, ..., Pmc = 0.5, event = 1,
                                    weights = NULL, by = NULL, epsilon = .Machine$double.eps,
                                    na.action = na.omit, weighting = c("counts", "sampling"),
-                                   cluster = NULL, time = NULL) {
+                                   cluster = NULL, time = NULL, curve = "llo") {
   check_no_dots(...)
+  curve <- check_curves(curve, size = NULL)
   prior <- check_probability(Pmc)
   levels <- check_levels(t, prior)
   model <- read_model(
@@ -40,22 +42,28 @@ validate_recalibration <- function(formula, data, t = 0.95, folds = 10, ..., Pmc
   )
   times <- if (length(model$time) > 0) time_column(model)
   folds <- evaluate(column_expression(enquo(folds), names(model$data)), model$data, NULL, model$call)
+  require_binary_curves(curve, model)
   data <- checked(model_data(model))[[1]]
 
-  request <- c(fold_plan(data, folds, times), list(prior = prior, t = levels))
+  request <- c(fold_plan(data, folds, times), list(prior = prior, t = levels, curve = curve))
   answer <- ask(engine_validate, data, request)
   warn_of_fit(data, answer)
+  validation_table(data$groups, answer$scores, levels, curve)
+}
 
-  scores <- answer$scores
-  method <- c("original", "mle", rep("boldness", length(levels)))
+# `scores` has, for each group, the original and then each curve's MLE and boldest fits.
+validation_table <- function(groups, scores, levels, curve) {
+  method <- c("original", rep(c("mle", rep("boldness", length(levels))), length(curve)))
   change <- function(score) score - rep(score[method == "original"], each = length(method))
-  result <- with_groups(data$groups, list(
-    method = rep(method, nrow(data$groups)),
-    t = rep(c(NA, NA, levels), nrow(data$groups)),
+  each_group <- function(values) rep(values, nrow(groups))
+  result <- with_groups(groups, list(
+    method = each_group(method),
+    t = each_group(c(NA, rep(c(NA, levels), length(curve)))),
     boldness = scores$boldness,
     brier = scores$brier, brier_change = change(scores$brier), brier_se = scores$brier_se,
     log_loss = scores$log_loss, log_loss_change = change(scores$log_loss),
-    log_loss_se = scores$log_loss_se
+    log_loss_se = scores$log_loss_se,
+    curve = each_group(c(NA, rep(curve, each = 1 + length(levels))))
   ))
   structure(result, class = c("brcal_validation", "data.frame"))
 }
@@ -70,6 +78,10 @@ autoplot.brcal_validation <- function(object, ...) {
   require_columns(c("method", "t", values, errors), names(object), "object", current_env())
   keys <- keys_before(object, "method")
   names <- c(original = "Original", mle = "MLE")[object$method] %|% paste("t =", key_text(object$t))
+  curve <- object[["curve"]]
+  if (length(unique(curve[!is.na(curve)])) > 1) {
+    names[!is.na(curve)] <- paste0(curve, ", ", names)[!is.na(curve)]
+  }
   titles <- in_order(paste0(score_titles, c("", " change", " change")))
   long <- data.frame(
     group = facet_labels(keys),

@@ -5,17 +5,6 @@ source("bench/timing.R")
 options(cli.progress_show_after = Inf)
 set.seed(1)
 
-report <- function(work, value, most, detail = "") {
-  verdict <- if (is.na(value)) "not run" else if (value <= most) "ok" else "MISSED"
-  cat(sprintf("%-62s %7.3f  at most %-5.3g %-7s %s\n", work, value, most, verdict, detail))
-}
-
-compare <- function(work, most, ...) {
-  times <- median_times(...)
-  detail <- sprintf("%.4g ms / %.4g ms", 1000 * times[1], 1000 * times[2])
-  report(work, times[[1]] / times[[2]], most, detail)
-}
-
 simulate <- function(n) {
   z <- rnorm(n, sd = 1.5)
   data.frame(x = plogis(z), y = rbinom(n, 1, plogis(0.2 + 1.3 * z)))
@@ -98,16 +87,6 @@ huge <- simulate(1e8)
 compare("brcal() on 1e8 rows / on 1e7 rows", 12, boldest(huge), boldest(large), rounds = 5)
 rm(large, huge)
 invisible(gc())
-
-# In a new process, which has no freed memory to use again.
-extra_megabytes <- function(make_rows, fit) {
-  callr::r(function(make_rows, fit, peak_growth) {
-    rows <- eval(make_rows)
-    library(BRcal)
-    growth <- peak_growth(result <- eval(fit))
-    growth - as.double(object.size(result)) / 2^20
-  }, list(make_rows, fit, peak_growth))
-}
 
 for (n in c(1e7, 1e8)) {
   make_rows <- bquote(.(simulate)(.(n)))

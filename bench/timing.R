@@ -27,3 +27,24 @@ peak_growth <- function(code) {
   force(code)
   megabytes("^VmHWM") - before
 }
+
+report <- function(work, value, most, detail = "") {
+  verdict <- if (is.na(value)) "not run" else if (value <= most) "ok" else "MISSED"
+  cat(sprintf("%-62s %7.3f  at most %-5.3g %-7s %s\n", work, value, most, verdict, detail))
+}
+
+compare <- function(work, most, ...) {
+  times <- median_times(...)
+  detail <- sprintf("%.4g ms / %.4g ms", 1000 * times[1], 1000 * times[2])
+  report(work, times[[1]] / times[[2]], most, detail)
+}
+
+# In a new process, which has no freed memory to use again.
+extra_megabytes <- function(make_rows, fit) {
+  callr::r(function(make_rows, fit, peak_growth) {
+    rows <- eval(make_rows)
+    library(BRcal)
+    growth <- peak_growth(result <- eval(fit))
+    growth - as.double(object.size(result)) / 2^20
+  }, list(make_rows, fit, peak_growth))
+}

@@ -25,7 +25,7 @@ imports_of <- function(crate) {
   leaves <- modules[!basename(files) %in% c("mod.rs", "lib.rs")]
   do.call(rbind, Map(function(file, module) {
     code <- sub("(?s)#\\[cfg\\(test\\)\\].*", "", code_of(file.path(crate, file)), perl = TRUE)
-    paths <- matches("\\b(crate|super)::[\\w:]*", code)
+    paths <- matches("(?<![$\\w])(crate|super)::[\\w:]*", code)
     to <- vapply(sub("^crate::", "", paths), module_of, "", leaves)
     data.frame(from = rep(module, length(paths)), path = paths, to = to, row.names = NULL)
   }, files, modules))

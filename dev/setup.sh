@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Installs what is missing for the given purposes: run, test, engines, develop, site, debian.
+# Installs what is missing for the given purposes: run, test, bench, engines, develop, site, debian.
 set -euo pipefail
 
 # Each program is given as command:debian-package.
@@ -9,9 +9,13 @@ for purpose in "$@"; do
   case $purpose in
     run)
       programs+=(Rscript:r-base-dev cc:r-base-dev make:make cmake:cmake c++:r-base-dev)
-      packages+=(cli fields generics ggplot2 lifecycle MASS rlang vctrs withr)
+      packages+=(cli fields generics ggplot2 lifecycle MASS rlang scales vctrs withr)
       ;;
-    test) packages+=(bit64 callr DBI dbplyr dplyr haven nloptr png rms testthat) ;;
+    test)
+      packages+=(bit64 callr caret data.table DBI dbplyr dplyr hardhat haven modeldata nloptr png)
+      packages+=(pROC rms survival testthat)
+      ;;
+    bench) packages+=(e1071 mgcv mlbench modeldata nnet ranger) ;;
     engines)
       programs+=(python3:python3 java:default-jre-headless mariadb-install-db:mariadb-server)
       packages+=(jsonlite processx ps RMySQL RPostgreSQL RSQLite)

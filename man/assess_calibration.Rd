@@ -78,16 +78,37 @@ standard normal under calibration.
 \item \code{miscalibration}: \code{brier} minus the Brier score of the isotonic fit of \eqn{y} on \eqn{x}.
 \item \code{discrimination}: \code{uncertainty} minus the Brier score of the isotonic fit.
 \item \code{uncertainty}: the Brier score of always predicting the event rate.
+\item \code{n_effective}: \eqn{n} over the design effect of sampling weights or clusters.
+\item \code{shape_p}: the p-value of the shape test, which asks whether three more spline terms in the log
+odds improve on the best shift and scale. \code{posterior} and \code{lrt_p} cannot see that. With many rows
+a trifling gain is significant, so look at \code{ici} too. It is \code{NA} for two distinct predictions.
+\item \code{oe_ratio}: the events over the expected events, \eqn{\sum y / \sum x}.
+\item \code{ici}, \code{e50}, \code{e90}, \code{emax}: the mean, median, 0.9 quantile and maximum over the rows of the gap
+between \eqn{x} and the smooth curve of \code{\link[=plot_reliability]{plot_reliability()}}.
 }
 
-The last three are the CORP split: \code{brier = miscalibration - discrimination + uncertainty}.
-\code{auc}, \code{miscalibration} and \code{discrimination} need ranks, so they are \code{NA} for a summary or a lazy
-table. \code{auc} is exact, where \code{rms::val.prob()} bins the predictions and may differ in the fifth
-digit.
+\code{miscalibration}, \code{discrimination} and \code{uncertainty} are the CORP split:
+\code{brier = miscalibration - discrimination + uncertainty}. The first two, \code{auc} and the gaps need
+the rows, so they are \code{NA} for a summary or a lazy table.
+
+\code{conf.level} adds \verb{_low} and \verb{_high} for five columns. They honour \code{weighting} and \code{cluster}.
+\itemize{
+\item \code{gamma}, \code{calibration_in_the_large}: profile likelihood intervals, as for a \code{\link[=glm]{glm()}}.
+\item \code{oe_ratio}, \code{brier}: normal intervals for the log of the one and the log odds of the other.
+\item \code{auc}: DeLong's interval.
+}
 }
 \description{
 Gives the evidence on calibration beside the usual scores, for each group and forecaster.
 }
+\section{Beside rms}{
+:val.prob():
+\code{auc} is exact, where \code{val.prob()} bins the predictions and may differ in the fifth digit. Its
+\code{Eavg}, \code{E90} and \code{Emax} use \code{lowess()} on the probabilities, with a fixed span. Here the smoother
+is a spline in the log odds whose smoothness the data choose, so the gaps differ by chance, and
+most in the sparse tails that set \code{emax}.
+}
+
 \examples{
 assess_calibration(home_win ~ cautious + brash, simulated_matches)
 }

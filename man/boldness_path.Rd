@@ -18,7 +18,8 @@ boldness_path(
   epsilon = .Machine$double.eps,
   na.action = na.omit,
   weighting = c("counts", "sampling"),
-  cluster = NULL
+  cluster = NULL,
+  curve = "llo"
 )
 
 \method{autoplot}{brcal_path}(object, ...)
@@ -58,11 +59,14 @@ sampling and all others counts, with a warning unless they are whole numbers.}
 \item{cluster}{The names of columns whose values mark rows that are not independent, such as
 several predictions of one event. It needs the rows in R, and warns of under ten clusters.}
 
+\item{curve}{\code{"llo"}, \code{"spline"}, \code{"beta"}, \code{"isotonic"}, \code{"temperature"} or \code{"shift"}: see the
+section on curves in \code{\link[=recalibrate]{recalibrate()}}. For several classes, also \code{"matrix"}.}
+
 \item{object, x}{A result of \code{boldness_path()}.}
 }
 \value{
 A data frame with a row for each group and \code{t}. \code{delta} and \code{gamma} are the boldest
-adjustment. \code{boldness}, \code{posterior}, \code{brier} and \code{log_loss} describe the adjusted predictions,
+adjustment, which follows any curve. \code{boldness}, \code{posterior}, \code{brier} and \code{log_loss} describe the adjusted predictions,
 as in \code{\link[=assess_calibration]{assess_calibration()}}. \code{plot()} and \code{autoplot()} show the trade-off as a ggplot.
 }
 \description{

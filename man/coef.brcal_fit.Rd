@@ -30,11 +30,12 @@
 \value{
 \itemize{
 \item \code{coef()}: \code{delta} and \code{gamma}, as a named vector. With groups, a data frame with a row each.
-\item \code{confint()}: profile likelihood intervals, as a matrix. With groups, a data frame of \code{term},
-\code{lower} and \code{upper}.
-\item \code{vcov()}: the inverse of the information about \eqn{(\delta, \gamma)}. With groups, a named
-list of such matrices.
-\item \code{logLik()} and \code{nobs()}: totals over the groups.
+\item \code{confint()}: profile likelihood intervals, or Wald's for a temperature or a shift, as a matrix.
+With groups, a data frame of \code{term}, \code{lower} and \code{upper}.
+\item \code{vcov()}: the covariance of \eqn{(\delta, \gamma)}. With groups, a named list
+of such matrices.
+\item \code{logLik()} and \code{nobs()}: totals over the groups. With sampling weights or clusters the log
+likelihood is that of the weights over the design effect.
 }
 }
 \description{
@@ -42,6 +43,11 @@ list of such matrices.
 describe the maximum likelihood estimate (MLE), whatever the fit's method, since the boldest
 adjustment is a choice and not an estimate. They are \code{NA} where the likelihood has no unique
 maximum.
+}
+\details{
+After a beta, spline or isotonic curve, \code{delta} and \code{gamma} are the boldness step, and are 1 for
+\code{method = "mle"}. \code{coef()} puts a beta curve's \code{a}, \code{b} and \code{c} before them. \code{confint()} and
+\code{vcov()} have no meaning there, and say so.
 }
 \examples{
 fit <- recalibrate(home_win ~ cautious, simulated_matches, method = "mle")

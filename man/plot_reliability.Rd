@@ -29,10 +29,11 @@ and \code{epsilon} then apply.}
 
 \item{...}{Must be empty.}
 
-\item{method}{\code{"isotonic"} for the best non-decreasing curve, or \code{"quantile"} for bins of equal
-size.}
+\item{method}{\code{"isotonic"} for the best non-decreasing curve, \code{"quantile"} for bins, or \code{"smooth"}
+for the spline of \code{\link[=recalibrate]{recalibrate()}}, not held monotone.}
 
-\item{bins}{The number of quantile bins. Giving it selects them.}
+\item{bins}{The number of bins of equal size, or their edges. Giving it selects bins.
+\code{\link[=reliability_table]{reliability_table()}} gives their numbers.}
 
 \item{level}{The coverage of the band.}
 
@@ -60,16 +61,25 @@ several predictions of one event. It needs the rows in R, and warns of under ten
 A ggplot, with a panel for each group and set of predictions.
 }
 \description{
-Draws the observed event rate against the prediction. Calibrated predictions follow the diagonal,
-and mostly stay within the shaded band. The bars below show where the predictions lie.
+Draws the observed event rate against the prediction. Calibrated predictions follow the diagonal.
+The bars below show where the predictions lie, for the events and for the non-events.
 }
 \details{
-The band holds pointwise. It comes from outcomes simulated as if the predictions were calibrated,
-with a fixed seed that leaves your random stream alone. When most predictions are near 0, both
-axes use a square-root scale, and the last bar holds any predictions beyond it.
+The band holds pointwise, and means one of two things:
+\itemize{
+\item With \code{method = "smooth"} it is a confidence band around the curve. Calibration is doubtful where
+the diagonal leaves it.
+\item Otherwise it lies around the diagonal, and shows where the curve would mostly fall if the
+predictions were calibrated. For the isotonic fit it is simulated, with a fixed seed that leaves
+your random stream alone.
+}
+
+When most predictions are near 0, both axes have a square-root scale, and the last bar holds any
+predictions beyond it. Added layers and zooms are in probabilities all the same.
 }
 \examples{
 plot_reliability(home_win ~ cautious + brash, simulated_matches)
+plot_reliability(home_win ~ brash, simulated_matches, method = "smooth")
 
 fit <- recalibrate(home_win ~ cautious, subset(simulated_matches, season < 2024))
 plot_reliability(fit, subset(simulated_matches, season == 2024), bins = 8)

@@ -16,7 +16,8 @@ recalibrate(
   epsilon = .Machine$double.eps,
   na.action = na.omit,
   weighting = c("counts", "sampling"),
-  cluster = NULL
+  cluster = NULL,
+  curve = "llo"
 )
 }
 \arguments{
@@ -52,14 +53,17 @@ sampling and all others counts, with a warning unless they are whole numbers.}
 
 \item{cluster}{The names of columns whose values mark rows that are not independent, such as
 several predictions of one event. It needs the rows in R, and warns of under ten clusters.}
+
+\item{curve}{\code{"llo"}, \code{"spline"}, \code{"beta"}, \code{"isotonic"}, \code{"temperature"} or \code{"shift"}: see the
+section on curves in \code{\link[=recalibrate]{recalibrate()}}. For several classes, also \code{"matrix"}.}
 }
 \value{
 A \code{brcal_fit}. See \code{\link[=predict.brcal_fit]{predict.brcal_fit()}}, \code{\link[=coef.brcal_fit]{coef.brcal_fit()}}, \code{\link[=tidy.brcal_fit]{tidy.brcal_fit()}} and
 \code{\link[=autoplot.brcal_fit]{autoplot.brcal_fit()}} for what it can do.
 }
 \description{
-Learns an \code{\link[=LLO]{LLO()}} adjustment from past predictions and their outcomes, for all rows or for each
-group. Apply it with \link[=predict.brcal_fit]{predict()}.
+Learns an \code{\link[=LLO]{LLO()}} adjustment, or another curve, from past predictions and their outcomes, for all
+rows or for each group. Apply it with \link[=predict.brcal_fit]{predict()}.
 }
 \details{
 A fit is plain R data with a format version, and can be saved with \code{\link[=saveRDS]{saveRDS()}}. In place of rows
@@ -70,6 +74,31 @@ in the prediction must be defined again where you predict.
 One group's trouble does not harm the others. Its \code{status} in \link[=glance.brcal_fit]{glance()}
 says what happened, and one warning sums it up. \link{BRcal-package} lists the kinds.
 }
+\section{Curves}{
+
+With \eqn{z} the log odds of a prediction \eqn{x}, the result's log odds are:
+\itemize{
+\item \code{"llo"}: \eqn{\log\delta + \gamma z}, a shift and a scale.
+\item \code{"temperature"}: \eqn{\gamma z}. \code{"shift"}: \eqn{\log\delta + z}.
+\item \code{"beta"}: \eqn{c + a \log x - b \log(1 - x)}, with \eqn{a, b \ge 0} (Kull, Silva Filho and
+Flach, 2017).
+\item \code{"spline"}: a smooth increasing function of \eqn{z}, and the one to try when the shape is wrong.
+Its slope is linear between up to twelve knots. A penalty pulls it toward LLO, and fits under
+ten penalties are averaged by their marginal likelihoods.
+\item \code{"isotonic"}: those of the isotonic fit, whose steps are joined by straight lines. It needs the
+rows in R, and many of them.
+}
+
+\code{method = "mle"} gives the curve. \code{method = "boldness"} then adjusts the curve's output, so that
+\code{\link[=bayes_ms]{bayes_ms()}} of the result is \code{t}. A bold temperature or shift stays in its family, and may be
+unable to reach \code{t}. A shift cannot spread the log odds, so a bold one merely leans toward 0.5.
+
+Beta, spline and isotonic curves never reverse two predictions, and never give exactly 0 or 1.
+Predictions of exactly 0 or 1 get their own event rate, held in order with the rest. With under 20
+rows, under three distinct predictions, separated outcomes or no rising fit, a group falls back to
+LLO with \eqn{\gamma \ge 0}, and says so.
+}
+
 \section{Outcomes and predictions}{
 
 The outcome may be a column in which \code{event} marks the events. As in \code{\link[=glm]{glm()}}, it may also be

@@ -15,7 +15,8 @@
 \arguments{
 \item{x}{A fit from \code{\link[=recalibrate]{recalibrate()}}.}
 
-\item{conf.int, conf.level}{Whether to add profile likelihood intervals, and their level.}
+\item{conf.int, conf.level}{Whether to add the intervals of \link[=coef.brcal_fit]{confint()}, and
+their level. They are \code{NA} for a beta, spline or isotonic curve.}
 
 \item{...}{Ignored, with a warning.}
 

@@ -20,7 +20,8 @@ validate_recalibration(
   na.action = na.omit,
   weighting = c("counts", "sampling"),
   cluster = NULL,
-  time = NULL
+  time = NULL,
+  curve = "llo"
 )
 
 \method{autoplot}{brcal_validation}(object, ...)
@@ -68,11 +69,13 @@ Each group's rows are then cut into \code{folds} blocks in time order, never spl
 each block after the first is predicted from earlier ones only. A cluster takes its last time.
 Random folds train on the future, and so flatter a recalibration whenever things drift.}
 
+\item{curve}{One or more of the curves of \code{\link[=recalibrate]{recalibrate()}}, to compare on the same folds.}
+
 \item{object, x}{A result of \code{validate_recalibration()}.}
 }
 \value{
-A data frame with a row for each group and \code{method}: \code{"original"}, \code{"mle"}, and
-\code{"boldness"} at each \code{t}. \code{boldness}, \code{brier} and \code{log_loss} describe the out-of-fold
+A data frame with a row for each group and \code{method}: \code{"original"}, then \code{"mle"} and
+\code{"boldness"} at each \code{t} for each \code{curve}. \code{boldness}, \code{brier} and \code{log_loss} describe the out-of-fold
 predictions, as in \code{\link[=assess_calibration]{assess_calibration()}}. \code{brier_change} and \code{log_loss_change} are the
 differences from the original, so below 0 is better. \code{brier_se} and \code{log_loss_se} are their
 standard errors, from the differences by row or cluster, which leaves out the variation between

@@ -31,3 +31,18 @@ test_that("a fit to collected rows finds its REAL groups in the table", {
   lazy <- put(engine, transform(forecasts, tenth = id %% 3 / 10), c(tenth = "REAL"))
   expect_augmented(recalibrate(y ~ p, dplyr::collect(lazy), by = "tenth"), lazy)
 })
+
+test_that("curves fit as in memory, and predict in the engine", {
+  rows <- transform(forecasts, p = replace(plogis(qlogis(p) + qlogis(p)^3), 1:40, 0:1))
+  rows$site[41:45] <- "tiny"
+  lazy <- put(engine, rows)
+  quietly <- function(code) suppressWarnings(code, classes = "brcal_warning_groups")
+  for (curve in c("spline", "beta", "temperature", "shift")) {
+    fits <- lapply(list(lazy, rows), \(data) quietly(recalibrate(y ~ p, data, by = "site", curve = curve)))
+    expect_lt(max(abs(predict(fits[[1]], rows) - predict(fits[[2]], rows))), 1e-6)
+    expect_augmented(fits[[1]], lazy)
+  }
+  expect_error(recalibrate(y ~ p, lazy, curve = "isotonic"), "needs the rows", class = "brcal_error")
+  stepped <- recalibrate(y ~ p, forecasts, curve = "isotonic")
+  expect_error(augment(stepped, lazy), "isotonic", class = "brcal_error")
+})

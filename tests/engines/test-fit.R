@@ -21,7 +21,7 @@ test_that("filtered, joined and grouped tables work", {
 test_that("an assessment matches, except for what needs ranks", {
   rows <- transform(forecasts, rival = replace(round(rival, 1), 1:9, NA))
   rows <- subset(rows, !rival %in% 0:1 | rival == y)
-  ranked <- c("auc", "miscalibration", "discrimination")
+  ranked <- c("auc", "miscalibration", "discrimination", "ici", "e50", "e90", "emax")
   unranked <- function(formula, data) {
     result <- assess_calibration(formula, data, weights = "w", weighting = "counts", by = "site")
     expect_equal(all(is.na(result[ranked])), inherits(data, "tbl_lazy"))

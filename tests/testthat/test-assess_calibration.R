@@ -4,7 +4,8 @@ test_that("the columns agree with their definitions", {
   expect_named(result, c(
     "n", "events", "posterior", "log_bf", "lrt_statistic", "lrt_p", "delta", "gamma",
     "calibration_in_the_large", "boldness", "brier", "log_loss", "auc", "ece", "spiegelhalter_z",
-    "miscalibration", "discrimination", "uncertainty", "n_effective", "oe_ratio"
+    "miscalibration", "discrimination", "uncertainty", "n_effective", "shape_p", "oe_ratio", "ici",
+    "e50", "e90", "emax"
   ))
   with(rows, {
     expect_equal(result$posterior, direct_posterior(x, y))
@@ -113,4 +114,16 @@ test_that("a fit is scored before and after", {
   expect_identical(result[-2], assess_calibration(y ~ x + after, new, by = "g")[-2])
   expect_refusal(assess_calibration(fit), "holds no rows")
   expect_refusal(assess_calibration(fit, new, event = 0), "`event` cannot")
+})
+
+test_that("the gaps are those of the plotted smooth curve", {
+  for (n in c(700, 40000)) {
+    rows <- transform(forecasts(n), x = round(0.02 + 0.96 * x, if (n > 700) 4 else 2), w = 1:2)
+    data <- new_data_set(rows$x, y = rows$y, event = 1L, weights = as.double(rows$w))
+    curve <- ask(engine_smooth, data, list(rows$x), 0.9)[[1]]$observed
+    gaps <- rep(abs(curve - rows$x), rows$w)
+    result <- assess_calibration(y ~ x, rows, weights = w)
+    expect_equal(with(result, c(ici, e50, e90, emax)), unname(c(mean(gaps), quantile(gaps, c(0.5, 0.9, 1)))))
+  }
+  expect_within(result$ici, weighted.mean(abs(fitted(direct_glm(rows$x, rows$y)) - rows$x), rows$w), 0.002)
 })

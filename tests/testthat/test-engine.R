@@ -53,7 +53,7 @@ test_that("a time limit stops the engine with R's own error", {
 test_that("the binding survives gctorture()", {
   skip_on_cran()
   data <- vector_data(x, y, 1, 0)
-  request <- list(prior = 0.5, t = 0.9, trace = TRUE, likelihood = TRUE)
+  request <- list(prior = 0.5, t = 0.9, trace = TRUE, curve = "spline", keeps = TRUE)
   session <- list(tick = identity)
   answers <- function() {
     fit <- engine_fit(data, request, session)
@@ -63,6 +63,7 @@ test_that("the binding survives gctorture()", {
       engine_assess(data, 0.5, 0.9, session), engine_merge(list(summaries), 1L, 1 / 64, session),
       engine_surface(data, list(tau = c(0, 1), gamma = c(1, 2), prior = 0.5), session),
       engine_blocks(data, TRUE, 3, session), engine_code(list(key = c("a", "b", "a")), session),
+      engine_recalibrate(data, request, session),
       engine_watch(c(9, 0, 0, 0), 1L, double(4), 2), engine_fit(list(), request, session)
     )
   }

@@ -9,7 +9,7 @@ test_that("merged chunks answer as the rows do", {
   expect_equal(summary(recalibrate(total)), summary(on_rows(recalibrate)))
   expect_equal(boldness_path(total), on_rows(boldness_path))
 
-  ranked <- c("auc", "miscalibration", "discrimination")
+  ranked <- c("auc", "miscalibration", "discrimination", "ici", "e50", "e90", "emax")
   expect_equal(assess_calibration(total), replace(on_rows(assess_calibration), ranked, NA_real_))
   expect_output(print(total), "7,000 predictions.*3 groups; 1 row with missing")
 })

@@ -1,5 +1,6 @@
 //! Recalibrated predictions, written straight into R's vector.
 
+use brcal_core::curves::curve::Predictor;
 use brcal_core::data::predictions::{Reading, Scale};
 use brcal_core::llo::adjustment::Adjustment;
 use brcal_core::llo::mapping::{Batch, Formula, Mapping};
@@ -7,6 +8,7 @@ use brcal_core::numeric::error::Result;
 use extendr_api::prelude::*;
 
 use crate::columns::{index, scale};
+use crate::curves::read_curves;
 use crate::session::{Session, respond};
 use crate::values::{Fields, filled};
 
@@ -16,17 +18,23 @@ fn engine_llo(data: Robj, tau: f64, gamma: f64, session: Robj) -> List {
     respond(&session, |session| apply(&Fields::new(&data), &formula, Scale::Probability, session))
 }
 
-// `points` has an adjustment for each group.
+// `points` has an adjustment for each group. It follows the group's curve, if there are `curves`.
 #[extendr]
 fn engine_adjust(data: Robj, points: Robj, as_log_odds: bool, session: Robj) -> List {
     respond(&session, |session| {
-        let points = Fields::new(&points);
+        let (data, points) = (Fields::new(&data), Fields::new(&points));
         let [pivot, level, gamma] = ["pivot", "level", "gamma"].map(|name| points.numbers(name));
         let adjustment =
             |i: usize| Adjustment { pivot: pivot[i], level: level[i], gamma: gamma[i] };
         let adjustments: Vec<_> = (0..gamma.len()).map(adjustment).collect();
-        let scale = if as_log_odds { Scale::LogOdds } else { Scale::Probability };
-        apply(&Fields::new(&data), &adjustments, scale, session)
+        let output = if as_log_odds { Scale::LogOdds } else { Scale::Probability };
+        let Some(curves) = points.optional("curves").filter(|curves| !curves.is_empty()) else {
+            return apply(&data, &adjustments, output, session);
+        };
+        let curves = read_curves(points.get("curve").as_str().unwrap_or_default(), &curves);
+        let pairs = curves.iter().flatten().zip(adjustments);
+        let predictors: Vec<_> = pairs.map(|(curve, second)| Predictor { curve, second }).collect();
+        apply(&data, &predictors, output, session)
     })
 }
 

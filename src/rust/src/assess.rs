@@ -1,9 +1,12 @@
 //! The scores of predictions as they stand.
 
+use brcal_core::curves::shape::ShapeTest;
+use brcal_core::curves::smoother::Smoother;
 use brcal_core::data::ranks::Ranking;
 use brcal_core::data::rows::Rows;
 use brcal_core::evaluate::auc::Auc;
 use brcal_core::evaluate::deciles::Deciles;
+use brcal_core::evaluate::gaps::Gaps;
 use brcal_core::evaluate::reliability::squared_error;
 use brcal_core::evaluate::scores::{
     Intervals, calibration_in_the_large, oe_ratio, spiegelhalter_z, uncertainty,
@@ -21,7 +24,7 @@ use crate::session::respond;
 use crate::summaries::Stored;
 use crate::table::{Record, record};
 use crate::values::Fields;
-use crate::verdict::verdict_record;
+use crate::verdict::{shape_record, verdict_record};
 
 #[extendr]
 fn engine_assess(data: Robj, prior: f64, level: Nullable<f64>, session: Robj) -> List {
@@ -37,10 +40,17 @@ fn engine_assess(data: Robj, prior: f64, level: Nullable<f64>, session: Robj) ->
             let ece = deciles.expected_calibration_error(fit.given[0] + fit.given[1]);
             Ok(verdict_record(fit, fit.mle.least_loss, prior, epsilon)
                 .and(record! { ece: ece })
+                .and(shape_record(ShapeTest::of(fit)))
+                .and(gaps_record(fit, parts.first(), work)?)
                 .and(scores_record(fit, parts.first(), epsilon, level, work)?))
         })?;
         Ok(list!(verdict = answers.table(Record::clone), coarse = answers.coarse()).into())
     })
+}
+
+fn gaps_record(fit: &Fit, rows: Option<&Rows>, work: &Work) -> Result<Record> {
+    let gaps = rows.map_or(Ok(Gaps::UNKNOWN), |rows| Gaps::of(rows, &Smoother::of(fit), work))?;
+    Ok(record! { ici: gaps.mean, e50: gaps.median, e90: gaps.ninth_decile, emax: gaps.most })
 }
 
 fn scores_record(

@@ -1,12 +1,9 @@
-//! The main question: each group's verdict, and its boldest adjustment at each level.
+//! The classic functions' question: the verdict, and the boldest adjustment by any solver.
 
-use brcal_core::data::nodes::Node;
 use brcal_core::llo::adjustment::Adjustment;
 use brcal_core::llo::boldness::{Goal, Iterate, Solution, Stop, boldest};
-use brcal_core::llo::condense::condensed;
 use brcal_core::llo::fit::Fit;
 use brcal_core::llo::loss::Loss;
-use brcal_core::llo::mle::Shape;
 use brcal_core::llo::published::run::boldest_by;
 use brcal_core::llo::scores::scores;
 use brcal_core::numeric::error::Result;
@@ -14,12 +11,11 @@ use brcal_core::numeric::work::Work;
 use extendr_api::prelude::*;
 
 use crate::groups::{Answers, FIT_COST};
-use crate::likelihood::write_nodes;
 use crate::session::respond;
 use crate::solver::Solver;
 use crate::table::{Record, record, table};
 use crate::values::Fields;
-use crate::verdict::verdict_record;
+use crate::verdict::{point_record, verdict_record};
 
 struct Request {
     prior: f64,
@@ -29,7 +25,6 @@ struct Request {
     /// Another optimizer's estimate, to use in place of the exact one.
     estimate: Option<Adjustment>,
     wants_trace: bool,
-    wants_likelihood: bool,
 }
 
 struct Answer {
@@ -38,7 +33,6 @@ struct Answer {
     mle: Record,
     boldest: Vec<Record>,
     trace: Vec<Iterate>,
-    likelihood: Vec<Node>,
 }
 
 #[extendr]
@@ -52,7 +46,6 @@ fn engine_fit(data: Robj, request: Robj, session: Robj) -> List {
             solver: request.optional("solver").map(|s| Solver::new(&s)).unwrap_or_default(),
             estimate: request.slice("estimate").map(|e: &[f64]| Adjustment::new(e[0], e[1])),
             wants_trace: request.flag("trace"),
-            wants_likelihood: request.flag("likelihood"),
         };
         // Nothing bounds how long NLopt runs, so it always runs where it can be interrupted.
         let fits = if request.solver.route.is_some() { 1000 } else { 1 + request.levels.len() };
@@ -60,22 +53,13 @@ fn engine_fit(data: Robj, request: Robj, session: Robj) -> List {
             request.answer(fit, work)
         })?;
 
-        let boldest = answers.iter().flat_map(|answer| match answer {
-            Some(answer) => answer.boldest.clone(),
-            None => vec![Record::default(); request.levels.len()],
-        });
-        let trace = answers.iter().flatten().flat_map(|answer| &answer.trace);
-        let likelihoods = answers.iter().filter(|_| request.wants_likelihood);
-        let likelihoods =
-            likelihoods.map(|answer| write_nodes(answer.map_or(&[], |a| &a.likelihood)));
+        let answer = answers.iter().flatten().next().expect("one group of rows");
         Ok(list!(
-            verdict = answers.table(|answer| answer.verdict.clone()),
-            original = answers.table(|answer| answer.original.clone()),
-            mle = answers.table(|answer| answer.mle.clone()),
-            boldest = table(boldest),
-            trace = table(trace.map(iterate_record)),
-            likelihoods = likelihoods.collect::<List>(),
-            coarse = answers.coarse()
+            verdict = table([answer.verdict.clone()]),
+            original = table([answer.original.clone()]),
+            mle = table([answer.mle.clone()]),
+            boldest = table(answer.boldest.clone()),
+            trace = table(answer.trace.iter().map(iterate_record))
         )
         .into())
     })
@@ -94,10 +78,11 @@ impl Request {
         Ok(Answer {
             verdict: verdict_record(fit, loss, self.prior, self.epsilon),
             original: self.point(fit, Adjustment::IDENTITY),
-            mle: self.point(fit, estimate).and(precision_record(fit)),
+            mle: self
+                .point(fit, estimate)
+                .and(record! { evaluations: f64::from(fit.mle.evaluations) }),
             boldest,
             trace: traces.concat(),
-            likelihood: if self.wants_likelihood { condensed(fit)? } else { Vec::new() },
         })
     }
 
@@ -121,35 +106,7 @@ impl Request {
     }
 
     fn point(&self, fit: &Fit, adjustment: Adjustment) -> Record {
-        let scores = scores(fit, adjustment, self.prior, self.epsilon);
-        record! {
-            pivot: adjustment.pivot,
-            level: adjustment.level,
-            tau: adjustment.tau(),
-            gamma: adjustment.gamma,
-            boldness: scores.boldness,
-            posterior: scores.posterior,
-            brier: scores.brier,
-            log_loss: scores.log_loss,
-        }
-    }
-}
-
-/// The covariance of the estimate of (τ, γ), where it has one.
-fn precision_record(fit: &Fit) -> Record {
-    let (loss, sandwich) = (&fit.mle.loss, &fit.sandwich);
-    let (covariance, inflation) = match fit.mle.shape {
-        Shape::Regular => (sandwich.covariance(loss), sandwich.inflation(loss)),
-        _ => ([[f64::NAN; 2]; 2], [f64::NAN; 2]),
-    };
-    record! {
-        tau_variance: covariance[0][0],
-        covariance: covariance[0][1],
-        gamma_variance: covariance[1][1],
-        tau_inflation: inflation[0],
-        gamma_inflation: inflation[1],
-        degrees: sandwich.degrees(),
-        evaluations: f64::from(fit.mle.evaluations),
+        point_record(adjustment, scores(fit, adjustment, self.prior, self.epsilon))
     }
 }
 

@@ -2,10 +2,10 @@
 
 use brcal_core::data::ranks::Ranking;
 use brcal_core::evaluate::bins::{effective_sizes, tally};
-use brcal_core::evaluate::reliability::{fine_blocks, isotonic_rates};
+use brcal_core::evaluate::reliability::{fine_blocks, isotonic_rates, smooth_band};
 use extendr_api::prelude::*;
 
-use crate::groups::{FIT_COST, each_group};
+use crate::groups::{Answers, FIT_COST, each_group};
 use crate::session::respond;
 use crate::table::{record, table};
 use crate::values::{Fields, each};
@@ -44,8 +44,7 @@ fn engine_blocks(data: Robj, wants_steps: bool, quantiles: Nullable<f64>, sessio
 #[extendr]
 fn engine_bins(data: Robj, cuts: Robj, wants_sizes: bool, session: Robj) -> List {
     respond(&session, |session| {
-        let cuts: Vec<Vec<f64>> =
-            each(&cuts).map(|cuts| cuts.as_real_vector().expect("cuts")).collect();
+        let cuts = each_vector(&cuts);
         let groups = each_group(&Fields::new(&data), session, 100, |group, rows, work| {
             let bins = tally(rows, &cuts[group], work)?;
             let sizes = match wants_sizes {
@@ -65,6 +64,26 @@ fn engine_bins(data: Robj, cuts: Robj, wants_sizes: bool, session: Robj) -> List
     })
 }
 
+// For each group, the smooth curve and its confidence band at its `predictions`.
+#[extendr]
+fn engine_smooth(data: Robj, predictions: Robj, level: f64, session: Robj) -> List {
+    respond(&session, |session| {
+        let predictions = each_vector(&predictions);
+        let curves =
+            Answers::new(&Fields::new(&data), session, 9 * FIT_COST, |group, fit, _, _| {
+                Ok(smooth_band(fit, &predictions[group], level))
+            })?;
+        let written = curves.iter().flatten().map(|points| {
+            table(points.iter().map(|&(observed, band)| record! { observed: observed, lower: band.low, upper: band.high }))
+        });
+        Ok(written.collect::<List>().into())
+    })
+}
+
+fn each_vector(list: &Robj) -> Vec<Vec<f64>> {
+    each(list).map(|vector| vector.as_real_vector().expect("doubles")).collect()
+}
+
 // The isotonic fit to each column of `events`, whose rows have these weights.
 #[extendr]
 fn engine_isotonic(events: &[f64], weights: &[f64]) -> Vec<f64> {
@@ -75,5 +94,6 @@ extendr_module! {
     mod reliability;
     fn engine_blocks;
     fn engine_bins;
+    fn engine_smooth;
     fn engine_isotonic;
 }

@@ -1,16 +1,17 @@
 //! Out-of-fold scores.
 
+use brcal_core::curves::recalibration::Request;
 use brcal_core::data::rows::Rows;
 use brcal_core::evaluate::crossval::{Trial, Validation};
 use brcal_core::evaluate::folds::{Plan, with_folds};
 use brcal_core::evaluate::held_out::HeldOut;
 use brcal_core::llo::boldness::Goal;
-use brcal_core::llo::bounds::Bounds;
 use brcal_core::llo::fit::Fit;
 use brcal_core::numeric::work::Work;
 use extendr_api::prelude::*;
 
 use crate::columns::{index, rows};
+use crate::curves::family;
 use crate::session::respond;
 use crate::table::{Record, record, table};
 use crate::values::Fields;
@@ -21,11 +22,13 @@ fn engine_validate(data: Robj, request: Robj, session: Robj) -> List {
     respond(&session, |session| {
         let (data, request) = (Fields::new(&data), Fields::new(&request));
         let (prior, epsilon) = (request.number("prior"), data.number("epsilon"));
-        let goal = |&t: &f64| Goal { t, prior, bounds: Bounds::NONE };
-        let goals: Vec<Goal> = request.numbers("t").iter().map(goal).collect();
+        let goals = Goal::unbounded(request.numbers("t"), prior);
+        let of_curve = |name| Request { family: family(name), goals: &goals, prior, epsilon };
+        let requests: Vec<_> =
+            request.get("curve").as_str_iter().expect("curves").map(of_curve).collect();
         let plan = read_plan(&request);
         let trial = Trial {
-            goals: &goals,
+            requests: &requests,
             is_forward: matches!(plan, Plan::Forward { .. }),
             rows_are_units: request.flag("rows_are_units"),
         };
@@ -41,7 +44,7 @@ fn engine_validate(data: Robj, request: Robj, session: Robj) -> List {
             None => Ok(vec![validate(&rows, plan, work)?]),
         })?;
 
-        let count = 2 + goals.len();
+        let count = 1 + requests.len() * (1 + goals.len());
         let scores = groups.iter().flat_map(|(_, validation)| {
             (0..count).map(move |i| held_out_record(validation.as_ref().map(|v| v.methods[i])))
         });
@@ -83,6 +86,7 @@ fn trouble_record(validation: Option<&Validation>) -> Record {
         irregular_folds: troubles.irregular,
         unreachable_folds: troubles.unreachable,
         reversed_folds: troubles.reversed,
+        fell_back: troubles.fell_back,
     }
 }
 

@@ -1,8 +1,11 @@
 //! What every answer says of a group: its size, its verdict, and all that R may have to warn of.
 
+use brcal_core::curves::shape::ShapeTest;
+use brcal_core::llo::adjustment::Adjustment;
 use brcal_core::llo::bounds::Bounds;
 use brcal_core::llo::fit::Fit;
 use brcal_core::llo::mle::Shape;
+use brcal_core::llo::scores::Scores;
 
 use crate::table::{Record, record};
 
@@ -35,4 +38,25 @@ pub fn verdict_record(fit: &Fit, loss: f64, prior: f64, epsilon: f64) -> Record 
 
 pub fn bounds_record(Bounds { tau, gamma }: Bounds) -> Record {
     record! { tau_low: tau.low, tau_high: tau.high, gamma_low: gamma.low, gamma_high: gamma.high }
+}
+
+pub fn shape_record(test: Option<ShapeTest>) -> Record {
+    record! {
+        shape_p: test.map_or(f64::NAN, |test| test.p),
+        misshapen: test.is_some_and(|test| test.is_wrong()),
+    }
+}
+
+/// An adjustment, with the scores of the predictions that it gives.
+pub fn point_record(adjustment: Adjustment, scores: Scores) -> Record {
+    record! {
+        pivot: adjustment.pivot,
+        level: adjustment.level,
+        tau: adjustment.tau(),
+        gamma: adjustment.gamma,
+        boldness: scores.boldness,
+        posterior: scores.posterior,
+        brier: scores.brier,
+        log_loss: scores.log_loss,
+    }
 }

@@ -6,6 +6,7 @@ use crate::curves::family::Family;
 use crate::curves::isotonic::Isotonic;
 use crate::curves::spline::Spline;
 use crate::llo::adjustment::Adjustment;
+use crate::llo::mapping::Mapping;
 use crate::numeric::interval::Interval;
 use crate::numeric::math::{at_least, at_most};
 use crate::numeric::simd::vectorized;
@@ -36,6 +37,22 @@ impl Fallback {
 
     pub fn code(self) -> f64 {
         f64::from(self as u8)
+    }
+}
+
+/// A curve, then an adjustment.
+pub struct Predictor<'a> {
+    pub curve: &'a Curve,
+    pub second: Adjustment,
+}
+
+impl Mapping for Predictor<'_> {
+    #[inline(always)]
+    fn map(&self, z: &mut [f64]) {
+        match self.curve {
+            Curve::Identity => self.second.map(z),
+            curve => curve.predict(self.second, z),
+        }
     }
 }
 

@@ -2,7 +2,7 @@
 
 use crate::curves::averaging::rising_spline;
 use crate::curves::beta::Beta;
-use crate::curves::curve::{Curve, Fallback};
+use crate::curves::curve::{Curve, Fallback, Predictor};
 use crate::curves::ends::Ended;
 use crate::curves::family::Family;
 use crate::curves::isotonic::{Isotonic, steps};
@@ -51,6 +51,14 @@ pub struct Recalibration {
     pub mle: Step,
     /// One per goal.
     pub boldest: Vec<Step>,
+}
+
+impl Recalibration {
+    /// That of the maximum likelihood fit, then one per goal.
+    pub fn predictors(&self) -> impl Iterator<Item = Predictor<'_>> {
+        let steps = [&self.mle].into_iter().chain(&self.boldest);
+        steps.map(|step| Predictor { curve: &self.curve, second: step.adjustment })
+    }
 }
 
 /// `parts` are the rows behind `fit`. They may be none, unless [`Family::needs_rows`].

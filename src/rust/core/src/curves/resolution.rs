@@ -7,18 +7,15 @@ use crate::curves::smooth::Smooth;
 use crate::data::bin::Bin;
 use crate::data::summary::Summary;
 use crate::llo::adjustment::Adjustment;
+use crate::llo::resolution::{DERIVATIVE_BOUND, GAUSS_DIVISOR, MOST_BINS};
 use crate::numeric::error::{Error, Result};
 use crate::numeric::grid::Grid;
 use crate::numeric::interval::Interval;
 use crate::numeric::math::{Sigmoid, exp_negative};
 use crate::numeric::quadrature::is_recoverable;
 
-const GAUSS_DIVISOR: f64 = 737_280.0;
-/// The logistic's fourth to sixth derivatives are below this, and below exp(−|u|).
-const DERIVATIVE_BOUND: f64 = 0.41;
 /// How far the summary may move an estimate, in standard errors.
 const TOLERANCE: f64 = 1e-7;
-const MOST_BINS: f64 = 4096.0;
 
 /// Fails with the grid that would mend the summary, if it is too coarse for `curve` followed by
 /// any of `seconds`.

@@ -3,12 +3,12 @@
 
 use std::ops::Range;
 
+use crate::curves::recalibration::{Recalibration, Request, recalibrate};
 use crate::data::groups::Gathered;
 use crate::data::rows::{Rows, Units};
 use crate::data::summary::Summary;
 use crate::evaluate::held_out::{HeldOut, Tally};
-use crate::llo::adjustment::Adjustment;
-use crate::llo::boldness::{Goal, Limits, Stop, boldest};
+use crate::llo::boldness::Stop;
 use crate::llo::fit::Fit;
 use crate::llo::mle::Shape;
 use crate::llo::source::{Source, first_grid, summarize};
@@ -23,6 +23,7 @@ pub struct Troubles {
     pub irregular: bool,
     pub unreachable: bool,
     pub reversed: bool,
+    pub fell_back: bool,
 }
 
 impl Troubles {
@@ -30,17 +31,19 @@ impl Troubles {
         self.irregular |= other.irregular;
         self.unreachable |= other.unreachable;
         self.reversed |= other.reversed;
+        self.fell_back |= other.fell_back;
     }
 }
 
 pub struct Validation {
-    /// The original, the maximum likelihood fit, then one per goal.
+    /// The original. Then, for each curve, the maximum likelihood fit and one per goal.
     pub methods: Vec<HeldOut>,
     pub troubles: Troubles,
 }
 
 pub struct Trial<'a> {
-    pub goals: &'a [Goal],
+    /// One for each curve.
+    pub requests: &'a [Request<'a>],
     /// Whether each fold is predicted from earlier ones only.
     pub is_forward: bool,
     /// Whether the standard errors take each row as one observation, whatever its weight.
@@ -71,18 +74,19 @@ impl Trial<'_> {
         Ok((verdict, Some(Validation { methods, troubles })))
     }
 
-    fn train(&self, source: &Source, work: &Work) -> Result<(Vec<Adjustment>, Troubles)> {
+    fn train(&self, source: &Source, work: &Work) -> Result<(Vec<Recalibration>, Troubles)> {
         source.solve(work, |fit| {
-            let solutions =
-                work.map(self.goals, |goal| boldest(fit, goal, Limits::default(), work))?;
-            let boldest = solutions.iter().map(|solution| solution.adjustment);
-            let mappings: Vec<_> = [fit.estimate()].into_iter().chain(boldest).collect();
+            let fits =
+                work.map(self.requests, |request| recalibrate(fit, source.parts(), request, work))?;
+            let steps =
+                || fits.iter().flat_map(|fitted| fitted.boldest.iter().chain([&fitted.mle]));
             let troubles = Troubles {
                 irregular: fit.mle.shape != Shape::Regular,
-                unreachable: solutions.iter().any(|solution| solution.stop == Stop::Unreachable),
-                reversed: mappings.iter().any(|mapping| mapping.gamma < 0.0),
+                unreachable: steps().any(|step| step.stop == Stop::Unreachable),
+                reversed: steps().any(|step| step.adjustment.gamma < 0.0),
+                fell_back: fits.iter().any(|fitted| fitted.curve.fallback().is_some()),
             };
-            Ok((mappings, troubles))
+            Ok((fits, troubles))
         })
     }
 }
@@ -140,7 +144,8 @@ impl Run<'_> {
         if parts.is_empty() {
             return Ok(Scored::default());
         }
-        let (mappings, troubles) = self.trial.train(&Source::Parts(training, parts), self.work)?;
+        let (fits, troubles) = self.trial.train(&Source::Parts(training, parts), self.work)?;
+        let mappings: Vec<_> = fits.iter().flat_map(Recalibration::predictors).collect();
         let rows = self.all.slice(held_out);
         // A cluster's rows may lie in any block.
         let blocks =

@@ -5,6 +5,7 @@ pub mod bins;
 pub mod crossval;
 pub mod deciles;
 pub mod folds;
+pub mod gaps;
 pub mod held_out;
 pub mod monitor;
 pub mod reliability;

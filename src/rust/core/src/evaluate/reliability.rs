@@ -2,8 +2,13 @@
 
 use std::f64::consts::PI;
 
+use crate::curves::smoother::Smoother;
 use crate::data::ranks::{Block, Ranking, isotonic};
+use crate::llo::fit::Fit;
 use crate::numeric::error::Result;
+use crate::numeric::interval::Interval;
+use crate::numeric::math::{logistic, logit};
+use crate::numeric::tails::critical_value;
 use crate::numeric::work::Work;
 
 /// Blocks that stand in for the rows: the isotonic fit pools far more than one of them. They get
@@ -31,4 +36,15 @@ pub fn isotonic_rates(weights: &[f64], events: &[f64]) -> Vec<f64> {
 /// The sum of squared errors of an isotonic fit.
 pub fn squared_error(steps: &[Block]) -> f64 {
     steps.iter().map(|step| step.events * (1.0 - step.rate())).sum()
+}
+
+/// The smooth calibration curve at each prediction, with its pointwise confidence interval.
+pub fn smooth_band(fit: &Fit, predictions: &[f64], level: f64) -> Vec<(f64, Interval)> {
+    let (smoother, reach) = (Smoother::of(fit), critical_value(level, fit.sandwich.degrees()));
+    let at = |&p: &f64| {
+        let (mut u, margin) = ([logit(p)], reach * smoother.standard_error(logit(p)));
+        smoother.map(&mut u);
+        (logistic(u[0]), Interval::new(u[0] - margin, u[0] + margin).map(logistic))
+    };
+    predictions.iter().map(at).collect()
 }

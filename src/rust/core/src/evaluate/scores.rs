@@ -75,13 +75,8 @@ impl Intervals<'_> {
 
     pub fn calibration_in_the_large(&self, estimate: Option<Loss>) -> Result<Interval> {
         let Some(best) = estimate else { return Ok(Interval::UNKNOWN) };
-        let shift = |z: f64, terms: &mut [f64]| {
-            terms.fill(1.0);
-            best.at.at(z)
-        };
         let information = best.information();
-        let inflation =
-            self.fit.score_variance(1, &shift).map_or(1.0, |meat| meat[0] / information);
+        let inflation = self.fit.variance_along(best.at, [1.0, 0.0]) * information;
         limits(best.at.tau(), information.recip(), best.value, self.allowance(inflation), |tau| {
             let loss = Loss::of(&self.fit.nodes, Adjustment::new(tau, 1.0));
             Ok((loss.value, loss.gradient[0]))

@@ -31,6 +31,10 @@ pub struct Goal {
 }
 
 impl Goal {
+    pub fn unbounded(levels: &[f64], prior: f64) -> Vec<Self> {
+        levels.iter().map(|&t| Self { t, prior, bounds: Bounds::NONE }).collect()
+    }
+
     /// Weak predictions can be a little bolder upside down. Unless the estimate reverses them, or
     /// the bounds leave no choice, that side is closed.
     pub fn keeping_order(&self, fit: &Fit) -> Self {

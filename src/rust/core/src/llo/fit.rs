@@ -8,7 +8,7 @@ use crate::data::design::Design;
 use crate::data::nodes::{Node, Nodes};
 use crate::data::rows::Rows;
 use crate::data::summary::Summary;
-use crate::llo::adjustment::Adjustment;
+use crate::llo::adjustment::{Adjustment, Pair, dot};
 use crate::llo::edge::contour::Contour;
 use crate::llo::line::Ceiling;
 use crate::llo::loss::Loss;
@@ -99,6 +99,16 @@ impl<'a> Fit<'a> {
     /// weights. Nothing for counts, where it is the model's information.
     pub fn score_variance(&self, size: usize, model: Model) -> Option<DMatrix<f64>> {
         Some(score_variance(self.design, self.map, size, model)? / self.sandwich.effect.powi(2))
+    }
+
+    /// The variance of an `estimate` that could move only in one `direction`.
+    pub fn variance_along(&self, estimate: Adjustment, direction: Pair) -> f64 {
+        let information = Loss::of(&self.nodes, estimate).curvature(direction);
+        let model = |z: f64, terms: &mut [f64]| {
+            terms.fill(dot(direction, [1.0, z - estimate.pivot]));
+            estimate.at(z)
+        };
+        self.score_variance(1, &model).map_or(information, |meat| meat[0]) / information.powi(2)
     }
 
     /// The variance of the sum of `term` over the nodes and the exact 0s and 1s. Its mean is zero.

@@ -13,13 +13,13 @@ use crate::numeric::interval::Interval;
 use crate::numeric::math::exp_negative;
 use crate::numeric::quadrature::is_recoverable;
 
-const GAUSS_DIVISOR: f64 = 737_280.0;
+pub(crate) const GAUSS_DIVISOR: f64 = 737_280.0;
 /// In its place for a bin whose points are recovered, and so wrong only by rounding.
 const NOISE_DIVISOR: f64 = 1e14;
-/// The logistic's fifth and sixth derivatives are below this, and below exp(−|u|).
-const DERIVATIVE_BOUND: f64 = 0.41;
+/// The logistic's fourth to sixth derivatives are below this, and below exp(−|u|).
+pub(crate) const DERIVATIVE_BOUND: f64 = 0.41;
 /// The most bins that one refinement may spread over its window.
-const MOST_BINS: f64 = 4096.0;
+pub(crate) const MOST_BINS: f64 = 4096.0;
 
 #[derive(Clone, Copy)]
 pub enum Precision {

@@ -12,11 +12,10 @@ const NOISE: f64 = 1e-15;
 #[inline(always)]
 pub fn add_point(sums: &mut PowerSums, offset: f64, weight: f64) {
     let square = offset * offset;
-    let low = [weight, weight * offset];
-    let middle = low.map(|term| term * square);
-    let high = middle.map(|term| term * square);
-    for (pair, terms) in sums.chunks_exact_mut(2).zip([low, middle, high]) {
-        pair.copy_from_slice(&[pair[0] + terms[0], pair[1] + terms[1]]);
+    let mut terms = [weight, weight * offset];
+    for k in [0, 2, 4] {
+        (sums[k], sums[k + 1]) = (sums[k] + terms[0], sums[k + 1] + terms[1]);
+        terms = [terms[0] * square, terms[1] * square];
     }
 }
 

@@ -1,0 +1,43 @@
+//! Curves as plain R data: a list of named vectors for each group. Saved fits hold this form.
+
+use brcal_core::curves::curve::Curve;
+use brcal_core::curves::family::Family;
+use extendr_api::prelude::*;
+
+use crate::values::{Fields, each};
+
+pub fn family(name: &str) -> Family {
+    Family::named(name).expect("a known curve")
+}
+
+pub fn write_curve(curve: &Curve) -> List {
+    List::from_pairs(
+        curve
+            .parts()
+            .into_iter()
+            .map(|(name, values)| (name, values.into()))
+            .collect::<Vec<(_, Robj)>>(),
+    )
+}
+
+/// Nothing if any is damaged. A group that could not be fitted has no parts.
+pub fn read_curves(name: &str, curves: &Robj) -> Option<Vec<Curve>> {
+    let read = |parts: Robj| {
+        if parts.as_list()?.is_empty() {
+            return Some(Curve::Identity);
+        }
+        let parts = Fields::new(&parts);
+        Curve::from_parts(family(name), |name| parts.slice(name))
+    };
+    each(curves).map(read).collect()
+}
+
+#[extendr]
+fn engine_are_curves(name: &str, curves: Robj) -> bool {
+    read_curves(name, &curves).is_some()
+}
+
+extendr_module! {
+    mod curves;
+    fn engine_are_curves;
+}

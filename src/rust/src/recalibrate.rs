@@ -1,0 +1,126 @@
+//! The model interface's question: each group's verdict, its curve, and its boldest points.
+
+use brcal_core::curves::curve::Curve;
+use brcal_core::curves::family::Family;
+use brcal_core::curves::recalibration::{Recalibration, Request, recalibrate};
+use brcal_core::curves::shape::ShapeTest;
+use brcal_core::data::nodes::Node;
+use brcal_core::llo::adjustment::Adjustment;
+use brcal_core::llo::boldness::{Goal, Stop};
+use brcal_core::llo::condense::condensed;
+use brcal_core::llo::fit::Fit;
+use brcal_core::llo::mle::Shape;
+use brcal_core::llo::scores::scores;
+use brcal_core::numeric::error::Result;
+use extendr_api::prelude::*;
+
+use crate::curves::{family, write_curve};
+use crate::groups::{Answers, FIT_COST};
+use crate::likelihood::write_nodes;
+use crate::session::respond;
+use crate::table::{Record, record, table};
+use crate::values::Fields;
+use crate::verdict::{point_record, shape_record, verdict_record};
+
+struct Answer {
+    verdict: Record,
+    original: Record,
+    mle: Record,
+    boldest: Vec<Record>,
+    curve: Curve,
+    likelihood: Vec<Node>,
+}
+
+// With `keeps` the answer has all that a saved fit holds.
+#[extendr]
+fn engine_recalibrate(data: Robj, request: Robj, session: Robj) -> List {
+    respond(&session, |session| {
+        let (data, fields) = (Fields::new(&data), Fields::new(&request));
+        let (prior, keeps) = (fields.number("prior"), fields.flag("keeps"));
+        let goals = Goal::unbounded(fields.slice("t").unwrap_or_default(), prior);
+        let family = family(fields.get("curve").as_str().unwrap_or_default());
+        let request = Request { family, goals: &goals, prior, epsilon: data.number("epsilon") };
+        let cost = FIT_COST * (goals.len() + if family.is_linear() { 1 } else { 10 });
+        let answers = Answers::new(&data, session, cost, |_, fit, parts, work| {
+            answer(fit, &request, recalibrate(fit, parts, &request, work)?, keeps)
+        })?;
+
+        let boldest = answers.iter().flat_map(|answer| match answer {
+            Some(answer) => answer.boldest.clone(),
+            None => vec![Record::default(); goals.len()],
+        });
+        let likelihood =
+            |answer: Option<&Answer>| write_nodes(answer.map_or(&[], |a| &a.likelihood));
+        let curve =
+            |answer: Option<&Answer>| write_curve(answer.map_or(&Curve::Identity, |a| &a.curve));
+        Ok(list!(
+            verdict = answers.table(|answer| answer.verdict.clone()),
+            original = answers.table(|answer| answer.original.clone()),
+            mle = answers.table(|answer| answer.mle.clone()),
+            boldest = table(boldest),
+            likelihoods = answers.iter().filter(|_| keeps).map(likelihood).collect::<List>(),
+            curves = answers
+                .iter()
+                .filter(|_| keeps && !family.is_linear())
+                .map(curve)
+                .collect::<List>(),
+            coarse = answers.coarse()
+        )
+        .into())
+    })
+}
+
+fn answer(fit: &Fit, request: &Request, fitted: Recalibration, keeps: bool) -> Result<Answer> {
+    let Request { family, prior, epsilon, .. } = *request;
+    let verdict = verdict_record(fit, fit.mle.least_loss, prior, epsilon)
+        .and(shape_record(keeps.then(|| ShapeTest::of(fit)).flatten()))
+        .and(record! { fell_back: fitted.curve.fallback().is_some() });
+    let boldest = fitted.boldest.iter().map(|step| {
+        point_record(step.adjustment, step.scores).and(record! {
+            status: f64::from(step.stop as i32),
+            imprecise: step.stop == Stop::Roundoff,
+        })
+    });
+    let mle = point_record(fitted.mle.adjustment, fitted.mle.scores)
+        .and(precision_record(fit, family, fitted.mle.adjustment))
+        .and(record! { curve_df: fitted.degrees_of_freedom });
+    Ok(Answer {
+        verdict,
+        original: point_record(
+            Adjustment::IDENTITY,
+            scores(fit, Adjustment::IDENTITY, prior, epsilon),
+        ),
+        mle,
+        boldest: boldest.collect(),
+        curve: fitted.curve,
+        likelihood: if keeps && family == Family::Llo { condensed(fit)? } else { Vec::new() },
+    })
+}
+
+/// The covariance of the estimate of (τ, γ), where it has one.
+fn precision_record(fit: &Fit, family: Family, estimate: Adjustment) -> Record {
+    let (loss, sandwich) = (&fit.mle.loss, &fit.sandwich);
+    let alone = |direction| fit.variance_along(estimate.about(0.0), direction);
+    let covariance = match (family, fit.mle.shape) {
+        (Family::Llo, Shape::Regular) => sandwich.covariance(loss),
+        (Family::Temperature, Shape::Regular) => [[0.0, 0.0], [0.0, alone([0.0, 1.0])]],
+        (Family::Shift, Shape::Regular | Shape::Constant | Shape::Separated(_)) => {
+            [[alone([1.0, 0.0]), 0.0], [0.0, 0.0]]
+        }
+        _ => [[f64::NAN; 2]; 2],
+    };
+    let inflation = sandwich.inflation(loss);
+    record! {
+        tau_variance: covariance[0][0],
+        covariance: covariance[0][1],
+        gamma_variance: covariance[1][1],
+        tau_inflation: inflation[0],
+        gamma_inflation: inflation[1],
+        degrees: sandwich.degrees(),
+    }
+}
+
+extendr_module! {
+    mod recalibrate;
+    fn engine_recalibrate;
+}

@@ -1,0 +1,81 @@
+# What users read, kept as snapshots so that a reviewer reads it too.
+
+said <- function(code) {
+  withCallingHandlers(
+    tryCatch(invisible(code), brcal_error = \(error) writeLines(paste("Error:", error_text(error)))),
+    brcal_warning = function(warning) {
+      writeLines(paste("Warning:", error_text(warning)))
+      invokeRestart("muffleWarning")
+    }
+  )
+}
+
+# Without the call and the bullets, whose form changes with rlang's version.
+error_text <- function(condition) {
+  gsub("(^|\n)(i|\u2139) ", "\\1", rlang::cnd_message(condition, inherit = FALSE))
+}
+
+quietly <- function(code) suppressWarnings(code, classes = "brcal_warning")
+matches <- simulated_matches
+rounded <- transform(rows, x = round(x, 2), g = c("a", "b"), w = seq(0.5, 3, 0.5), day = 1:600)
+
+test_that("verdicts", {
+  zigzag <- data.frame(x = c(0.2, 0.5, 0.8), k = c(400, 100, 990))
+  calibrated <- forecasts(tau = 0, gamma = 1)
+  expect_snapshot({
+    recalibrate(home_win ~ cautious, matches)
+    recalibrate(y ~ x, calibrated)
+    recalibrate(y ~ x, rows)
+    recalibrate(cbind(k, 1000 - k) ~ x, zigzag)
+    quietly(recalibrate(y ~ x, rbind(calibrated, list(1, 0))))
+    recalibrate(y ~ x, calibrated[1:15, ], "mle")
+    recalibrate(home_win ~ brash, matches, curve = "spline")
+    recalibrate(home_win ~ cautious, matches, by = "league")
+    recalibrate(y ~ x, rounded, weights = w, weighting = "sampling", cluster = day)
+  })
+})
+
+test_that("reports", {
+  expect_snapshot({
+    summary(recalibrate(home_win ~ cautious, matches))
+    summary(recalibrate(home_win ~ cautious, matches, by = "league"))
+    summarize_predictions(y ~ x, rounded, weights = day)
+    monitor_calibration(home_win ~ brash, matches, season, by = "league")
+  })
+})
+
+test_that("complaints about input", {
+  expect_snapshot({
+    said(recalibrate(y ~ 100 * x, rounded))
+    said(recalibrate(y ~ 1 / x, rounded))
+    said(recalibrate(y ~ paste0(x, "%"), rounded))
+    said(recalibrate(y ~ p, rounded))
+    said(recalibrate(g ~ x, rounded))
+    said(recalibrate(day %% 3 ~ x, rounded, "mle"))
+    said(recalibrate(y ~ x, rounded, weights = w))
+    said(recalibrate(y ~ x, rounded, weights = -w))
+    said(recalibrate(y ~ x / (1 + max(x)), rounded))
+    said(recalibrate(y ~ x, rounded, t = 2))
+    said(assess_calibration(y ~ x, rounded, wieghts = w))
+    said(summarize_predictions(y ~ x, rounded, cluster = g))
+    said(monitor_calibration(y ~ x, rounded, g))
+    said(bayes_ms(x, y[-1]))
+  })
+})
+
+test_that("troubles of a fit", {
+  fit <- recalibrate(y ~ x, rounded, by = "g")
+  expect_snapshot({
+    said(recalibrate(x > 0.5 ~ x, rounded))
+    said(recalibrate(y ~ 0 * x + 0.3, rounded))
+    said(recalibrate(y ~ 1 - x, rounded))
+    said(recalibrate(y ~ pmax(x, day == 1), rounded, t = 0.999))
+    said(recalibrate(y ~ x, rounded, "mle", cluster = w))
+    said(recalibrate(y ~ x, rounded[1:18, ], "mle", curve = "beta"))
+    said(recalibrate(y ~ x, rounded[1:30, ], by = "g"))
+    said(predict(fit, data.frame(x = 0.5, g = "c")))
+    said(glance(fit, newdata = rounded))
+    said(update(fit, t = 0.9))
+    said(coef(replace(fit, "groups", list(fit$groups[1, , drop = FALSE]))))
+  })
+})
