@@ -14,6 +14,7 @@ reference:
       - coef.brcal_fit
       - tidy.brcal_fit
       - autoplot.brcal_fit
+      - several_classes
   - title: Choose how bold to be
     contents: [boldness_path, validate_recalibration]
   - title: Work with large data
@@ -26,4 +27,4 @@ reference:
 articles:
   - title: Guides
     navbar: ~
-    contents: [BRcal, case-studies, migration, large-data, how-it-works]
+    contents: [BRcal, case-studies, migration, classes, large-data, how-it-works]

@@ -49,6 +49,9 @@
 #' * `gamma`, `calibration_in_the_large`: profile likelihood intervals, as for a [glm()].
 #' * `oe_ratio`, `brier`: normal intervals for the log of the one and the log odds of the other.
 #' * `auc`: DeLong's interval.
+#'
+#' For [several classes][several_classes] the columns are `n`, `posterior`, `log_bf`,
+#' `lrt_statistic`, `lrt_p`, `gamma`, `boldness`, `brier`, `log_loss` and `n_effective`.
 #' @section Beside rms::val.prob():
 #' `auc` is exact, where `val.prob()` bins the predictions and may differ in the fifth digit. Its
 #' `Eavg`, `E90` and `Emax` use `lowess()` on the probabilities, with a fixed span. Here the smoother
@@ -68,9 +71,11 @@ assess_calibration <- function(formula, data, ..., Pmc = 0.5, event = 1, weights
   level <- if (!is.null(conf.level)) check_confidence(conf.level)
   model <- read_model(
     formula, data, event, enquo(weights), enquo(by), epsilon, na.action, weighting, enquo(cluster),
-    names(match.call()), allows = c("summary", "lazy", "many", "fit"), env = parent.frame()
+    names(match.call()), allows = c("summary", "lazy", "many", "fit", "classes"),
+    env = parent.frame()
   )
   sets <- checked(model_data(model, wants_deciles = TRUE), needs_event = FALSE)
+  if (has_classes(sets[[1]])) return(assess_classes(sets, prior, level))
 
   by_forecaster(sets, function(data) {
     answer <- ask_of_groups(engine_assess, data, prior, level, call = call)

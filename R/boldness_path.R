@@ -25,10 +25,10 @@ boldness_path <- function(formula, data, t = c(0.99, 0.975, seq(95, 5, by = -5) 
   levels <- check_levels(t, prior)
   model <- read_model(
     formula, data, event, enquo(weights), enquo(by), epsilon, na.action, weighting, enquo(cluster),
-    names(match.call()), allows = c("summary", "lazy")
+    names(match.call()), allows = c("summary", "lazy", "classes")
   )
-  require_binary_curves(curve, model)
-  data <- checked(model_data(model))[[1]]
+  data <- data_for_curves(model, curve)
+  if (has_classes(data)) return(classes_path(data, levels, prior, curve))
 
   answer <- ask_of_groups(engine_recalibrate, data, list(prior = prior, t = levels, curve = curve))
   points <- answer$boldest

@@ -2,7 +2,7 @@
 #
 # `weights`, `by`, `cluster` and `time` are quosures, and `given` names the arguments in the call.
 # `allows` names what the function takes besides a data frame and one prediction: "summary", "lazy",
-# "many" or "fit". A fit's expressions are evaluated in `env`.
+# "many", "fit" or "classes". A fit's expressions are evaluated in `env`.
 read_model <- function(formula, data, event, weights, by, epsilon, na.action, weighting,
                        cluster, given, time = rlang::quo(NULL), allows = character(),
                        env = globalenv(), call = caller_env()) {
@@ -33,6 +33,7 @@ read_model <- function(formula, data, event, weights, by, epsilon, na.action, we
     event = fit$event %||% check_event(event, call),
     epsilon = fit$epsilon %||% check_epsilon(epsilon, call),
     na_action = with_cause(match.fun(na.action), "`na.action` must be a function.", call = call),
+    allows_classes = "classes" %in% allows,
     call = call
   )
   if (is_lazy(data) && length(settings$cluster) > 0) {
@@ -42,7 +43,7 @@ read_model <- function(formula, data, event, weights, by, epsilon, na.action, we
     return(c(settings, read_formula(formula, columns, "many" %in% allows, call)))
   }
   refuse_settings(is_given[c("event", "epsilon")], "a fit, which has its own", call)
-  before_and_after(fit, settings, env)
+  (if (is.null(classes_of(fit))) before_and_after else classes_before_and_after)(fit, settings, env)
 }
 
 is_lazy <- function(data) {
@@ -99,7 +100,7 @@ model_data <- function(model, ...) {
   if (!is.null(model$summary)) {
     return(list(summary_data(model$summary)))
   }
-  sets <- if (is_lazy(model$data)) lazy_data(model, ...) else frame_data(model)
+  sets <- if (is_lazy(model$data)) lazy_data(without_classes(model), ...) else local_data(model)
   warn_of_weights(sets[[1]]$about$weights)
   sets
 }

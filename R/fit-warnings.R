@@ -5,7 +5,7 @@ trouble_kinds <- c(
   unreachable = "unreachable", imprecise = "convergence", overflow = "overflow",
   "few clusters" = "clusters", "too coarse" = "coarse", "fell back to LLO" = "curve",
   "one fold" = "folds", "irregular folds" = "folds", "unreachable in folds" = "unreachable",
-  "reversed in folds" = "reversed"
+  "reversed in folds" = "reversed", "absent class" = "separation", failed = "convergence"
 )
 
 unreachable_status <- -10

@@ -79,7 +79,8 @@ freeze_scales <- function(expression, model) {
 # Functions that work row by row, so that expressions made of them need no trial.
 row_wise_functions <- c(
   "(", "I", "+", "-", "*", "/", "^", "abs", "sqrt", "exp", "log", "plogis", "pnorm", "qlogis",
-  "pmin", "pmax", "round", "ifelse", "is.na", "<", "<=", ">", ">=", "==", "!=", "&", "|", "!"
+  "pmin", "pmax", "round", "ifelse", "is.na", "<", "<=", ">", ">=", "==", "!=", "&", "|", "!",
+  "cbind", "softmax", "rowSums"
 )
 
 # Computes the prediction for a few telling rows, each alone, and compares it with the whole.

@@ -75,7 +75,7 @@ sum_periods <- function(model, change) {
   if (any(model$time %in% model$by)) {
     abort("`time` cannot also be a group.", call = call)
   }
-  source <- if (is_lazy(model$data)) sql_source(model$data, call)
+  source <- if (is_lazy(model$data)) sql_source(without_classes(model)$data, call)
   times <- time_column(model, source$columns %||% model$data)
   model$predictions <- utils::tail(model$predictions, 1)
   model$by <- c(model$by, model$time)
@@ -95,7 +95,7 @@ sum_periods <- function(model, change) {
 }
 
 frame_periods <- function(model, change) {
-  data <- frame_data(model)[[1]]
+  data <- local_data(model)[[1]]
   c(list(data = data), ask(engine_periods, data, change, call = model$call))
 }
 

@@ -25,7 +25,8 @@
 #' @param bins The number of bins of equal size, or their edges. Giving it selects bins.
 #'   [reliability_table()] gives their numbers.
 #' @param level The coverage of the band.
-#' @return A ggplot, with a panel for each group and set of predictions.
+#' @return A ggplot, with a panel for each group and set of predictions, and for each of
+#'   [several classes][several_classes].
 #' @family model functions
 #' @examples
 #' plot_reliability(home_win ~ cautious + brash, simulated_matches)
@@ -44,9 +45,9 @@ plot_reliability <- function(formula, data, ..., method = c("isotonic", "quantil
   level <- check_numbers(level, "one number between 0 and 1", function(p) p > 0 & p < 1)
   model <- read_model(
     formula, data, event, enquo(weights), enquo(by), epsilon, na.action, weighting, enquo(cluster),
-    names(match.call()), allows = c("many", "fit"), env = parent.frame()
+    names(match.call()), allows = c("many", "fit", "classes"), env = parent.frame()
   )
-  sets <- checked(model_data(model), needs_event = FALSE)
+  sets <- lapply(checked(model_data(model), needs_event = FALSE), class_by_class, model$call)
   names <- if (is.null(model$fit)) names(model$predictions) else c("Before", "After")
   tables <- reliability_tables(sets, names, method, bins, level, model$call)
   draw_reliability(tables, sets[[1]]$groups, method, level)

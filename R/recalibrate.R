@@ -33,6 +33,10 @@
 #' rows, under three distinct predictions, separated outcomes or no rising fit, a group falls back to
 #' LLO with \eqn{\gamma \ge 0}, and says so.
 #'
+#' @section Several classes:
+#' `outcome ~ cbind(home, draw, away)`, or a matrix of predictions, recalibrates the classes
+#' together. See [several_classes].
+#'
 #' @section Outcomes and predictions:
 #' The outcome may be a column in which `event` marks the events. As in [glm()], it may also be
 #' `cbind(events, non_events)`, or a proportion with the number of trials as `weights`. A tie coded
@@ -94,10 +98,10 @@ recalibrate <- function(formula, data, method = c("boldness", "mle"), t = 0.95, 
   level <- if (method == "boldness") check_levels(t, prior, size = 1)
   model <- read_model(
     formula, data, event, enquo(weights), enquo(by), epsilon, na.action, weighting, enquo(cluster),
-    names(match.call()), allows = c("summary", "lazy")
+    names(match.call()), allows = c("summary", "lazy", "classes")
   )
-  require_binary_curves(curve, model)
-  data <- checked(model_data(with_row_wise_prediction(model)))[[1]]
+  data <- data_for_curves(with_row_wise_prediction(model), curve)
+  if (has_classes(data)) return(recalibrate_classes(data, method, level, prior, curve))
 
   request <- list(prior = prior, t = level, curve = curve, keeps = TRUE)
   answer <- ask_of_groups(engine_recalibrate, data, request)
@@ -116,7 +120,7 @@ recalibrate <- function(formula, data, method = c("boldness", "mle"), t = 0.95, 
     classes = binary_classes(about$event, about$outcomes, about$levels),
     curve = curve, curves = answer$curves
   )
-  structure(fit, class = "brcal_fit")
+  with_pair(structure(fit, class = "brcal_fit"), data)
 }
 
 # Saved fits hold these columns, so they must stay readable.

@@ -7,7 +7,8 @@
 #' @param bins The number of bins of about equal size, or the edges of the bins, which must span the
 #'   predictions. Tied predictions stay together, so there may be fewer bins than were asked for.
 #' @param conf.level The level of the interval.
-#' @return A data frame with a row for each group, forecaster and bin:
+#' @return A data frame with a row for each group, forecaster and bin, and for each `class` if there
+#'   are [several][several_classes]:
 #' * `low`, `high`: the bin's edges.
 #' * `n`, `events`: the number of rows, and of events.
 #' * `predicted`, `observed`: the mean prediction and the event rate. They are `NA` in an empty bin.
@@ -26,9 +27,10 @@ reliability_table <- function(formula, data, bins = 10, ..., conf.level = 0.95, 
   level <- check_confidence(conf.level)
   model <- read_model(
     formula, data, event, enquo(weights), enquo(by), epsilon, na.action, weighting, enquo(cluster),
-    names(match.call()), allows = c("many", "fit"), env = parent.frame()
+    names(match.call()), allows = c("many", "fit", "classes"), env = parent.frame()
   )
-  by_forecaster(checked(model_data(model), needs_event = FALSE), function(data) {
+  sets <- lapply(checked(model_data(model), needs_event = FALSE), class_by_class, model$call)
+  by_forecaster(sets, function(data) {
     quantiles <- if (length(bins) == 1) ask(engine_blocks, data, FALSE, bins, call = model$call)
     table <- binned_rates(data, bins, quantiles, model$call)
     limits <- wilson_interval(table$observed, table$n_effective, level)

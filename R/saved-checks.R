@@ -48,6 +48,9 @@ fit_tests <- function(fit) {
     curve = \() fit$curve %in% curve_names,
     weighting = \() fit$weighting %in% c("counts", "sampling")
   )
+  if (inherits(fit, "brcal_classes_fit")) {
+    return(classes_tests(fit, settings))
+  }
   if (!inherits(fit, "brcal_fit")) {
     return(c(settings, groups = \() nrow(fit$groups) == nrow(fit$results)))
   }

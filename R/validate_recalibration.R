@@ -38,14 +38,14 @@ validate_recalibration <- function(formula, data, t = 0.95, folds = 10, ..., Pmc
   levels <- check_levels(t, prior)
   model <- read_model(
     formula, data, event, enquo(weights), enquo(by), epsilon, na.action, weighting, enquo(cluster),
-    names(match.call()), time = enquo(time)
+    names(match.call()), time = enquo(time), allows = "classes"
   )
   times <- if (length(model$time) > 0) time_column(model)
   folds <- evaluate(column_expression(enquo(folds), names(model$data)), model$data, NULL, model$call)
-  require_binary_curves(curve, model)
-  data <- checked(model_data(model))[[1]]
+  data <- data_for_curves(model, curve)
 
   request <- c(fold_plan(data, folds, times), list(prior = prior, t = levels, curve = curve))
+  if (has_classes(data)) return(validate_classes(data, request))
   answer <- ask(engine_validate, data, request)
   warn_of_fit(data, answer)
   validation_table(data$groups, answer$scores, levels, curve)

@@ -97,6 +97,9 @@ the rows, so they are \code{NA} for a summary or a lazy table.
 \item \code{oe_ratio}, \code{brier}: normal intervals for the log of the one and the log odds of the other.
 \item \code{auc}: DeLong's interval.
 }
+
+For \link[=several_classes]{several classes} the columns are \code{n}, \code{posterior}, \code{log_bf},
+\code{lrt_statistic}, \code{lrt_p}, \code{gamma}, \code{boldness}, \code{brier}, \code{log_loss} and \code{n_effective}.
 }
 \description{
 Gives the evidence on calibration beside the usual scores, for each group and forecaster.

@@ -58,7 +58,8 @@ sampling and all others counts, with a warning unless they are whole numbers.}
 several predictions of one event. It needs the rows in R, and warns of under ten clusters.}
 }
 \value{
-A ggplot, with a panel for each group and set of predictions.
+A ggplot, with a panel for each group and set of predictions, and for each of
+\link[=several_classes]{several classes}.
 }
 \description{
 Draws the observed event rate against the prediction. Calibrated predictions follow the diagonal.

@@ -99,6 +99,12 @@ rows, under three distinct predictions, separated outcomes or no rising fit, a g
 LLO with \eqn{\gamma \ge 0}, and says so.
 }
 
+\section{Several classes}{
+
+\code{outcome ~ cbind(home, draw, away)}, or a matrix of predictions, recalibrates the classes
+together. See \link{several_classes}.
+}
+
 \section{Outcomes and predictions}{
 
 The outcome may be a column in which \code{event} marks the events. As in \code{\link[=glm]{glm()}}, it may also be

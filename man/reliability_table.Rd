@@ -54,7 +54,8 @@ sampling and all others counts, with a warning unless they are whole numbers.}
 several predictions of one event. It needs the rows in R, and warns of under ten clusters.}
 }
 \value{
-A data frame with a row for each group, forecaster and bin:
+A data frame with a row for each group, forecaster and bin, and for each \code{class} if there
+are \link[=several_classes]{several}:
 \itemize{
 \item \code{low}, \code{high}: the bin's edges.
 \item \code{n}, \code{events}: the number of rows, and of events.

@@ -1,9 +1,9 @@
 //! Out-of-fold scores, against fits of each training set.
 
 use brcal_checks::class_forecasts::{ClassForecasts, ClassKind};
-use brcal_core::classes::crossval::{Folds, cross_validate};
 use brcal_core::classes::recalibration::Family;
-use brcal_core::classes::tally::HeldOut;
+use brcal_core::evaluate::class_crossval::{Folds, cross_validate};
+use brcal_core::evaluate::held_out::HeldOut;
 use brcal_core::numeric::work::Work;
 
 use crate::support::{adjusted, assert_close, fit, request};

@@ -6,10 +6,9 @@
 //! A missing or invalid prediction in a row that is used gives the failure "predictions". A group
 //! that is `empty`, or whose fit `failed` to converge, is NA throughout.
 
-use brcal_core::classes::crossval::{Folds, Validation, cross_validate};
 use brcal_core::classes::fit::{Scores, Verdict};
 use brcal_core::classes::recalibration::{Family, Point, Recalibration, Request, recalibrate};
-use brcal_core::classes::tally::HeldOut;
+use brcal_core::evaluate::class_crossval::{Folds, Validation, cross_validate};
 use brcal_core::numeric::error::{Error, Result};
 use brcal_core::numeric::work::Work;
 use extendr_api::prelude::*;
@@ -17,6 +16,7 @@ use extendr_api::prelude::*;
 use crate::classes_data::{Classes, matrix, write_curves};
 use crate::session::{Session, respond};
 use crate::table::{Record, record, table};
+use crate::validate::held_out_record;
 use crate::values::Fields;
 
 enum Answer<T> {
@@ -182,17 +182,6 @@ fn boldest_record((point, &t): (&Option<&Point>, &f64)) -> Record {
     })
 }
 
-fn held_out_record(held_out: Option<HeldOut>) -> Record {
-    let value = |field: fn(HeldOut) -> f64| held_out.map_or(f64::NAN, field);
-    record! {
-        boldness: value(|scores| scores.boldness),
-        brier: value(|scores| scores.brier),
-        brier_se: value(|scores| scores.brier_se),
-        log_loss: value(|scores| scores.log_loss),
-        log_loss_se: value(|scores| scores.log_loss_se),
-    }
-}
-
 fn trouble_record(answer: &Answer<Option<Validation>>) -> Record {
     let validation = answer.solved().and_then(Option::as_ref);
     let record = record! {
@@ -200,6 +189,7 @@ fn trouble_record(answer: &Answer<Option<Validation>>) -> Record {
         one_fold: matches!(answer, Answer::Solved(None)),
         irregular: validation.is_some_and(|v| v.irregular_folds > 0),
         unreachable: validation.is_some_and(|v| v.unreachable_folds > 0),
+        reversed: validation.is_some_and(|v| v.reversed_folds > 0),
     };
     record.and(answer.record())
 }

@@ -10,6 +10,7 @@ mod assess;
 mod census;
 mod classes_data;
 mod classes_fit;
+mod classes_folds;
 mod classes_predict;
 mod columns;
 mod curves;
@@ -36,6 +37,7 @@ extendr_module! {
     use assess;
     use census;
     use classes_fit;
+    use classes_folds;
     use classes_predict;
     use curves;
     use fit;

@@ -54,7 +54,7 @@ fn engine_validate(data: Robj, request: Robj, session: Robj) -> List {
     })
 }
 
-fn read_plan(request: &Fields) -> Plan<'_> {
+pub fn read_plan(request: &Fields) -> Plan<'_> {
     if let Some(folds) = request.slice("folds") {
         return Plan::Given(folds);
     }
@@ -68,7 +68,7 @@ fn read_plan(request: &Fields) -> Plan<'_> {
     }
 }
 
-fn held_out_record(held_out: Option<HeldOut>) -> Record {
+pub fn held_out_record(held_out: Option<HeldOut>) -> Record {
     let value = |field: fn(HeldOut) -> f64| held_out.map_or(f64::NAN, field);
     record! {
         boldness: value(|scores| scores.boldness),

@@ -3,7 +3,7 @@
 //! It lies on the edge of the feasible set. Forecasts that say much, in many rows, have one peak
 //! there. Weak or few ones can have several, so the search then climbs from each side of the set.
 
-use crate::classes::curvature::Freedom;
+use crate::classes::curvature::{Freedom, MOST_DENSE_CLASSES};
 use crate::classes::edge::{Edge, Peak};
 use crate::classes::fit::Fit;
 use crate::classes::mle::best_flat;
@@ -53,7 +53,9 @@ fn search(edge: &Edge, centre: &Peak) -> Result<Peak> {
 
     let is_small = edge.sample.size() * (classes * classes) as f64 <= SMALL;
     let growth = best.spread.value / centre.spread.value;
-    let is_settled = best.has_converged && growth > 1.0 && growth <= WIDE;
+    // With very many classes the set is wide in τ, and another climb would cost hundreds of passes.
+    let is_narrow = growth <= WIDE || classes > MOST_DENSE_CLASSES;
+    let is_settled = best.has_converged && growth > 1.0 && is_narrow;
     for sign in [1.0, -1.0] {
         let side = |index| scaled(&axis(index, classes + 1), sign);
         if edge.freedom.gamma && (is_small || !is_settled) {

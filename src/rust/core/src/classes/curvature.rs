@@ -49,6 +49,20 @@ impl Curvature {
         }))
     }
 
+    /// As `metric`, for a step against `gradient`. Among many classes some have almost no curvature,
+    /// and their τ would overshoot and hold back all the others, so each is kept to a stride.
+    pub fn cautious_metric(&self, freedom: Freedom, gradient: &[f64]) -> Metric {
+        const STRIDE: f64 = 2.0;
+        if self.overlaps.is_some() {
+            return self.metric(freedom);
+        }
+        let mut stiffer = self.clone();
+        for (curvature, slope) in stiffer.diagonal.iter_mut().zip(&gradient[..self.mixed.len()]) {
+            *curvature = curvature.max(slope.abs() / STRIDE);
+        }
+        stiffer.metric(freedom)
+    }
+
     /// The best determined τ. One must be held, as only their differences matter.
     fn anchor(&self) -> usize {
         let by_curvature = |&a: &usize, &b: &usize| self.diagonal[a].total_cmp(&self.diagonal[b]);

@@ -29,6 +29,11 @@ impl Curve {
         Self { scaling: None, parameters: identity(classes) }
     }
 
+    pub fn reverses(&self) -> bool {
+        let temperature = self.scaling.as_ref().map_or(1.0, |scaling| scaling.temperature);
+        self.parameters.last().is_some_and(|gamma| gamma * temperature < 0.0)
+    }
+
     /// Turns logits into recalibrated log probabilities.
     #[inline(always)]
     pub(crate) fn apply(&self, z: &mut [Column], scratch: &mut [Column]) {

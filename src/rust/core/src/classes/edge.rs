@@ -43,6 +43,13 @@ impl Edge<'_> {
         1e-10 * self.allowance() + 0.25 * noise(self.ceiling, self.sample.size())
     }
 
+    /// Without the exact curvature each further digit costs several passes, so the climb stops once
+    /// the spread that it adds has about eight.
+    fn negligible_gain(&self) -> f64 {
+        let is_exact = self.centre.curvature.overlaps.is_some() || !self.freedom.tau;
+        (1e-15 * self.sample.size()).max(if is_exact { 0.0 } else { 1e-8 * self.allowance() })
+    }
+
     /// Climbs to a peak of the spread, from where the ray along `direction` meets the edge.
     /// `bend` is the loss's second derivative that way.
     pub fn climb(&self, direction: &[f64], bend: f64) -> Result<Option<Peak>> {
@@ -55,7 +62,7 @@ impl Edge<'_> {
         let mut has_converged = false;
         for _ in 0..MAX_STEPS {
             let turn = Turn::at(self, &here, &secants);
-            has_converged = turn.gain.abs() <= 1e-15 * self.sample.size();
+            has_converged = turn.gain.abs() <= self.negligible_gain();
             if has_converged || !turn.gain.is_finite() {
                 break;
             }
@@ -162,9 +169,11 @@ struct Turn {
 
 impl Turn {
     fn at(edge: &Edge, here: &Peak, secants: &Secants) -> Self {
-        let metric = here.loss.curvature.metric(edge.freedom);
-        let solve = |gradient: &[f64]| secants.solve(gradient, |gradient| metric.solve(gradient));
         let (cost, benefit) = (&here.loss.gradient, &here.spread.gradient);
+        let ray = difference(&here.loss.at, &edge.centre.at);
+        let imbalance = moved(cost, benefit, -dot(cost, &ray) / dot(benefit, &ray));
+        let metric = here.loss.curvature.cautious_metric(edge.freedom, &imbalance);
+        let solve = |gradient: &[f64]| secants.solve(gradient, |gradient| metric.solve(gradient));
         let (costlier, bolder) = (solve(cost), solve(benefit));
         let steepness = dot(cost, &costlier);
         let price = (steepness / dot(benefit, &bolder)).sqrt();

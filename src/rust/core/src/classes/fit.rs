@@ -10,6 +10,7 @@ use crate::classes::shape::Shape;
 use crate::classes::spread::Spread;
 use crate::numeric::error::Result;
 use crate::numeric::math::{logistic, logit, standard_deviation};
+use crate::numeric::tails::CHI_SQUARED_1_AT_0_999;
 
 pub(crate) struct Fit<'a> {
     pub sample: &'a Sample<'a>,
@@ -118,7 +119,6 @@ impl<'a> Fit<'a> {
     }
 
     fn is_reversed(&self) -> Result<bool> {
-        const CHI_SQUARED_1_AT_0_999: f64 = 10.827_566_170_662_73;
         let flat = || best_flat(self.sample, &self.shape, true);
         Ok(self.mle.gamma() < 0.0 && 2.0 * self.shortfall(&flat()?) > CHI_SQUARED_1_AT_0_999)
     }

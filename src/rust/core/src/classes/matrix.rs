@@ -5,7 +5,7 @@ use crate::classes::curve::Scaling;
 use crate::classes::descent::{Problem, minimize};
 use crate::classes::sample::{Block, Sample};
 use crate::classes::tile::{ROWS, Sum, blank, column, softmax};
-use crate::classes::vector::{dot, packed};
+use crate::classes::vector::{dot, moved, packed};
 use crate::numeric::error::Result;
 
 /// Of the loss per row.
@@ -76,8 +76,13 @@ impl Problem for Ridge<'_> {
     }
 
     fn solve(&self, _: &Point, gradient: &[f64]) -> Vec<f64> {
-        let parts = gradient.chunks(self.blocks.len() + 1);
-        self.blocks.iter().zip(parts).flat_map(|(block, part)| block.solve(part)).collect()
+        let width = self.blocks.len() + 1;
+        // Adding one row to every class's changes no probability, so only the ridge resists it.
+        let down = |values: &[f64], j: usize| values.iter().skip(j).step_by(width).sum::<f64>();
+        let shared: Vec<f64> =
+            (0..width).map(|j| down(gradient, j) / (2.0 * down(&self.penalties, j))).collect();
+        let parts = self.blocks.iter().zip(gradient.chunks(width));
+        parts.flat_map(|(block, part)| moved(&block.solve(part), &shared, 1.0)).collect()
     }
 
     fn is_exact(&self) -> bool {

@@ -31,7 +31,7 @@ impl Problem for Likelihood<'_> {
     }
 
     fn solve(&self, loss: &Loss, gradient: &[f64]) -> Vec<f64> {
-        loss.curvature.metric(self.freedom).solve(gradient)
+        loss.curvature.cautious_metric(self.freedom, &loss.gradient).solve(gradient)
     }
 
     fn is_exact(&self) -> bool {

@@ -10,7 +10,6 @@
 mod boldness;
 pub mod check;
 mod cholesky;
-pub mod crossval;
 mod curvature;
 pub mod curve;
 mod descent;
@@ -27,6 +26,5 @@ pub mod recalibration;
 mod sample;
 pub mod shape;
 mod spread;
-pub mod tally;
 mod tile;
 mod vector;

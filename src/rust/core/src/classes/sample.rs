@@ -19,7 +19,8 @@ pub struct Sample<'a> {
     /// The weight of the rows whose outcome had probability 0.
     pub misses: f64,
     pub has_zeros: bool,
-    blocks: Vec<Vec<Column>>,
+    /// Tile after tile, in one allocation, which is large enough to get huge pages.
+    logits: Vec<f64>,
 }
 
 /// Up to [`ROWS`] rows. Any that fill it out have no weight.
@@ -91,8 +92,9 @@ impl<'a> Sample<'a> {
     pub fn new(observations: Observations<'a>, rows: &'a [u32], work: &'a Work) -> Result<Self> {
         let forecasts = observations.forecasts;
         let classes = forecasts.classes();
-        let loaded = work.map(rows.chunks(forecasts.block_rows()), |rows| {
-            let (mut z, mut scratch) = (blank(rows.len().div_ceil(ROWS) * classes), blank(classes));
+        let mut logits = vec![0.0; rows.len().next_multiple_of(ROWS) * classes];
+        let zeros = work.map(blocks_mut(&observations, rows, &mut logits), |(rows, z)| {
+            let mut scratch = blank(classes);
             vectorized(
                 #[inline(always)]
                 || {
@@ -103,7 +105,7 @@ impl<'a> Sample<'a> {
                         has_zeros |=
                             z.as_flattened().iter().fold(false, |any, &z| any | (z == IMPOSSIBLE));
                     }
-                    Ok((z, has_zeros))
+                    Ok(has_zeros)
                 },
             )
         })?;
@@ -114,8 +116,8 @@ impl<'a> Sample<'a> {
             unit: observations.mean_weight(rows),
             counts: Vec::new(),
             misses: 0.0,
-            has_zeros: loaded.iter().any(|&(_, has_zeros)| has_zeros),
-            blocks: loaded.into_iter().map(|(z, _)| z).collect(),
+            has_zeros: zeros.contains(&true),
+            logits,
         };
         sample.counts = sample.sum(|block| tally(block, classes))?;
         sample.misses = sample.counts.pop().unwrap_or_default();
@@ -140,7 +142,7 @@ impl<'a> Sample<'a> {
                 || kernel(&self.block(index)),
             ))
         };
-        self.work.fold(self.blocks.len(), task, |part| {
+        self.work.fold(self.block_count(), task, |part| {
             total.resize(part.len(), 0.0);
             add_to(&mut total, &part, 1.0);
         })?;
@@ -149,7 +151,7 @@ impl<'a> Sample<'a> {
 
     /// Visits the tiles in order on one thread, while `holds`. Returns whether it held for all.
     pub fn all_tiles(&self, mut holds: impl FnMut(&Tile) -> bool) -> Result<bool> {
-        for block in (0..self.blocks.len()).map(|index| self.block(index)) {
+        for block in (0..self.block_count()).map(|index| self.block(index)) {
             self.work.check()?;
             if !(0..block.tiles()).all(|index| holds(&block.tile(index))) {
                 return Ok(false);
@@ -161,8 +163,7 @@ impl<'a> Sample<'a> {
     /// Replaces each tile's logits, given as much scratch space. Exact zeros must stay as they are.
     pub fn map(&mut self, change: impl Fn(&mut [Column], &mut [Column]) + Sync) -> Result<()> {
         let (observations, classes) = (self.observations, self.classes());
-        let rows = self.rows.chunks(observations.forecasts.block_rows());
-        self.work.map(rows.zip(&mut self.blocks), |(rows, z)| {
+        self.work.map(blocks_mut(&observations, self.rows, &mut self.logits), |(rows, z)| {
             let mut scratch = blank(classes);
             for (rows, z) in rows.chunks(ROWS).zip(z.chunks_mut(classes)) {
                 change(z, &mut scratch);
@@ -173,11 +174,25 @@ impl<'a> Sample<'a> {
         Ok(())
     }
 
+    fn block_count(&self) -> usize {
+        self.rows.len().div_ceil(self.observations.forecasts.block_rows())
+    }
+
     fn block(&self, index: usize) -> Block<'_> {
         let length = self.observations.forecasts.block_rows();
         let rows = &self.rows[index * length..self.rows.len().min((index + 1) * length)];
-        Block { sample: self, rows, z: &self.blocks[index] }
+        let (z, _) = pulp::as_arrays(&self.logits[index * length * self.classes()..]);
+        Block { sample: self, rows, z }
     }
+}
+
+fn blocks_mut<'a>(
+    observations: &Observations,
+    rows: &'a [u32],
+    logits: &'a mut [f64],
+) -> impl Iterator<Item = (&'a [u32], &'a mut [Column])> {
+    let (length, classes) = (observations.forecasts.block_rows(), observations.forecasts.classes());
+    rows.chunks(length).zip(pulp::as_arrays_mut(logits).0.chunks_mut(length / ROWS * classes))
 }
 
 /// Measuring logits from the outcome's keeps the digits of rows that are predicted almost surely.

@@ -2,6 +2,9 @@
 
 pub mod auc;
 pub mod bins;
+pub mod class_crossval;
+pub mod class_folds;
+mod class_tally;
 pub mod crossval;
 pub mod deciles;
 pub mod folds;

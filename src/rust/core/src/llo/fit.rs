@@ -18,6 +18,7 @@ use crate::llo::sandwich::{Map, Model, Sandwich, score_variance};
 use crate::numeric::error::Result;
 use crate::numeric::interval::Interval;
 use crate::numeric::math::{logistic, logit, standard_deviation};
+use crate::numeric::tails::CHI_SQUARED_1_AT_0_999;
 
 pub struct Fit<'a> {
     /// With its weights divided by the design effect, as are the nodes, `n` and `events`.
@@ -186,7 +187,6 @@ impl<'a> Fit<'a> {
 
     /// Whether γ is negative with p < 0.001, by the likelihood ratio test against γ = 0.
     pub fn is_reversed(&self) -> bool {
-        const CHI_SQUARED_1_AT_0_999: f64 = 10.827_566_170_662_73;
         let inflation = self.sandwich.inflation(&self.mle.loss)[1];
         let inflation = if inflation.is_finite() { inflation } else { 1.0 };
         self.estimate().gamma < 0.0

@@ -4,6 +4,8 @@ use std::f64::consts::FRAC_PI_2;
 
 use statrs::distribution::{ContinuousCDF, Normal, StudentsT};
 
+pub const CHI_SQUARED_1_AT_0_999: f64 = 10.827_566_170_662_73;
+
 /// Beyond this Student's t comes from its expansion, as the incomplete beta function loses digits.
 const MANY_DEGREES: f64 = 1e4;
 

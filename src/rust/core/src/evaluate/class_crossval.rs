@@ -1,11 +1,12 @@
-//! Out-of-fold scores of the original, maximum likelihood and boldest predictions.
+//! Out-of-fold scores of the original, maximum likelihood and boldest forecasts of several classes.
 
 use std::collections::BTreeSet;
 
 use crate::classes::curve::Curve;
 use crate::classes::observations::{MISSING, Observations};
 use crate::classes::recalibration::{Request, recalibrate};
-use crate::classes::tally::{HeldOut, held_out};
+use crate::evaluate::class_tally::held_out;
+use crate::evaluate::held_out::HeldOut;
 use crate::numeric::error::Result;
 use crate::numeric::work::Work;
 
@@ -27,6 +28,8 @@ pub struct Validation {
     pub irregular_folds: usize,
     /// How many could not reach a level.
     pub unreachable_folds: usize,
+    /// How many reversed the order of the classes.
+    pub reversed_folds: usize,
 }
 
 /// With a single fold there is nothing to train on, and no result.
@@ -51,13 +54,14 @@ pub fn cross_validate(
 
     let original = Curve::identity(observations.forecasts.classes());
     let mut curves = vec![Vec::new(); 2 + request.levels.len()];
-    let (mut irregular_folds, mut unreachable_folds) = (0, 0);
+    let (mut irregular_folds, mut unreachable_folds, mut reversed_folds) = (0, 0, 0);
     // One fold at a time, as each makes a copy of its rows.
     for &fold in &tested {
         let training = rows_where(&|label| label < fold || (label > fold && !folds.is_forward));
         let fit = recalibrate(observations, &training, request, work)?;
         irregular_folds += usize::from(!fit.verdict.shape.is_regular());
         unreachable_folds += usize::from(fit.boldest.iter().any(|point| point.is_unreachable));
+        reversed_folds += usize::from(fit.mle.curve.reverses());
         let fitted = [fit.mle].into_iter().chain(fit.boldest).map(|point| point.curve);
         for (method, curve) in curves.iter_mut().zip([original.clone()].into_iter().chain(fitted)) {
             method.push(Some(curve));
@@ -71,5 +75,6 @@ pub fn cross_validate(
         n: scored.iter().map(|&row| observations.weight(row)).sum(),
         irregular_folds,
         unreachable_folds,
+        reversed_folds,
     }))
 }

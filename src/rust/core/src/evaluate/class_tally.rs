@@ -1,22 +1,13 @@
-//! Scores of predictions that were made without their rows, with standard errors.
+//! Scores of forecasts of several classes that were made without their rows, with standard errors.
 
 use crate::classes::curve::Curve;
 use crate::classes::observations::Observations;
 use crate::classes::predict::Predictor;
-use crate::classes::tile::IMPOSSIBLE;
+use crate::evaluate::held_out::HeldOut;
 use crate::numeric::error::Result;
 use crate::numeric::math::{exp_negative, standard_deviation};
+use crate::numeric::moments::Moments;
 use crate::numeric::work::Work;
-
-#[derive(Clone, Copy, Debug)]
-pub struct HeldOut {
-    pub boldness: f64,
-    pub brier: f64,
-    pub log_loss: f64,
-    /// The standard errors of each score's difference from the original's.
-    pub brier_se: f64,
-    pub log_loss_se: f64,
-}
 
 /// Each of `methods` has a curve for each fold, and the first is the original.
 pub(crate) fn held_out(
@@ -60,9 +51,7 @@ pub(crate) fn held_out(
 #[derive(Clone)]
 struct Tally {
     weight: f64,
-    /// Of each class's predictions.
-    means: Vec<f64>,
-    squares: f64,
+    probabilities: Vec<Moments>,
     /// The sums of the Brier score and the log loss.
     scores: [f64; 2],
     gaps: [Gap; 2],
@@ -70,8 +59,8 @@ struct Tally {
 
 impl Tally {
     fn new(classes: usize) -> Self {
-        let means = vec![0.0; classes];
-        Self { weight: 0.0, means, squares: 0.0, scores: [0.0; 2], gaps: Default::default() }
+        let probabilities = vec![Moments::default(); classes];
+        Self { weight: 0.0, probabilities, scores: [0.0; 2], gaps: Default::default() }
     }
 
     /// Takes a row's log probabilities, and returns its scores.
@@ -82,15 +71,13 @@ impl Tally {
         weight: f64,
         epsilon: f64,
     ) -> [f64; 2] {
-        let share = weight / (self.weight + weight);
         let [mut brier, mut log_loss] = [0.0; 2];
-        for (class, (log, mean)) in logs.zip(&mut self.means).enumerate() {
+        for (class, (log, moments)) in logs.zip(&mut self.probabilities).enumerate() {
             let p = exp_negative(-log);
-            self.squares += (p - *mean).powi(2) * self.weight * share;
-            *mean += (p - *mean) * share;
+            moments.merge(&Moments::point(p, weight));
             brier += 0.5 * (p - f64::from(class == outcome)).powi(2);
             if class == outcome {
-                log_loss = if log == IMPOSSIBLE { -epsilon.ln() } else { -log };
+                log_loss = if log == f64::NEG_INFINITY { -epsilon.ln() } else { -log };
             }
         }
         self.weight += weight;
@@ -100,8 +87,9 @@ impl Tally {
 
     fn held_out(&self) -> HeldOut {
         let n = self.gaps[0].effective_size();
+        let squares: f64 = self.probabilities.iter().map(|moments| moments.squares).sum();
         HeldOut {
-            boldness: standard_deviation(0.5 * self.squares * n / self.weight, n),
+            boldness: standard_deviation(0.5 * squares * n / self.weight, n),
             brier: self.scores[0] / self.weight,
             log_loss: self.scores[1] / self.weight,
             brier_se: self.gaps[0].standard_error(),
@@ -117,11 +105,8 @@ struct Gap {
     open: [f64; 2],
     totals: [f64; 2],
     clusters: f64,
-    /// Over the clusters: the sum of squared weights, and the mean and the sum of squares of their
-    /// mean differences, with those squares as weights.
-    leverage: f64,
-    mean: f64,
-    squares: f64,
+    /// Of each cluster's mean difference, under its squared weight.
+    means: Moments,
 }
 
 impl Gap {
@@ -132,23 +117,19 @@ impl Gap {
     /// The cluster stands for `repeats` equal ones, which share its weight.
     fn end_cluster(&mut self, repeats: f64) {
         let [sum, weight] = std::mem::take(&mut self.open);
-        let (leverage, deviation) = (weight * weight / repeats, sum / weight - self.mean);
-        let share = leverage / (self.leverage + leverage);
-        self.squares += deviation * deviation * self.leverage * share;
-        self.mean += deviation * share;
-        self.leverage += leverage;
+        self.means.merge(&Moments::point(sum / weight, weight * weight / repeats));
         self.clusters += repeats;
         self.totals = [self.totals[0] + sum, self.totals[1] + weight];
     }
 
     /// Kish's, which for counts is their sum.
     fn effective_size(&self) -> f64 {
-        self.totals[1] * self.totals[1] / self.leverage
+        self.totals[1] * self.totals[1] / self.means.weight
     }
 
     fn standard_error(&self) -> f64 {
         let [sum, weight] = self.totals;
-        let squares = self.squares + self.leverage * (self.mean - sum / weight).powi(2);
+        let squares = self.means.squares_about(sum / weight);
         standard_deviation(squares * self.clusters, self.clusters) / weight
     }
 }

@@ -1,0 +1,68 @@
+#' Forecasts of several classes
+#'
+#' With a column of predictions for each class, as in `outcome ~ cbind(home, draw, away)`, the
+#' classes are recalibrated together, so every row still sums to 1. That works in [recalibrate()],
+#' [assess_calibration()], [boldness_path()], [validate_recalibration()], [plot_reliability()] and
+#' [reliability_table()], with groups, weights and clusters. See `vignette("classes")`.
+#'
+#' @section Input:
+#' The right side of the formula gives a matrix or a data frame of probabilities, such as
+#' `predict(model, type = "prob")` returns. For logits, wrap it in `softmax()`, which has this
+#' meaning only there. A logit more than 1e8 below its row's largest is an exact zero.
+#'
+#' Columns meet the outcome's labels by name, in any order, and a `.pred_` or `prob.` prefix is
+#' ignored. Columns without names go by the order of the levels, with a message. Rows within 0.02 of
+#' summing to 1 are rescaled, and others are an error. There may be up to 2,000 classes, or 200 with
+#' `curve = "matrix"`.
+#'
+#' Two columns give the binary result, with all its curves and methods, but still predict two
+#' columns. The event is the second level, unless `event` names the first.
+#'
+#' @section The adjustment:
+#' `curve = "llo"` makes the probability of class \eqn{k} proportional to
+#' \eqn{\delta_k x_k^\gamma}, where the first class has \eqn{\delta = 1}. An exact 0 stays 0. With
+#' \eqn{K} classes that is \eqn{K} parameters, and the test has \eqn{K} degrees of freedom. No other
+#' shape is tested.
+#'
+#' `curve = "temperature"` holds every \eqn{\delta} at 1. It is still judged by the probability of
+#' calibration with all \eqn{K} parameters, so it may be unable to reach `t`.
+#'
+#' `curve = "matrix"` is structured matrix scaling. With \eqn{u} the log probabilities after a
+#' temperature, the new logits are \eqn{u + Wu + b}, where ridge penalties pull \eqn{W} and \eqn{b}
+#' toward 0. \eqn{W} reads log probabilities under -10 as -10. Boldness is a second step, which
+#' adjusts what the matrix puts out.
+#'
+#' @section Boldness and scores:
+#' Boldness is \eqn{\sqrt{\sum_k \mathrm{var}(p_k) / 2}}, and the Brier score is half the mean
+#' squared distance from the outcome. Both then equal the binary ones when there are two classes.
+#'
+#' The boldest fit gives up \eqn{(K/2)\log n + \mathrm{logit}(Pmc) - \mathrm{logit}(t)} of log
+#' likelihood. That allowance grows with \eqn{K}, so with many classes and few rows of each,
+#' boldness is costly. Check it with [validate_recalibration()], or use `method = "mle"`. Above 100
+#' classes the search climbs to one peak of the boldness, and does not look for others.
+#'
+#' @section Methods of a fit:
+#' * `coef()`, `tidy()`: `delta_<class>` for each class after the first, and `gamma`. A matrix curve
+#'   starts with `temperature`, `w_<to>_<from>` and `b_<class>`.
+#' * `vcov()` and standard errors describe the MLE's deltas and gamma. They are `NA` above 100
+#'   classes, for a matrix curve, and where the likelihood has no unique maximum.
+#' * `augment()` adds a column `.fitted_<class>` for each class.
+#' * `print()`, `summary()`, `glance()`, `logLik()`, `nobs()` and [saveRDS()] work as usual.
+#'
+#' The `status` has two more troubles: `absent class`, when a class never happened, and `failed`,
+#' when a group's fit did not converge. Summaries, lazy tables, [net_benefit()],
+#' [monitor_calibration()], intervals and the other curves take one column of predictions only.
+#'
+#' @param newdata,new_data Under either name, a data frame with the columns that the fit's
+#'   prediction and groups use. For a fit without groups, also a matrix of probabilities.
+#' @param type `"response"` for a matrix of probabilities, `"link"` for their logarithms, `"prob"`
+#'   for a data frame of `.pred_<class>` columns, or `"class"` for a factor of the likeliest class.
+#' @return `predict()` gives a row for each new row, and a column for each class. A row is `NA`
+#'   where a prediction or the group is missing, and, with a warning, for a group that the fit has
+#'   not seen.
+#' @examples
+#' fit <- recalibrate(outcome ~ cbind(home, draw, away), simulated_results, by = "league")
+#' fit
+#' head(predict(fit, simulated_results))
+#' @name several_classes
+NULL
