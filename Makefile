@@ -35,6 +35,7 @@ test-engines: install
 bench: install
 	dev/setup.sh test
 	Rscript bench/ratios.R
+	Rscript bench/classes.R
 
 bench-classes: install
 	dev/setup.sh test

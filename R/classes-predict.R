@@ -58,11 +58,7 @@ new_forecasts <- function(fit, rows, arg, env, call) {
   if (is_lazy(rows)) {
     abort_lazy_classes(call)
   }
-  # After `outcome ~ probs`, a data frame such as `probs` stands for itself.
-  is_bare <- is.data.frame(rows) && is.symbol(fit$prediction) &&
-    !label_of(fit$prediction) %in% names(rows) &&
-    all(classes %in% column_classes(names(rows), classes))
-  if (is_bare) {
+  if (stands_for_itself(rows, fit$prediction, classes)) {
     require_columns(names(fit$groups), names(rows), arg, call)
     is_class <- column_classes(names(rows), classes) %in% classes
     return(as_forecasts(vctrs::new_data_frame(as.list(rows)[is_class]), arg, FALSE, call))
@@ -77,10 +73,16 @@ new_forecasts <- function(fit, rows, arg, env, call) {
     abort(sprintf("`%s` must give a column for each of the %d classes.", arg, length(classes)),
           "Pass a data frame, or a matrix of probabilities.", call = call)
   }
-  if (is.matrix(rows) && ncol(rows) == length(classes) && are_unnamed(forecasts$names, classes)) {
+  if (length(forecasts$names) == length(classes) && are_unnamed(forecasts$names, classes)) {
     inform_of_order(forecasts, classes)
   }
   forecasts
+}
+
+# After `outcome ~ probs`, new rows may be a data frame such as `probs`.
+stands_for_itself <- function(rows, prediction, classes) {
+  is.data.frame(rows) && is.symbol(prediction) && !label_of(prediction) %in% names(rows) &&
+    all(classes %in% column_classes(names(rows), classes))
 }
 
 # As before_and_after().

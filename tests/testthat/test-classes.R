@@ -109,6 +109,8 @@ test_that("columns meet labels by name, and by order only without names", {
   same(as.character(outcome) ~ probs)
   same(outcome ~ softmax(log(probs) + 700))
   expect_message(same(outcome ~ unname(probs)), class = "brcal_message_order")
+  expect_message(predict(recalibrate(outcome ~ probs, south), list(probs = unname(probs))),
+                 class = "brcal_message_order")
   expect_error(recalibrate(outcome ~ cbind(home, tie = draw, away), south),
                'no column for "draw".*labels.*"draw".*columns.*"tie"', class = "brcal_error")
   expect_error(recalibrate(outcome ~ cbind(home, draw, away, home), south), "its own")

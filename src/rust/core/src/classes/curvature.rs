@@ -49,7 +49,7 @@ impl Curvature {
         }))
     }
 
-    /// As `metric`, for a step against `gradient`. Among many classes some have almost no curvature,
+    /// As `metric`, for a step against `gradient`. Of many classes some have almost no curvature,
     /// and their τ would overshoot and hold back all the others, so each is kept to a stride.
     pub fn cautious_metric(&self, freedom: Freedom, gradient: &[f64]) -> Metric {
         const STRIDE: f64 = 2.0;

@@ -1,4 +1,4 @@
-//! Folds for forecasts of several classes. The rows' numbers stand in for predictions, and are dealt.
+//! Folds for forecasts of several classes. The rows' numbers are dealt in place of predictions.
 
 use crate::classes::observations::Observations;
 use crate::data::predictions::Scale;
