@@ -29,6 +29,7 @@ boldness_path <- function(formula, data, t = c(0.99, 0.975, seq(95, 5, by = -5) 
   )
   data <- data_for_curves(model, curve)
   if (has_classes(data)) return(classes_path(data, levels, prior, curve))
+  warn_of_bold_shift(curve)
 
   answer <- ask_of_groups(engine_recalibrate, data, list(prior = prior, t = levels, curve = curve))
   points <- answer$boldest

@@ -54,3 +54,14 @@ require_estimates <- function(fit, call = caller_env()) {
     )
   }
 }
+
+warn_of_bold_shift <- function(curve) {
+  if (curve == "shift") {
+    warn(
+      "Boldness has little meaning for `curve = \"shift\"`, which cannot spread the log odds.",
+      c("It only leans the predictions toward 0.5, and may stop with a probability above `t`.",
+        "Use `method = \"mle\"`, or another curve."),
+      "curve"
+    )
+  }
+}

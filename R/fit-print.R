@@ -71,11 +71,7 @@ print_before_after <- function(results, more_scores) {
 describe_adjustment <- function(fit, results) {
   adjustment <- sprintf("delta = %.5g, gamma = %.5g", exp(results$tau), results$gamma)
   if (is_linear(fit$curve) || grepl("fell back", results$status)) {
-    is_idle <- fit$curve == "shift" && fit$method == "boldness"
-    return(c(
-      paste("Adjustment:", adjustment),
-      if (is_idle) "A shift cannot spread the log odds, so its boldness only leans them toward 0.5."
-    ))
+    return(paste("Adjustment:", adjustment))
   }
   c(
     sprintf("Curve: %s, with %.3g degrees of freedom", fit$curve, results$curve_df),

@@ -26,7 +26,8 @@
 #'
 #' `method = "mle"` gives the curve. `method = "boldness"` then adjusts the curve's output, so that
 #' [bayes_ms()] of the result is `t`. A bold temperature or shift stays in its family, and may be
-#' unable to reach `t`. A shift cannot spread the log odds, so a bold one merely leans toward 0.5.
+#' unable to reach `t`. A shift cannot spread the log odds, so a bold one only leans toward 0.5, and
+#' warns.
 #'
 #' Beta, spline and isotonic curves never reverse two predictions, and never give exactly 0 or 1.
 #' Predictions of exactly 0 or 1 get their own event rate, held in order with the rest. With under 20
@@ -102,6 +103,9 @@ recalibrate <- function(formula, data, method = c("boldness", "mle"), t = 0.95, 
   )
   data <- data_for_curves(with_row_wise_prediction(model), curve)
   if (has_classes(data)) return(recalibrate_classes(data, method, level, prior, curve))
+  if (method == "boldness") {
+    warn_of_bold_shift(curve)
+  }
 
   request <- list(prior = prior, t = level, curve = curve, keeps = TRUE)
   answer <- ask_of_groups(engine_recalibrate, data, request)

@@ -36,7 +36,7 @@ test_that("curves fit as in memory, and predict in the engine", {
   rows <- transform(forecasts, p = replace(plogis(qlogis(p) + qlogis(p)^3), 1:40, 0:1))
   rows$site[41:45] <- "tiny"
   lazy <- put(engine, rows)
-  quietly <- function(code) suppressWarnings(code, classes = "brcal_warning_groups")
+  quietly <- function(code) suppressWarnings(code, classes = "brcal_warning")
   for (curve in c("spline", "beta", "temperature", "shift")) {
     fits <- lapply(list(lazy, rows), \(data) quietly(recalibrate(y ~ p, data, by = "site", curve = curve)))
     expect_lt(max(abs(predict(fits[[1]], rows) - predict(fits[[2]], rows))), 1e-6)

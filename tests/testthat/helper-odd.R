@@ -13,7 +13,7 @@ odd_predictions <- function(n) {
     sample(c(0, 1e-300, 1e-9, 0.3, 0.1 + 0.2, 0.5, 1 - 1e-16, 1), n, TRUE)
   )
   chance <- one_of(x, x, x, plogis(z), 1 - x, rep(0.5, n), x > median(x), 0 * x, 1 + 0 * x, z^2 > 1)
-  data.frame(x = x, events = rbinom(n, 1, chance), z = z)
+  vctrs::new_data_frame(list(x = x, events = rbinom(n, 1, chance), z = z))
 }
 
 with_gaps <- function(column) {
@@ -21,11 +21,13 @@ with_gaps <- function(column) {
 }
 
 # `rows` has what the calls read: `p`, `y`, `w`, `g`, `id` and `day`. Its `x`, `events` and `weight`
-# hold what those mean. `is_bad` says whether the input must be refused.
-odd_case <- function(seed) {
+# hold what those mean. `is_bad` says whether the input must be refused. Several `sets` of rows go
+# in as groups, which spreads the cost of a call over them.
+odd_case <- function(seed, sets) {
   withr::local_seed(seed)
-  n <- one_of(1, 2, 3, 5, 8, 20, 20, 60, 60, 200, 450, if (runif(1) < 0.1) 2500 else 30)
-  rows <- odd_predictions(n)
+  size <- function() one_of(1, 2, 3, 5, 8, 20, 20, 60, 60, 200, 450, if (runif(1) < 0.1) 2500 else 30)
+  rows <- vctrs::vec_rbind(!!!replicate(sets, odd_predictions(size()), FALSE), .names_to = "set")
+  n <- nrow(rows)
   case <- list(formula = y ~ p, settings = list(), is_bad = FALSE)
   rows$p <- rows$x
   rows$weight <- 1
@@ -34,6 +36,7 @@ odd_case <- function(seed) {
   for (twist in twists[runif(5) < c(0.3, 0.5, 0.4, 0.35, 0.08)]) {
     case <- twist(case, n)
   }
+  case$settings$by <- c(if (sets > 1) "set", case$settings$by)
   case$rows$day <- sample(6, n, TRUE)
   case$curve <- one_of("llo", "llo", "spline", "beta", "isotonic", "temperature", "shift")
   case$t <- one_of(0.95, 0.5, 0.01)
@@ -146,8 +149,11 @@ check_odd_case <- function(case, draws) {
   check_odd_scores(results, used)
   check_odd_fit(results, case, used)
   check_odd_others(results, case, on_rows, used)
-  if (is.null(case$settings$weights) && is.null(case$settings$by) && nrow(used) == nrow(rows)) {
-    check_odd_classics(results, case, used, draws)
+  if (is.null(rows[["g"]]) && is.null(case$settings$weights)) {
+    sets <- split(used, used$set)
+    for (i in seq_along(sets)) {
+      check_odd_classics(results$scores[i, ], results$path[i, ], case, sets[[i]], draws && i == 1)
+    }
   }
   for (result in if (draws) results[c("fit", "path", "folds", "benefit", "plot")]) {
     attempt(ggplot2::ggplot_build(if (inherits(result, "gg")) result else autoplot(result)))
@@ -203,7 +209,7 @@ check_odd_others <- function(results, case, on_rows, used) {
   }
 }
 
-check_odd_classics <- function(results, case, used, draws) {
+check_odd_classics <- function(scores, path, case, used, draws) {
   if (!all(used$events %in% 0:1, used$weight == 1) || !identical(case$formula[[3]], quote(p))) {
     return()
   }
@@ -211,11 +217,11 @@ check_odd_classics <- function(results, case, used, draws) {
   bold <- classic(brcal, t = case$t, print_level = 0)
   mle <- classic(mle_recal)
   stopifnot(
-    bayes_ms = is_near(classic(bayes_ms)$posterior_model_prob, results$scores$posterior),
-    llo_lrt = is_near(classic(llo_lrt)$pval, results$scores$lrt_p),
-    brcal = case$curve != "llo" || is_near(bold$sb, results$path$boldness),
+    bayes_ms = is_near(classic(bayes_ms)$posterior_model_prob, scores$posterior),
+    llo_lrt = is_near(classic(llo_lrt)$pval, scores$lrt_p),
+    brcal = case$curve != "llo" || is_near(bold$sb, path$boldness),
     order = mle$MLEs[2] < 0 || bold$BR_params[2] >= 0,
-    LLO = !all(is.finite(log(mle$MLEs))) || is_near(attempt(LLO(used$x, mle$MLEs[1], mle$MLEs[2])), mle$probs)
+    LLO = abs(log(mle$MLEs[1])) > 700 || mle$MLEs[2] <= 0 || is_near(attempt(LLO(used$x, mle$MLEs[1], mle$MLEs[2])), mle$probs)
   )
   if (draws) {
     stopifnot(!is_refusal(classic(lineplot, case$t)), !is_refusal(classic(plot_params, k = 5)))
@@ -223,10 +229,10 @@ check_odd_classics <- function(results, case, used, draws) {
 }
 
 # A line for each seed that goes wrong.
-odd_failures <- function(seeds, draw_every = 10) {
+odd_failures <- function(seeds, sets = 1, draw_every = 10) {
   withr::local_pdf(NULL)
   failure_of <- function(seed) {
-    withr::with_seed(seed, check_odd_case(odd_case(seed), draws = seed %% draw_every == 0))
+    withr::with_seed(seed, check_odd_case(odd_case(seed, sets), draws = seed %% draw_every == 0))
     character()
   }
   unlist(lapply(seeds, function(seed) {

@@ -27,8 +27,9 @@ test_that("each curve is what glm() or isoreg() gives", {
 })
 
 test_that("boldness on top of any curve keeps t", {
-  for (curve in families) {
-    # A temperature or a shift alone can reach t only on rows that need little more.
+  expect_trouble(recalibrate(y ~ x, forecasts(tau = 0, gamma = 1), curve = "shift"), "curve")
+  for (curve in setdiff(families, "shift")) {
+    # A temperature alone can reach t only on rows that need little more.
     data <- if (is_linear(curve)) forecasts(tau = 0, gamma = 1) else bent
     fit <- recalibrate(y ~ x, data, t = 0.8, curve = curve)
     probs <- predict(fit, data)

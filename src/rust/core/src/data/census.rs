@@ -87,17 +87,28 @@ impl Census {
         }
         let weights = columns.weights.map_or(&[][..], |weights| &weights[rows.clone()]);
         is_plain &= weights.iter().fold(true, |all, &w| all & (w > 0.0) & (w < f64::INFINITY));
-        if let Some(index) = columns.index {
-            is_plain &= rows.clone().all(|row| index.group_of(row).is_some());
+        if let Some(index) = columns.index.filter(|_| is_plain) {
+            is_plain = self.add_groups(index, rows);
         }
         if is_plain {
             self.outcome_rows.iter_mut().zip(counts).for_each(|(rows, more)| *rows += more);
             weights.iter().for_each(|&weight| self.add_weight(weight));
-            if let Some(index) = columns.index {
-                rows.filter_map(|row| index.group_of(row)).for_each(|g| self.group_rows[g] += 1);
-            }
         }
         is_plain
+    }
+
+    /// Counts the rows, and returns true, only if each has a group.
+    fn add_groups(&mut self, index: Index, rows: Range<usize>) -> bool {
+        for row in rows.clone() {
+            let Some(group) = index.group_of(row) else {
+                (rows.start..row)
+                    .filter_map(|row| index.group_of(row))
+                    .for_each(|g| self.group_rows[g] -= 1);
+                return false;
+            };
+            self.group_rows[group] += 1;
+        }
+        true
     }
 
     fn add_row(&mut self, columns: &Columns, row: usize) {

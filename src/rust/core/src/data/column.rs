@@ -40,28 +40,52 @@ impl Column<'_> {
     #[inline(always)]
     pub fn load<T>(&self, into: &mut [T], convert: impl Fn(u64, bool) -> T) {
         #[inline(always)]
-        fn fill<V: Copy, T>(into: &mut [T], values: &[V], convert: impl Fn(V) -> T) {
+        fn fill<V: Copy, T>(
+            into: &mut [T],
+            values: &[V],
+            read: impl Fn(V) -> (u64, bool),
+            convert: impl Fn(u64, bool) -> T,
+        ) {
             for (slot, &value) in into.iter_mut().zip(values) {
-                *slot = convert(value);
+                let (bits, is_missing) = read(value);
+                *slot = convert(bits, is_missing);
             }
         }
         match *self {
-            Self::Bytes(values) => fill(into, values, |v| convert(v.into(), v == u8::MAX)),
-            Self::Integers(values) => {
-                fill(into, values, |v| convert((v as u32).into(), v == MISSING))
+            Self::Bytes(values) => fill(into, values, byte, convert),
+            Self::Integers(values) => fill(into, values, integer, convert),
+            Self::Doubles(values) => fill(into, values, double, convert),
+            Self::Words(values, missing) => {
+                fill(into, values, |v| (v as u64, v == missing), convert)
             }
-            Self::Doubles(values) => {
-                fill(into, values, |v| convert((v + 0.0).to_bits(), v.is_nan()))
-            }
-            Self::Words(values, missing) => fill(into, values, |v| convert(v as u64, v == missing)),
         }
     }
 
     /// The bits of one value, unless it is missing.
     #[inline(always)]
     pub fn get(&self, row: usize) -> Option<u64> {
-        let mut value = [None];
-        self.slice(row..row + 1).load(&mut value, |bits, is_missing| (!is_missing).then_some(bits));
-        value[0]
+        let (bits, is_missing) = match *self {
+            Self::Bytes(values) => byte(values[row]),
+            Self::Integers(values) => integer(values[row]),
+            Self::Doubles(values) => double(values[row]),
+            Self::Words(values, missing) => (values[row] as u64, values[row] == missing),
+        };
+        (!is_missing).then_some(bits)
     }
+}
+
+#[inline(always)]
+fn byte(value: u8) -> (u64, bool) {
+    (value.into(), value == u8::MAX)
+}
+
+#[inline(always)]
+fn integer(value: i32) -> (u64, bool) {
+    ((value as u32).into(), value == MISSING)
+}
+
+#[inline(always)]
+fn double(value: f64) -> (u64, bool) {
+    // Adding zero makes −0 equal to 0.
+    ((value + 0.0).to_bits(), value.is_nan())
 }

@@ -84,6 +84,11 @@ impl Nodes {
             move || {
                 let mut lanes = [[0.0; LANES]; K];
                 for (z, signed_weight) in z.zip(signed_weight) {
+                    // Arrays have no bounds to check, which would keep the loop from vectorizing.
+                    let [z, signed_weight]: [&[f64; LANES]; 2] = [
+                        z.try_into().expect("a whole chunk"),
+                        signed_weight.try_into().expect("a whole chunk"),
+                    ];
                     for lane in 0..LANES {
                         let node = unpack(z[lane], signed_weight[lane]);
                         let terms = terms(node);

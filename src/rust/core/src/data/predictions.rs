@@ -1,7 +1,7 @@
 //! A column of predictions, and how to read it.
 
 use crate::numeric::interval::Interval;
-use crate::numeric::math::{at_least, at_most, logistic, logit};
+use crate::numeric::math::{at_least, at_most, log_of_reduced, logistic, logit, reduced_odds};
 
 /// The largest finite log odds that a fit takes. Sums of their squares must not overflow.
 pub const LARGEST_LOG_ODDS: f64 = 1e100;
@@ -64,19 +64,24 @@ impl Reading {
         }
     }
 
-    /// [`Self::log_odds`] of each value, in loops that vectorize.
+    /// [`Self::log_odds`] of each value. The loops are short, because the processor overlaps the
+    /// rounds of a long one poorly.
     #[inline(always)]
     pub fn load(self, x: &[f64], z: &mut [f64]) {
-        let pairs = z.iter_mut().zip(x);
-        match self.scale {
-            Scale::Probability => pairs.for_each(
-                #[inline(always)]
-                |(z, &x)| {
-                    let log_odds = logit(self.clamped(x));
-                    *z = if Scale::Probability.is_valid(x) { log_odds } else { f64::NAN };
-                },
-            ),
-            Scale::LogOdds => pairs.for_each(|(z, &x)| *z = self.clamped(x)),
+        const STEP: usize = 128;
+        if self.scale == Scale::LogOdds {
+            return z.iter_mut().zip(x).for_each(|(z, &x)| *z = self.clamped(x));
+        }
+        let mut rests = [0.0; STEP];
+        for (z, x) in z.chunks_mut(STEP).zip(x.chunks(STEP)) {
+            for ((k, s), &x) in z.iter_mut().zip(&mut rests).zip(x) {
+                let reduced = reduced_odds(self.clamped(x));
+                (*k, *s) =
+                    (if Scale::Probability.is_valid(x) { reduced.0 } else { f64::NAN }, reduced.1);
+            }
+            for (z, &s) in z.iter_mut().zip(&rests) {
+                *z = log_of_reduced(*z, s);
+            }
         }
     }
 }

@@ -3,11 +3,13 @@
 use std::ops::Range;
 
 use crate::data::predictions::{Reading, Scale};
-use crate::data::rows::{Row, Rows};
-use crate::numeric::error::Result;
+use crate::data::rows::{BLOCK_ROWS, Row, Rows};
+use crate::numeric::error::{Result};
 use crate::numeric::partition::{Partition, ranges, split};
 use crate::numeric::sort::{Buckets, from_ordered_bits, ordered_bits, sort_bucket};
-use crate::numeric::work::Work;
+use crate::numeric::work::{Work};
+
+
 
 /// Consecutive predictions, from `low` to `high` on the scale of their column, pooled.
 #[derive(Clone, Copy, Debug, Default)]
@@ -98,9 +100,19 @@ impl Ranking {
         row: impl Fn(usize) -> Option<Row> + Sync,
         work: &Work,
     ) -> Result<Self> {
-        let bits = |i: usize| row(i).map(|row| ordered_bits(row.x));
-        let buckets = Buckets::new(count, bits);
-        let partition = Partition::new(count, buckets.count, |i| Some(buckets.of(bits(i)?)), work)?;
+        let buckets = Buckets::new(count, |i| row(i).map(|row| ordered_bits(row.x)));
+        let mut places = vec![0; count];
+        work.map(
+            places.chunks_mut(BLOCK_ROWS).zip((0..).step_by(BLOCK_ROWS)),
+            |(places, start)| {
+                for (place, i) in places.iter_mut().zip(start..) {
+                    *place = row(i).map_or(0, |row| 1 + buckets.of(ordered_bits(row.x)) as u16);
+                }
+                Ok(())
+            },
+        )?;
+        let bucket_of = |i: usize| usize::from(places[i]).checked_sub(1);
+        let partition = Partition::new(count, buckets.count, bucket_of, work)?;
         let ends = partition.ends.clone();
         let is_plain =
             like.scale == Scale::Probability && like.weights.is_none() && !like.y.are_fractional();
@@ -181,13 +193,20 @@ impl Ranking {
 /// but this takes no branch that the processor could guess wrong.
 fn pooled_runs(ties: Ties) -> Vec<Block> {
     let mut runs = vec![Block::default(); ties.rows.len() + 1];
-    let (mut count, mut last) = (0, Block { weight: 1.0, events: -1.0, ..Block::default() });
+    let mut run = Block { weight: 1.0, events: -1.0, ..Block::default() };
+    let (mut count, mut last) = (0, run);
     for tie in ties {
-        count += usize::from(last.events * tie.weight < tie.events * last.weight);
-        let run = &mut runs[count];
-        run.low = if run.weight == 0.0 { tie.low } else { run.low };
-        run.absorb(&tie);
-        last = tie;
+        let is_new = last.events * tie.weight < tie.events * last.weight;
+        let kept = f64::from(!is_new);
+        run = Block {
+            low: [run.low, tie.low][usize::from(is_new)],
+            high: tie.high,
+            weight: kept * run.weight + tie.weight,
+            events: kept * run.events + tie.events,
+            expected: kept * run.expected + tie.expected,
+        };
+        count += usize::from(is_new);
+        (runs[count], last) = (run, tie);
     }
     runs.truncate(count + 1);
     runs.split_off(1)

@@ -82,13 +82,14 @@ pub struct Row {
 }
 
 /// A few rows, ready for arithmetic. Those to skip, and the padding, are all zeros.
+#[repr(C, align(64))]
 pub struct Tile {
-    /// The place of the first among the rows.
-    pub start: usize,
     pub z: [f64; TILE_ROWS],
     /// The share of events.
     pub y: [f64; TILE_ROWS],
     pub weight: [f64; TILE_ROWS],
+    /// The place of the first among the rows.
+    pub start: usize,
 }
 
 impl Tile {
@@ -153,22 +154,29 @@ impl<'a> Rows<'a> {
     #[inline(always)]
     pub fn each_tile(&self, mut visit: impl FnMut(&Tile)) -> Result<()> {
         let reading = self.reading();
-        let blank = [0.0; TILE_ROWS];
-        let mut tile = Tile { start: 0, z: blank, y: blank, weight: blank };
+        let mut tile =
+            Tile { start: 0, z: [0.0; TILE_ROWS], y: [0.0; TILE_ROWS], weight: [0.0; TILE_ROWS] };
+        for range in runs(self.count(), TILE_ROWS) {
+            self.load(range, reading, &mut tile)?;
+            vectorized(
+                #[inline(always)]
+                || visit(&tile),
+            );
+        }
+        Ok(())
+    }
+
+    /// Every pass shares this one copy.
+    #[inline(never)]
+    fn load(&self, range: Range<usize>, reading: Reading, tile: &mut Tile) -> Result<()> {
         vectorized(
             #[inline(always)]
-            || {
-                for range in runs(self.count(), TILE_ROWS) {
-                    self.load(range, reading, &mut tile)?;
-                    visit(&tile);
-                }
-                Ok(())
-            },
+            || self.fill(range, reading, tile),
         )
     }
 
     #[inline(always)]
-    fn load(&self, range: Range<usize>, reading: Reading, tile: &mut Tile) -> Result<()> {
+    fn fill(&self, range: Range<usize>, reading: Reading, tile: &mut Tile) -> Result<()> {
         let count = range.len();
         tile.start = range.start;
         reading.load(&self.x[range.clone()], &mut tile.z);

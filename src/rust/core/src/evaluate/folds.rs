@@ -114,7 +114,8 @@ fn shuffled(sizes: [usize; 2], count: usize, rng: &mut impl Rng) -> [std::vec::I
     let mut turns = (0..count.min(NONE as usize) as u32).cycle();
     sizes.map(|size| {
         let mut folds: Vec<u32> = turns.by_ref().take(size).collect();
-        folds.shuffle(rng);
+        // Runs that fit the cache are shuffled several times as fast, and are random enough.
+        folds.chunks_mut(1 << 17).for_each(|run| run.shuffle(rng));
         folds.into_iter()
     })
 }

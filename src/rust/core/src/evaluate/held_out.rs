@@ -3,10 +3,13 @@
 use rustc_hash::FxHashMap;
 
 use crate::data::rows::{Rows, TILE_ROWS, Tile, Units};
-use crate::llo::mapping::Mapping;
-use crate::numeric::error::Result;
+use crate::llo::mapping::{Mapping};
+use crate::numeric::error::{Result};
 use crate::numeric::math::{Sigmoid, standard_deviation};
-use crate::numeric::moments::Moments;
+use crate::numeric::moments::{Moments};
+use crate::numeric::simd::{vectorized};
+
+
 
 #[derive(Clone, Copy, Debug)]
 pub struct HeldOut {
@@ -39,22 +42,19 @@ impl Tally {
     pub fn of(rows: &Rows, mappings: &[impl Mapping], rows_are_units: bool) -> Result<Vec<Self>> {
         let mut tallies = vec![Self::default(); 1 + mappings.len()];
         let mut clusters = vec![FxHashMap::<i32, [Moments; 2]>::default(); tallies.len()];
-        // What a certain prediction loses if it comes true, and if it does not.
-        let certain_losses = [-(-rows.epsilon).ln_1p(), -rows.epsilon.ln()];
         rows.each_tile(
             #[inline(always)]
             |tile| {
-                let original = Losses::new(&tile.z, certain_losses);
+                let original = Losses::new(&tile.z, &tile.y, rows);
                 for (method, tally) in tallies.iter_mut().enumerate() {
-                    let mut z = tile.z;
-                    let losses = match method.checked_sub(1) {
-                        None => original,
+                    let changes = match method.checked_sub(1) {
+                        None => tally.add(tile, &original, &original),
                         Some(i) => {
+                            let mut z = tile.z;
                             mappings[i].map(&mut z);
-                            Losses::new(&z, certain_losses)
+                            tally.add(tile, &Losses::new(&z, &tile.y, rows), &original)
                         }
                     };
-                    let changes = tally.add(tile, &losses, &original, rows.y.are_fractional());
                     match rows.units {
                         Units::Clusters(codes) => tile.used().for_each(|i| {
                             let sums = clusters[method].entry(codes[tile.start + i]).or_default();
@@ -79,30 +79,18 @@ impl Tally {
 
     /// Returns each row's differences from the original's scores.
     #[inline(always)]
-    fn add(
-        &mut self,
-        tile: &Tile,
-        losses: &Losses,
-        original: &Losses,
-        has_shares: bool,
-    ) -> [Values; 2] {
+    fn add(&mut self, tile: &Tile, losses: &Losses, original: &Losses) -> [Values; 2] {
         self.probabilities.merge(&Moments::of(&losses.p, &tile.weight));
-        let mut changes = [[0.0; TILE_ROWS]; 2];
+        let mut changes = losses.scores;
         for (k, change) in changes.iter_mut().enumerate() {
-            let (scores, before) = (losses.of_rows(k, tile), original.of_rows(k, tile));
-            (0..TILE_ROWS).for_each(|i| change[i] = scores[i] - before[i]);
-            self.scores[k].merge(&Moments::of(&scores, &tile.weight));
+            self.scores[k].merge(&Moments::of(change, &tile.weight));
+            change.iter_mut().zip(&original.scores[k]).for_each(|(score, before)| *score -= before);
             self.changes[k].merge(&Moments::of(change, &tile.weight));
-            if has_shares {
+            if let (Some(gaps), Some(before)) = (&losses.gaps, &original.gaps) {
                 // The events and non-events that a row stands for differ among themselves.
-                let gap = |l: &Losses, i: usize| l.by_outcome[k][1][i] - l.by_outcome[k][0][i];
-                let mixed = tile.used().filter(|&i| tile.y[i] * (1.0 - tile.y[i]) > 0.0);
-                let squares = mixed.map(|i| {
-                    tile.weight[i]
-                        * tile.y[i]
-                        * (1.0 - tile.y[i])
-                        * (gap(losses, i) - gap(original, i)).powi(2)
-                });
+                let mixing = |i: usize| tile.weight[i] * tile.y[i] * (1.0 - tile.y[i]);
+                let mixed = tile.used().filter(|&i| mixing(i) > 0.0);
+                let squares = mixed.map(|i| mixing(i) * (gaps[k][i] - before[k][i]).powi(2));
                 self.changes[k].squares += squares.sum::<f64>();
             }
         }
@@ -146,41 +134,51 @@ impl Tally {
     }
 }
 
-#[derive(Clone, Copy)]
+/// The predictions of a tile, and their Brier scores and log losses.
 struct Losses {
     p: Values,
-    /// The Brier score and the log loss, each of a non-event and of an event.
-    by_outcome: [[Values; 2]; 2],
+    scores: [Values; 2],
+    /// An event's scores less a non-event's, where rows are shares of both.
+    gaps: Option<[Values; 2]>,
 }
 
 impl Losses {
     #[inline(always)]
-    fn new(z: &Values, [hit, miss]: [f64; 2]) -> Self {
-        let mut losses = Self { p: *z, by_outcome: [[*z; 2]; 2] };
-        let [brier, log_loss] = &mut losses.by_outcome;
-        for i in 0..TILE_ROWS {
-            let unlikely = Sigmoid::at(-z[i].abs());
-            let (small, right, wrong) = match z[i].is_infinite() {
-                true => (0.0, hit, miss),
-                false => (unlikely.p, unlikely.softplus, unlikely.softplus + z[i].abs()),
-            };
-            let (p, q) = if z[i] > 0.0 { (1.0 - small, small) } else { (small, 1.0 - small) };
-            (losses.p[i], brier[0][i], brier[1][i]) = (p, p * p, q * q);
-            (log_loss[0][i], log_loss[1][i]) =
-                if z[i] > 0.0 { (wrong, right) } else { (right, wrong) };
+    fn new(z: &Values, y: &Values, rows: &Rows) -> Self {
+        if !rows.y.are_fractional() {
+            return Self::of_outcomes(z, y, rows.epsilon);
         }
-        losses
-    }
-
-    #[inline(always)]
-    fn of_rows(&self, score: usize, tile: &Tile) -> Values {
-        let [non_event, event] = &self.by_outcome[score];
+        let mut mixed = Self::of_outcomes(z, &[0.0; TILE_ROWS], rows.epsilon);
+        let mut gaps = Self::of_outcomes(z, &[1.0; TILE_ROWS], rows.epsilon).scores;
         // A loss may be infinite where it has no share.
         let part = |share: f64, loss: f64| if share > 0.0 { share * loss } else { 0.0 };
-        let mut scores = [0.0; TILE_ROWS];
-        for i in 0..TILE_ROWS {
-            scores[i] = part(1.0 - tile.y[i], non_event[i]) + part(tile.y[i], event[i]);
+        for (scores, gaps) in mixed.scores.iter_mut().zip(&mut gaps) {
+            for ((score, gap), &y) in scores.iter_mut().zip(gaps).zip(y) {
+                (*score, *gap) = (part(1.0 - y, *score) + part(y, *gap), *gap - *score);
+            }
         }
-        scores
+        Self { gaps: Some(gaps), ..mixed }
+    }
+
+    #[inline(never)]
+    fn of_outcomes(z: &Values, y: &Values, epsilon: f64) -> Self {
+        // What a certain prediction loses if it comes true, and if it does not.
+        let (hit, miss) = (-(-epsilon).ln_1p(), -epsilon.ln());
+        let (mut p, mut brier, mut log_loss) = (*z, *z, *z);
+        vectorized(
+            #[inline(always)]
+            || {
+                for i in 0..TILE_ROWS {
+                    let against = if y[i] == 1.0 { -z[i] } else { z[i] };
+                    let wrong = Sigmoid::at(against);
+                    let chance = if against == f64::NEG_INFINITY { 0.0 } else { wrong.p };
+                    let loss = if against == f64::NEG_INFINITY { hit } else { wrong.softplus };
+                    p[i] = if y[i] == 1.0 { 1.0 - chance } else { chance };
+                    brier[i] = chance * chance;
+                    log_loss[i] = if against == f64::INFINITY { miss } else { loss };
+                }
+            },
+        );
+        Self { p, scores: [brier, log_loss], gaps: None }
     }
 }

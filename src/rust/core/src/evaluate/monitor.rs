@@ -1,11 +1,13 @@
 //! Watching for a change in calibration, period by period (Shiryaev, 1963; Roberts, 1966).
 
 use crate::data::rows::{Rows, TILE_ROWS, Tile};
-use crate::llo::adjustment::Adjustment;
-use crate::numeric::error::Result;
-use crate::numeric::math::{Sigmoid, at_least, logistic};
-use crate::numeric::moments::lane_sum;
-use crate::numeric::work::Work;
+use crate::llo::adjustment::{Adjustment};
+use crate::numeric::error::{Result};
+use crate::numeric::math::{at_least, at_most, exp_negative, ln_1p_unit, logistic};
+use crate::numeric::moments::{lane_sum};
+use crate::numeric::work::{Work};
+
+
 
 /// What the predictions would be if each of the four alternatives of one size held, in order.
 const DIRECTIONS: [&str; 4] = ["too low", "too high", "too timid", "too sure"];
@@ -45,35 +47,50 @@ fn block_sums(rows: &Rows, alternatives: &[Adjustment]) -> Result<Vec<f64>> {
         #[inline(always)]
         |tile| {
             let Tile { z, y, weight, .. } = tile;
-            let (mut p, mut finite, mut movable, mut loss) = (*z, *z, *weight, *z);
+            let (mut p, mut finite, mut movable) = (*z, *z, *weight);
             for i in 0..TILE_ROWS {
                 p[i] = logistic(z[i]);
-                (finite[i], movable[i]) =
-                    if z[i].is_infinite() { (0.0, 0.0) } else { (z[i], weight[i]) };
+                finite[i] = if z[i].is_infinite() { 0.0 } else { z[i] };
+                movable[i] = if z[i].is_infinite() { 0.0 } else { weight[i] };
             }
-            (0..TILE_ROWS).for_each(
-                #[inline(always)]
-                |i| loss[i] = log_loss(finite[i], y[i]),
-            );
             sums[0] += lane_sum::<TILE_ROWS>(|i| weight[i]);
             sums[1] += lane_sum::<TILE_ROWS>(|i| weight[i] * y[i]);
             sums[2] += lane_sum::<TILE_ROWS>(|i| weight[i] * p[i]);
             sums[3] += lane_sum::<TILE_ROWS>(|i| (weight[i] - movable[i]) * (y[i] - p[i]).abs());
-            for (sum, alternative) in sums[4..].iter_mut().zip(alternatives) {
-                let mut gain = loss;
-                for i in 0..TILE_ROWS {
-                    gain[i] -= log_loss(alternative.at(finite[i]), y[i]);
-                }
-                *sum += lane_sum::<TILE_ROWS>(|i| movable[i] * gain[i]);
+            let is_unweighted = rows.weights.is_none();
+            let as_given = loss(Adjustment::IDENTITY, [&finite, y, &movable], is_unweighted);
+            for (sum, &alternative) in sums[4..].iter_mut().zip(alternatives) {
+                *sum += as_given - loss(alternative, [&finite, y, &movable], is_unweighted);
             }
         },
     )?;
     Ok(sums)
 }
 
+/// The loss is max(u, 0) − y·u + ln(1 + exp(−|u|)). Where each weight is 0 or 1, one logarithm of
+/// a product serves the whole tile.
 #[inline(always)]
-fn log_loss(u: f64, y: f64) -> f64 {
-    Sigmoid::at(-u.abs()).softplus + (at_least(u, 0.0) - y * u)
+fn loss(at: Adjustment, [z, y, weight]: [&[f64; TILE_ROWS]; 3], is_unweighted: bool) -> f64 {
+    let (mut linear, mut small) = (*z, *z);
+    for i in 0..TILE_ROWS {
+        let u = at.at(z[i]);
+        linear[i] = at_least(u, 0.0) - y[i] * u;
+        small[i] = exp_negative(at_most(u.abs(), 345.0));
+    }
+    let mut curved = 0.0;
+    if is_unweighted {
+        let mut products = [1.0; 8];
+        for (small, weight) in small.chunks_exact(8).zip(weight.chunks_exact(8)) {
+            (0..8).for_each(|lane| products[lane] *= 1.0 + weight[lane] * small[lane]);
+        }
+        curved = products.iter().product::<f64>().ln();
+    } else {
+        (0..TILE_ROWS).for_each(
+            #[inline(always)]
+            |i| linear[i] += ln_1p_unit(small[i]),
+        );
+    }
+    curved + lane_sum::<TILE_ROWS>(|i| weight[i] * linear[i])
 }
 
 /// The logarithm of each alternative's statistic R, which starts at 0.

@@ -15,7 +15,7 @@ use crate::numeric::work::Work;
 /// Below this many rows, binning saves less than it costs.
 const FEW_ROWS: usize = 400;
 /// Below this many, a second pass is cheap, so the first bins are wider.
-const MODEST_ROWS: usize = 50_000;
+const MODEST_ROWS: usize = 500_000;
 const MAX_REFINEMENTS: usize = 200;
 
 pub enum Source<'a> {

@@ -99,6 +99,13 @@ pub fn ln(x: f64) -> f64 {
 /// ln(x / (1 − x)) for x in [0, 1], with one division.
 #[inline(always)]
 pub fn logit(x: f64) -> f64 {
+    let (k, s) = reduced_odds(x);
+    log_of_reduced(k, s)
+}
+
+/// The k and s for which x / (1 − x) is 2ᵏ·(1 + s) / (1 − s), with s small.
+#[inline(always)]
+pub fn reduced_odds(x: f64) -> (f64, f64) {
     const BIAS: u64 = 2048;
     // Lifts subnormal x into the range where the exponent bits mean what they say.
     let (top, bottom) = (x * power_of_two(60), (1.0 - x) * power_of_two(60));
@@ -107,9 +114,14 @@ pub fn logit(x: f64) -> f64 {
     let shift = biased_k.wrapping_sub(BIAS) << MANTISSA_BITS;
     let bottom = f64::from_bits(bottom.to_bits().wrapping_add(shift));
     let k = f64::from_bits(ROUNDER.to_bits() + biased_k) - (ROUNDER + BIAS as f64);
-    let z = k * LN_2_HIGH + (k * LN_2_LOW + twice_atanh((top - bottom) / (top + bottom)));
-    let z = if x == 0.0 { f64::NEG_INFINITY } else { z };
-    if x == 1.0 { f64::INFINITY } else { z }
+    let s = (top - bottom) / (top + bottom);
+    let (k, s) = if x == 0.0 { (f64::NEG_INFINITY, 0.0) } else { (k, s) };
+    if x == 1.0 { (f64::INFINITY, 0.0) } else { (k, s) }
+}
+
+#[inline(always)]
+pub fn log_of_reduced(k: f64, s: f64) -> f64 {
+    k * LN_2_HIGH + (k * LN_2_LOW + twice_atanh(s))
 }
 
 #[inline(always)]
