@@ -107,7 +107,7 @@ twist_mistake <- function(case, n) {
 
 # The result, or the brcal_error. Any other condition is a failure.
 attempt <- function(code) {
-  setTimeLimit(elapsed = 30, transient = TRUE)
+  setTimeLimit(cpu = 30, transient = TRUE)
   on.exit(setTimeLimit())
   withCallingHandlers(
     tryCatch(code, brcal_error = function(error) {

@@ -29,11 +29,6 @@ impl Family {
         Self::ALL.into_iter().find(|entry| entry.0 == name).map(|entry| entry.1)
     }
 
-    /// Whether it cannot be fitted from a summary.
-    pub fn needs_rows(self) -> bool {
-        self == Self::Isotonic
-    }
-
     /// Whether its adjustment does all the work, with no curve before it.
     pub fn is_linear(self) -> bool {
         matches!(self, Self::Llo | Self::Temperature | Self::Shift)

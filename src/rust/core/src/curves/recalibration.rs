@@ -61,7 +61,7 @@ impl Recalibration {
     }
 }
 
-/// `parts` are the rows behind `fit`. They may be none, unless [`Family::needs_rows`].
+/// `parts` are the rows behind `fit`. Only an isotonic curve needs them.
 pub fn recalibrate(
     fit: &Fit,
     parts: &[Rows],

@@ -4,12 +4,10 @@ use std::ops::Range;
 
 use crate::data::predictions::{Reading, Scale};
 use crate::data::rows::{BLOCK_ROWS, Row, Rows};
-use crate::numeric::error::{Result};
+use crate::numeric::error::Result;
 use crate::numeric::partition::{Partition, ranges, split};
 use crate::numeric::sort::{Buckets, from_ordered_bits, ordered_bits, sort_bucket};
-use crate::numeric::work::{Work};
-
-
+use crate::numeric::work::Work;
 
 /// Consecutive predictions, from `low` to `high` on the scale of their column, pooled.
 #[derive(Clone, Copy, Debug, Default)]

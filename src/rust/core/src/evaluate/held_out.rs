@@ -3,13 +3,11 @@
 use rustc_hash::FxHashMap;
 
 use crate::data::rows::{Rows, TILE_ROWS, Tile, Units};
-use crate::llo::mapping::{Mapping};
-use crate::numeric::error::{Result};
+use crate::llo::mapping::Mapping;
+use crate::numeric::error::Result;
 use crate::numeric::math::{Sigmoid, standard_deviation};
-use crate::numeric::moments::{Moments};
-use crate::numeric::simd::{vectorized};
-
-
+use crate::numeric::moments::Moments;
+use crate::numeric::simd::vectorized;
 
 #[derive(Clone, Copy, Debug)]
 pub struct HeldOut {

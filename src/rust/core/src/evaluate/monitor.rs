@@ -1,13 +1,11 @@
 //! Watching for a change in calibration, period by period (Shiryaev, 1963; Roberts, 1966).
 
 use crate::data::rows::{Rows, TILE_ROWS, Tile};
-use crate::llo::adjustment::{Adjustment};
-use crate::numeric::error::{Result};
+use crate::llo::adjustment::Adjustment;
+use crate::numeric::error::Result;
 use crate::numeric::math::{at_least, at_most, exp_negative, ln_1p_unit, logistic};
-use crate::numeric::moments::{lane_sum};
-use crate::numeric::work::{Work};
-
-
+use crate::numeric::moments::lane_sum;
+use crate::numeric::work::Work;
 
 /// What the predictions would be if each of the four alternatives of one size held, in order.
 const DIRECTIONS: [&str; 4] = ["too low", "too high", "too timid", "too sure"];
