@@ -64,6 +64,7 @@ lint: install
 	dev/setup.sh test develop
 	set -e; for crate in $(CRATES); do \
 	  cargo fmt --manifest-path $$crate/Cargo.toml --all --check; \
+	  cargo check --manifest-path $$crate/Cargo.toml --locked --workspace; \
 	  cargo clippy --manifest-path $$crate/Cargo.toml --locked --workspace --all-targets -- -D warnings; \
 	done
 	cargo clippy --manifest-path src/rust/Cargo.toml --locked --workspace --no-default-features -- -D warnings

@@ -5,7 +5,7 @@ template:
 
 reference:
   - title: Judge predictions
-    contents: [assess_calibration, plot_reliability]
+    contents: [assess_calibration, plot_reliability, reliability_table, net_benefit]
   - title: Recalibrate, and use the fit
     contents:
       - recalibrate
@@ -15,8 +15,10 @@ reference:
       - tidy.brcal_fit
       - autoplot.brcal_fit
       - several_classes
-  - title: Choose how bold to be
-    contents: [boldness_path, validate_recalibration]
+  - title: Choose a curve, and how bold to be
+    contents: [validate_recalibration, boldness_path]
+  - title: Watch over time
+    contents: [monitor_calibration]
   - title: Work with large data
     contents: [summarize_predictions]
   - title: The classic functions
@@ -27,4 +29,4 @@ reference:
 articles:
   - title: Guides
     navbar: ~
-    contents: [BRcal, case-studies, migration, classes, large-data, how-it-works]
+    contents: [BRcal, risk-model, season, classes, large-data, case-studies, migration, how-it-works]

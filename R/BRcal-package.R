@@ -8,8 +8,8 @@
 #' number. It changes no digit of any result.
 #'
 #' @section Predictions of exactly 0 or 1:
-#' No adjustment can move them, so a fit leaves them where they are and estimates its parameters
-#' from the other rows. They still count in \eqn{n} and in the boldness. Each adds the same amount
+#' No [LLO()] adjustment can move them, so such a fit leaves them where they are and estimates
+#' its parameters from the other rows. They still count in \eqn{n} and in the boldness. Each adds the same amount
 #' to both models' log likelihoods: `log(1 - epsilon)` if it came true and `log(epsilon)` if not.
 #' So the verdict does not see them.
 #'
@@ -23,18 +23,24 @@
 #'
 #' * `levels`: the outcome has over two values. All but `event` count as non-events. Or some
 #'   outcomes or groups differ only in case or spaces.
-#' * `separation`: the predictions separate the outcomes, or all outcomes are alike. Tests use the
-#'   supremum of the likelihood, and the parameters come within 1e-8 of it.
+#' * `separation`: the predictions separate the outcomes, or a class never happened. Tests use
+#'   the supremum of the likelihood, and the parameters come within 1e-8 of it.
 #' * `constant`: the predictions are all equal. Then \eqn{\gamma = 1}, and \eqn{\delta} matches the
 #'   event rate.
 #' * `certain`: a 0 or 1 did not come true. See above.
-#' * `reversed`: \eqn{\gamma} is negative with p < 0.001, so `event` may name the wrong class.
+#' * `reversed`: the adjustment reverses the predictions, or \eqn{\gamma} is negative with p < 0.001.
+#'   They may be too weak to recalibrate, or `event` may name the wrong class.
 #' * `unreachable`: no adjustment reaches `t`. You get the best calibrated one.
 #' * `overflow`: \eqn{\delta} is beyond what a double holds, and shows as `Inf` or 0. Predictions
 #'   are computed from \eqn{\log\delta}, and are right.
-#' * `convergence`: `optim()` or NLopt stopped short, or weights of wildly different sizes defeated
-#'   the exact search.
-#' * `weights`: the weights, which count rows, sum to hardly one.
+#' * `convergence`: `optim()` or NLopt stopped short, weights of wildly different sizes defeated
+#'   the exact search, or a fit of several classes failed.
+#' * `weights`: the weights do not look like counts, or proportions came without any.
+#' * `clusters`: there are under ten.
+#' * `curve`: the data could not support a curve, so LLO was fitted. Or a shift was made bold.
+#' * `batch`: a row's prediction depends on the other rows.
+#' * `coarse`: a group's summary needs narrower bins, so its results are `NA`.
+#' * `ignored`: a method was given an argument that it does not take.
 #' * `folds`: some training sets are separated, constant or empty.
 #' * `groups`: some groups met any of the above. This one warning has their classes too.
 #' * `unseen`: new data hold a group that the fit lacks. Its rows get `NA`.

@@ -82,7 +82,8 @@ assess_calibration <- function(formula, data, ..., Pmc = 0.5, event = 1, weights
     scores <- answer$verdict
     warn_of_fit(data, answer, taus = scores$tau)
     scores$delta <- exp(scores$tau)
-    vctrs::new_data_frame(scores[c(assessment_columns, grep("_(low|high)$", names(scores), value = TRUE))])
+    limits <- grep("_(low|high)$", names(scores), value = TRUE)
+    vctrs::new_data_frame(scores[c(assessment_columns, limits)])
   })
 }
 

@@ -64,12 +64,6 @@ nlopt_algorithms <- function(arg, call, nlopt = engine_nlopt()) {
   nlopt
 }
 
-# Lists of options, of which the later override the earlier.
-overlay <- function(...) {
-  options <- c(...)
-  options[!duplicated(names(options), fromLast = TRUE)]
-}
-
 check_solver_options <- function(opts, others, arg, call) {
   if (is.null(opts)) {
     return(list())

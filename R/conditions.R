@@ -28,7 +28,7 @@ format_number <- function(number, ...) {
 }
 
 counted <- function(n, noun) {
-  paste(format_number(n, big.mark = ",", scientific = FALSE), if (n == 1) noun else paste0(noun, "s"))
+  paste0(format_number(n, big.mark = ",", scientific = FALSE), " ", noun, if (n != 1) "s")
 }
 
 format_values <- function(values) {

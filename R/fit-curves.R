@@ -10,7 +10,8 @@ is_linear <- function(curve) {
 check_curves <- function(curve, size = 1, call = caller_env()) {
   has_size <- if (is.null(size)) length(curve) > 0 else length(curve) == size
   if (!is.character(curve) || !has_size || !all(curve %in% curve_names)) {
-    expected <- paste(if (is.null(size)) "some of" else "one of", toString(format_values(curve_names)))
+    choices <- toString(format_values(curve_names))
+    expected <- paste(if (is.null(size)) "some of" else "one of", choices)
     abort_argument("curve", expected, curve, call)
   }
   unique(unname(curve))
@@ -32,7 +33,8 @@ require_binary_curves <- function(curve, model) {
 }
 
 # The predictions of `data` under a fit. `points` may replace the adjustments that it applies.
-recalibrated <- function(data, fit, points = fit$results, as_log_odds = FALSE, call = caller_env()) {
+recalibrated <- function(data, fit, points = fit$results, as_log_odds = FALSE,
+                         call = caller_env()) {
   points <- c(as.list(points)[c("pivot", "level", "gamma")], fit[c("curve", "curves")])
   adjusted(data, points, as_log_odds, call)
 }
@@ -48,7 +50,7 @@ curve_parameters <- function(fit) {
 require_estimates <- function(fit, call = caller_env()) {
   if (!is_linear(fit$curve)) {
     abort(
-      sprintf("The parameters of a fit with `curve = \"%s\"` have no intervals or covariance.", fit$curve),
+      sprintf("With `curve = \"%s\"` the parameters have no intervals or covariance.", fit$curve),
       "For the uncertainty of a curve, see `plot_reliability(method = \"smooth\")`.",
       call = call
     )

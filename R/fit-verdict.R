@@ -10,13 +10,13 @@ likelihood_of <- function(posterior) {
 # Which caveats apply to each row of a fit's results. What a format did not keep counts as absent.
 caveats_of <- function(results) {
   posterior <- results$posterior_before
-  rarer <- pmin(results$events, results$n - results$events)
+  rarer <- pmin(results$events, results$n - results$events) * results$n_effective / results$n
   is_rejected <- results$lrt_p < 0.05
   caveats <- list(
     shape = results$misshapen,
     misses = results$misses > 0 | grepl("missed certainty", results$status),
     # A handful of events can refute predictions of hundreds, but can vouch for none.
-    few = rarer * results$n_effective / results$n < 10 & !(posterior < 0.05 & is_rejected %in% TRUE),
+    few = rarer < 10 & !(posterior < 0.05 & is_rejected %in% TRUE),
     disagreement = is_rejected == (posterior > 0.5)
   )
   lapply(caveats, `%in%`, TRUE)
@@ -84,11 +84,12 @@ grouped_verdict_lines <- function(results, curve) {
     few = "There are too few events or non-events to tell in %s.",
     disagreement = "The likelihood ratio test disagrees with the probability in %s."
   )
+  found <- Filter(any, caveats)
   c(
     if (length(counts) > 0) {
       strwrap(paste0("Against a shift and a scale, calibration of the originals is ", verdicts, "."), 100)
     },
-    sprintf(notes, vapply(caveats[names(notes)], in_groups, ""))[vapply(caveats[names(notes)], any, TRUE)],
+    sprintf(notes[names(found)], vapply(found, in_groups, "")),
     if (any(caveats$shape)) shape_advice(curve)
   )
 }

@@ -101,7 +101,7 @@ depends_on_other_rows <- function(expression, model) {
     return(FALSE)
   }
   differs <- function(row) {
-    alone <- attempt(c(lapply(columns, vctrs::vec_slice, row), model$data[setdiff(names(model$data), names(columns))]))
+    alone <- attempt(overlay(as.list(model$data), lapply(columns, vctrs::vec_slice, row)))
     !isTRUE(all.equal(as.vector(alone), as.vector(vctrs::vec_slice(whole, row)), tolerance = 1e-12))
   }
   !is.null(Find(differs, telling_rows(c(list(whole), columns))))

@@ -45,8 +45,9 @@ compare_times <- function(times, others, call) {
 
 # The `signals` of some new periods, and the `state` after them.
 carry_on <- function(watch, periods, settings, call = caller_env()) {
-  old <- if (!is.null(watch)) groups_in(watch, periods$keys) else rep(NA_integer_, nrow(periods$keys))
+  old <- rep(NA_integer_, nrow(periods$keys))
   if (!is.null(watch)) {
+    old <- groups_in(watch, periods$keys)
     check_no_overlap(periods$time, watch$last[old], call)
   }
   added <- find_groups(vctrs::vec_slice(periods$keys, is.na(old)))

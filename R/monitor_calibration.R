@@ -52,7 +52,7 @@ monitor_calibration <- function(formula, data, time, ..., change = c(1.25, 2), r
   settings <- list(
     outcome = model$outcome, prediction = model$predictions[[1]], event = model$event,
     by = model$by, epsilon = model$epsilon, change = sort(unique(change)), run_length = run_length,
-    fit = if (!is.null(model$fit)) unname(unlist(c(model$fit$results[c("tau", "gamma")], model$fit$curves)))
+    fit = unname(unlist(c(model$fit$results[c("tau", "gamma")], model$fit$curves)))
   )
   before <- if (!is.null(previous)) watch_of(previous, settings)
   periods <- sum_periods(model, settings$change)
@@ -79,7 +79,11 @@ sum_periods <- function(model, change) {
   times <- time_column(model, source$columns %||% model$data)
   model$predictions <- utils::tail(model$predictions, 1)
   model$by <- c(model$by, model$time)
-  periods <- if (is.null(source)) frame_periods(model, change) else lazy_periods(model, source, change)
+  periods <- if (is.null(source)) {
+    frame_periods(model, change)
+  } else {
+    lazy_periods(model, source, change)
+  }
   data <- checked(list(periods$data), needs_event = FALSE, call)[[1]]
   if (has_design(data) || data$about$weights$are_doubtful) {
     abort_dependent_rows(call)

@@ -74,7 +74,11 @@ autoplot.brcal_net_benefit <- function(object, ...) {
   top <- max(curves$net_benefit, curves$treat_all, 0.001)
   has_lines <- any(curves$threshold != curves$threshold[1])
   geom <- if (has_lines) ggplot2::geom_line else ggplot2::geom_point
-  policy <- if (has_lines) ggplot2::aes(linetype = .data$policy) else ggplot2::aes(shape = .data$policy)
+  policy <- if (has_lines) {
+    ggplot2::aes(linetype = .data$policy)
+  } else {
+    ggplot2::aes(shape = .data$policy)
+  }
   ggplot2::ggplot(curves, ggplot2::aes(.data$threshold, .data$net_benefit)) +
     geom(policy, defaults, colour = colours[["grey"]]) +
     geom(ggplot2::aes(colour = .data$forecaster)) +

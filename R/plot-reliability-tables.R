@@ -29,7 +29,8 @@ reliability_tables <- function(sets, names, method, bins, level, call) {
 
 isotonic_lines <- function(data, blocks, bins, level, call) {
   effects <- if (has_design(data)) {
-    with(ask(engine_recalibrate, data, list(prior = 0.5, curve = "llo"), call = call)$verdict, n / n_effective)
+    verdict <- ask(engine_recalibrate, data, list(prior = 0.5, curve = "llo"), call = call)$verdict
+    verdict$n / verdict$n_effective
   }
   Map(function(group, effect) {
     steps <- group$steps
@@ -55,7 +56,7 @@ binned_lines <- function(data, blocks, bins, level, call) {
 
 smooth_lines <- function(data, blocks, bins, level, call) {
   predictions <- lapply(blocks, function(group) {
-    seen <- with(group$blocks, c(low, predicted, high))
+    seen <- unlist(group$blocks[c("low", "predicted", "high")], use.names = FALSE)
     inside <- seen[seen > 0 & seen < 1]
     if (length(inside) == 0) {
       return(unique(seen))

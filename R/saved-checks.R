@@ -15,7 +15,8 @@ result_columns <- list(
 )
 
 check_whole <- function(object, call) {
-  tests <- switch(saved_kind(object), summary = summary_tests, watch = watch_tests, fit_tests)(object)
+  tests_of <- switch(saved_kind(object), summary = summary_tests, watch = watch_tests, fit_tests)
+  tests <- tests_of(object)
   # Each test may rely on those before it.
   for (part in names(tests)) {
     if (!isTRUE(tryCatch(tests[[part]](), error = function(cause) FALSE))) {
@@ -91,10 +92,12 @@ summary_tests <- function(summary) {
     model_tests(settings),
     settings = \() is_number(settings$epsilon) && is_number(settings$bin_width),
     groups = \() {
-      are_groups(summary$groups, length(stored$rows)) && identical(names(summary$groups), settings$by)
+      are_groups(summary$groups, length(stored$rows)) &&
+        identical(names(summary$groups), settings$by)
     },
     outcomes = \() {
-      is.logical(summary$outcomes$is_event) && are_columns(summary$outcomes["rows"], nrow(summary$outcomes))
+      is.logical(summary$outcomes$is_event) &&
+        are_columns(summary$outcomes["rows"], nrow(summary$outcomes))
     },
     dropped = \() is_number(summary$dropped),
     summaries = \() {

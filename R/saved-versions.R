@@ -29,7 +29,8 @@ from_version_1 <- function(object) {
     return(summary_from_version_1(object))
   }
   # Whether there were weights was not kept, but any were counts.
-  object[c("weighting", "is_weighted", "cluster", "curve")] <- list("counts", FALSE, character(), "llo")
+  object[c("weighting", "is_weighted")] <- list("counts", FALSE)
+  object[c("cluster", "curve")] <- list(character(), "llo")
   if (inherits(object, "brcal_fit")) fit_from_version_1(object) else report_from_version_1(object)
 }
 

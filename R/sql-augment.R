@@ -18,7 +18,8 @@ augment_lazily <- function(fit, table, env, call = caller_env()) {
     z <- sql_within(z, number(c(-1e200, 1e200)))
   }
   groups <- lapply(seq_along(in_group), function(group) {
-    sql_recalibration(z, row_of(fit$results, group), if (!is_linear(fit$curve)) fit$curves[[group]], number)
+    curve <- if (!is_linear(fit$curve)) fit$curves[[group]]
+    sql_recalibration(z, row_of(fit$results, group), curve, number)
   })
   by_group <- function(case) sql_case(in_group, vapply(groups, `[[`, "", case))
   fitted <- sql_case(

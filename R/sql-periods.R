@@ -7,7 +7,8 @@ lazy_periods <- function(model, source, change) {
   bins <- first$bins
   is_certain <- abs(bins$low) == marks[["one"]]
   # An event's log likelihood ratio is that of a non-event, plus the change in the log odds.
-  changes <- outer(bins$sum0 * !is_certain, alternatives$tau) + outer(bins$lever, alternatives$gamma - 1)
+  changes <- outer(bins$sum0 * !is_certain, alternatives$tau) +
+    outer(bins$lever, alternatives$gamma - 1)
   log_ratios <- as.matrix(bins[paste0("gain", seq_along(alternatives$tau))]) + bins$event * changes
   total <- function(values) as.vector(rowsum(values, bins$group))
   list(

@@ -2,11 +2,12 @@
 #'
 #' Reduces any number of rows to a few thousand numbers per group. [recalibrate()],
 #' [assess_calibration()] and [boldness_path()] take the summary in place of a formula and data, and
-#' give the same answers, except that scores that need ranks are `NA`.
+#' give the same answers, except that scores that need the rows are `NA`. A group of up to 2,048
+#' distinct rows is kept as it is, which takes less room.
 #'
 #' `c()` merges summaries, so they can come from the chunks of a file, from parallel workers, or
-#' from each new day. It refuses summaries made with different settings. A summary is plain R data
-#' with a format version, and can be saved with [saveRDS()].
+#' from each new day. Their settings must be the same, apart from `bin_width`. A summary
+#' is plain R data with a format version, and can be saved with [saveRDS()].
 #'
 #' @inheritParams recalibrate
 #' @param formula `outcome ~ prediction`, where either side may be an expression.
@@ -14,7 +15,8 @@
 #'   `NULL`.
 #' @param bin_width The width of the bins of log odds, which is rounded down to a power of two. The
 #'   default serves \eqn{|\gamma|} up to about 4 at a hundred million rows, and more at fewer. If a
-#'   fit needs narrower bins, it stops with an error that gives the width to use.
+#'   fit needs narrower bins, it says which width to use. Among groups, only those at fault get `NA`.
+#' @param cluster Must be `NULL`, as a summary cannot keep clusters.
 #' @return A `brcal_summary`.
 #' @family model functions
 #' @examples

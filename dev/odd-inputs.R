@@ -3,7 +3,8 @@
 
 library(BRcal)
 `%||%` <- rlang::`%||%`
-source("tests/testthat/helper-odd.R")
+source("tests/testthat/helper-odd-inputs.R")
+source("tests/testthat/helper-odd-checks.R")
 options(cli.progress_show_after = Inf, BRcal.threads = 1)
 ends <- as.integer(commandArgs(trailingOnly = TRUE))
 count <- 0

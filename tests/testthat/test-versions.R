@@ -11,6 +11,19 @@ test_that("what was saved in format 1 still opens", {
   expect_identical(lineplot(df = saved$df, t_levels = 0.9, return_df = TRUE)$df, saved$df)
 })
 
+test_that("what was saved in format 2 still opens", {
+  saved <- readRDS(test_path("fixtures", "version-2.rds"))
+  expect_equal(lapply(saved$fits, predict, saved$rows), saved$predictions, tolerance = 1e-12)
+  expect_equal(lapply(saved$class_fits, predict, saved$results), saved$class_predictions)
+  expect_equal(confint(saved$fits[[1]]), saved$intervals)
+  expect_output(print(saved$report), "sampling weights")
+  expect_equal(coef(recalibrate(saved$summaries[[1]])), saved$estimates)
+  expect_equal(coef(recalibrate(saved$summaries[[2]], method = "mle")), coef(saved$fits[[1]]))
+  monitor <- function(rows, ...) monitor_calibration(home_win ~ cautious, rows, "season", ...)
+  later <- monitor(subset(saved$rows, season == 2024), previous = saved$watch)
+  expect_equal(later$evidence, monitor(saved$rows)$evidence[4])
+})
+
 test_that("a later format is refused", {
   fit <- recalibrate(y ~ x, rows)
   fit$version <- 3L
