@@ -9,9 +9,9 @@
 #'
 #' @section Predictions of exactly 0 or 1:
 #' No [LLO()] adjustment can move them, so such a fit leaves them where they are and estimates
-#' its parameters from the other rows. They still count in \eqn{n} and in the boldness. Each adds the same amount
-#' to both models' log likelihoods: `log(1 - epsilon)` if it came true and `log(epsilon)` if not.
-#' So the verdict does not see them.
+#' its parameters from the other rows. They still count in \eqn{n} and in the boldness. Each adds
+#' the same amount to both models' log likelihoods: `log(1 - epsilon)` if it came true and
+#' `log(epsilon)` if not. So the verdict does not see them.
 #'
 #' To make them count, raise `epsilon` above its default. Every prediction is then first clamped
 #' into `[epsilon, 1 - epsilon]`, for both models and for the predictions returned. Otherwise
@@ -28,8 +28,8 @@
 #' * `constant`: the predictions are all equal. Then \eqn{\gamma = 1}, and \eqn{\delta} matches the
 #'   event rate.
 #' * `certain`: a 0 or 1 did not come true. See above.
-#' * `reversed`: the adjustment reverses the predictions, or \eqn{\gamma} is negative with p < 0.001.
-#'   They may be too weak to recalibrate, or `event` may name the wrong class.
+#' * `reversed`: the adjustment reverses the predictions, or \eqn{\gamma} is negative with p <
+#'   0.001. They may be too weak to recalibrate, or `event` may name the wrong class.
 #' * `unreachable`: no adjustment reaches `t`. You get the best calibrated one.
 #' * `overflow`: \eqn{\delta} is beyond what a double holds, and shows as `Inf` or 0. Predictions
 #'   are computed from \eqn{\log\delta}, and are right.

@@ -34,11 +34,12 @@
 #' * `uncertainty`: the Brier score of always predicting the event rate.
 #' * `n_effective`: \eqn{n} over the design effect of sampling weights or clusters.
 #' * `shape_p`: the p-value of the shape test, which asks whether three more spline terms in the log
-#'   odds improve on the best shift and scale. `posterior` and `lrt_p` cannot see that. With many rows
-#'   a trifling gain is significant, so look at `ici` too. It is `NA` for two distinct predictions.
+#'   odds improve on the best shift and scale. `posterior` and `lrt_p` cannot see that. With many
+#'   rows a trifling gain is significant, so look at `ici` too. It is `NA` for two distinct
+#'   predictions.
 #' * `oe_ratio`: the events over the expected events, \eqn{\sum y / \sum x}.
-#' * `ici`, `e50`, `e90`, `emax`: the mean, median, 0.9 quantile and maximum over the rows of the gap
-#'   between \eqn{x} and the smooth curve of [plot_reliability()].
+#' * `ici`, `e50`, `e90`, `emax`: the mean, median, 0.9 quantile and maximum over the rows of the
+#'   gap between \eqn{x} and the smooth curve of [plot_reliability()].
 #'
 #' `miscalibration`, `discrimination` and `uncertainty` are the CORP split:
 #' `brier = miscalibration - discrimination + uncertainty`. The first two, `auc` and the gaps need
@@ -54,9 +55,9 @@
 #' `lrt_statistic`, `lrt_p`, `gamma`, `boldness`, `brier`, `log_loss` and `n_effective`.
 #' @section Beside rms::val.prob():
 #' `auc` is exact, where `val.prob()` bins the predictions and may differ in the fifth digit. Its
-#' `Eavg`, `E90` and `Emax` use `lowess()` on the probabilities, with a fixed span. Here the smoother
-#' is a spline in the log odds whose smoothness the data choose, so the gaps differ by chance, and
-#' most in the sparse tails that set `emax`.
+#' `Eavg`, `E90` and `Emax` use `lowess()` on the probabilities, with a fixed span. Here the
+#' smoother is a spline in the log odds whose smoothness the data choose, so the gaps differ by
+#' chance, and most in the sparse tails that set `emax`.
 #' @family model functions
 #' @examples
 #' assess_calibration(home_win ~ cautious + brash, simulated_matches)

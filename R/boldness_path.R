@@ -7,8 +7,9 @@
 #' @param t The probabilities of calibration to keep.
 #' @param ... Must be empty. The plot methods ignore it.
 #' @return A data frame with a row for each group and `t`. `delta` and `gamma` are the boldest
-#'   adjustment, which follows any curve. `boldness`, `posterior`, `brier` and `log_loss` describe the adjusted predictions,
-#'   as in [assess_calibration()]. `plot()` and `autoplot()` show the trade-off as a ggplot.
+#'   adjustment, which follows any curve. `boldness`, `posterior`, `brier` and `log_loss` describe
+#'   the adjusted predictions, as in [assess_calibration()]. `plot()` and `autoplot()` show the
+#'   trade-off as a ggplot.
 #' @family model functions
 #' @examples
 #' path <- boldness_path(home_win ~ cautious, simulated_matches)

@@ -16,7 +16,7 @@ pair_data <- function(model, forecasters, y) {
     group <- if (anyNA(y) && length(y) == forecasts$rows) ifelse(is.na(y), NA_integer_, 1L)
     event_column(c(forecasts, list(group = group)), is_event, model$call)
   })
-  sets <- frame_data_of(model, values, y, vapply(forecasters, `[[`, TRUE, "are_logits"))
+  sets <- frame_data(model, values, y, vapply(forecasters, `[[`, TRUE, "are_logits"))
   lapply(sets, c, list(pair = rlang::set_names(is_event, classes)))
 }
 

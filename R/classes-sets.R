@@ -1,68 +1,9 @@
 # A data set of several classes is a binary one with `forecasts` added. Its `x` only marks the rows
 # that have them, so missing values, weights, groups and folds need no rules of their own.
 
-# The data sets of a model whose rows are in R, whatever its predictions turn out to be.
-local_data <- function(model) {
-  evaluated <- lapply(model$predictions, function(expression) {
-    is_score <- !is.null(log_odds_of(expression, model$env))
-    if (!is_score) evaluate_forecasts(expression, model$data, model$env, model$call)
-  })
-  are_classes <- vapply(evaluated, are_forecasts, TRUE)
-  if (!any(are_classes)) {
-    return(frame_data_of(model, lapply(evaluated, `[[`, "value")))
-  }
-  if (!model$allows_classes) {
-    abort_binary_only("This function", "Pass one column: the one for the event.", model$call)
-  }
-  if (!all(are_classes)) {
-    abort("Either every forecaster has a column for each class, or none has.", call = model$call)
-  }
-  classes_data(model, evaluated)
-}
-
-# The data set of a model of one prediction, once the curves are known to suit it.
-data_for_curves <- function(model, curve) {
-  # Refusing first spares a scan of the table.
-  if (!is.null(model$summary) || is_lazy(model$data)) {
-    require_binary_curves(curve, without_classes(model))
-  }
-  data <- checked(model_data(model), call = model$call)[[1]]
-  if (has_classes(data)) {
-    check_class_curves(curve, data, model$call)
-  } else {
-    require_binary_curves(curve, model)
-  }
-  data
-}
-
 without_classes <- function(model) {
   is_bound <- function(expression) rlang::is_call(unwrapped(expression), c("cbind", "softmax"))
   if (any(vapply(model$predictions, is_bound, TRUE))) abort_lazy_classes(model$call) else model
-}
-
-# As frame_data(), with `values` for the predictions and `outcome` that have been computed.
-frame_data_of <- function(model, values, outcome = NULL, are_log_odds = FALSE) {
-  computed <- model
-  computed$env <- rlang::env(model$env)
-  # Each value takes the name that messages give it, unless something else has that name.
-  held <- function(value, expression, is_log_odds = FALSE) {
-    if (is.null(value)) {
-      return(expression)
-    }
-    name <- label_of(expression)
-    if (name %in% names(model$data) || rlang::env_has(computed$env, name)) {
-      if (identical(value, model$data[[name]] %||% computed$env[[name]])) return(as.name(name))
-      name <- utils::tail(make.unique(c(names(model$data), names(computed$env), name), " "), 1)
-    }
-    assign(name, value, computed$env)
-    if (is_log_odds) rlang::call2("plogis", as.name(name), .ns = "stats") else as.name(name)
-  }
-  computed$outcome <- held(outcome, model$outcome)
-  computed$predictions[] <- Map(held, values, model$predictions, are_log_odds)
-  Map(function(data, prediction) {
-    data$about[c("outcome", "prediction")] <- list(model$outcome, prediction)
-    data
-  }, frame_data(computed), model$predictions)
 }
 
 classes_data <- function(model, forecasters) {
@@ -86,7 +27,7 @@ classes_data <- function(model, forecasters) {
   }
   model$event <- "any class"
   codes <- match(outcome$labels, classes)[outcome$places]
-  sets <- frame_data_of(model, lapply(forecasters, row_marks, call), y)
+  sets <- frame_data(model, lapply(forecasters, row_marks, call), y)
   Map(function(data, forecasts) {
     tally <- data$about$outcomes
     data$about$outcomes <- tally_outcomes(rep(1, nrow(tally)), tally$rows, 1)

@@ -1,7 +1,27 @@
-# The data sets of a model whose rows are in R. The engine's census checks and tallies the columns.
-frame_data <- function(model) {
+# The data sets of a model whose rows are in R, whatever its predictions turn out to be.
+local_data <- function(model) {
+  evaluated <- lapply(model$predictions, function(expression) {
+    is_score <- !is.null(log_odds_of(expression, model$env))
+    if (!is_score) evaluate_forecasts(expression, model$data, model$env, model$call)
+  })
+  are_classes <- vapply(evaluated, are_forecasts, TRUE)
+  if (!any(are_classes)) {
+    return(frame_data(model, lapply(evaluated, `[[`, "value")))
+  }
+  if (!model$allows_classes) {
+    abort_binary_only("This function", "Pass one column: the one for the event.", model$call)
+  }
+  if (!all(are_classes)) {
+    abort("Either every forecaster has a column for each class, or none has.", call = model$call)
+  }
+  classes_data(model, evaluated)
+}
+
+# The same for binary predictions, whose columns the engine's census checks and tallies. `values`
+# has each prediction that is computed already, and `y` the outcome if that is.
+frame_data <- function(model, values, y = NULL, are_log_odds = FALSE) {
   call <- model$call
-  columns <- model_columns(model)
+  columns <- model_columns(model, values, y, are_log_odds)
   outcomes <- columns$outcomes
   weights <- total_weights(columns$weights, outcomes$trials)
   grouping <- index_groups(columns$keys, left_out(columns), call)
@@ -40,14 +60,22 @@ frame_data <- function(model) {
   sets
 }
 
-model_columns <- function(model) {
+model_columns <- function(model, values, y, are_log_odds) {
   call <- model$call
   value_of <- function(expression) evaluate(expression, model$data, model$env, call)
   keys_of <- function(names) vctrs::new_data_frame(as.list(model$data)[names])
+  prediction_of <- function(expression, value, is_log_odds) {
+    if (is.null(value)) {
+      return(evaluate_prediction(expression, model$data, model$env, call))
+    }
+    list(x = as_predictions(value, label_of(expression), call), is_log_odds = is_log_odds)
+  }
   weights <- value_of(model$weights)
   columns <- list(
-    outcomes = as_model_outcomes(value_of(model$outcome), model$event, label_of(model$outcome), call),
-    predictions = lapply(model$predictions, evaluate_prediction, model$data, model$env, call),
+    outcomes = as_model_outcomes(
+      y %||% value_of(model$outcome), model$event, label_of(model$outcome), call
+    ),
+    predictions = Map(prediction_of, model$predictions, values, are_log_odds),
     weights = as_weights(weights, call),
     weighting = declared_weighting(weights),
     keys = keys_of(model$by),
@@ -85,23 +113,4 @@ left_out <- function(columns) {
 first_gap <- function(columns) {
   gappy <- Filter(anyNA, columns)
   sprintf("`%s` is missing in %s", names(gappy)[1], rows_where(is.na(gappy[[1]]), gappy[[1]]))
-}
-
-take_census <- function(outcomes, predictions = list(), weights = NULL, index = NULL,
-                        takes_shares = FALSE, call = caller_env()) {
-  pools_shares <- takes_shares && is.double(outcomes$y) && outcomes$event %in% 0:1
-  columns <- list(y = outcomes$y, predictions = predictions, weights = weights)
-  ask(engine_census, c(columns, index, list(pools_shares = pools_shares)), call = call)
-}
-
-check_census <- function(totals, sets, weights, call) {
-  if (totals$bad_weight) {
-    abort_weights(rows_where(weights < 0 | weights == Inf, weights), call)
-  }
-  if (totals$bad_forecaster > 0) {
-    data <- sets[[totals$bad_forecaster]]
-    x <- replace(as.vector(unclass(data$x)), !is_used(data), NA)
-    abort_outside_of(x, data$about$x_name, data$is_log_odds, call)
-  }
-  check_weight_sizes(totals$total_weight, totals$most_weight, has_design(sets[[1]]), call)
 }

@@ -17,6 +17,21 @@ check_curves <- function(curve, size = 1, call = caller_env()) {
   unique(unname(curve))
 }
 
+# The data set of a model of one prediction, once the curves are known to suit it.
+data_for_curves <- function(model, curve) {
+  # Refusing first spares a scan of the table.
+  if (!is.null(model$summary) || is_lazy(model$data)) {
+    require_binary_curves(curve, without_classes(model))
+  }
+  data <- checked(model_data(model), call = model$call)[[1]]
+  if (has_classes(data)) {
+    check_class_curves(curve, data, model$call)
+  } else {
+    require_binary_curves(curve, model)
+  }
+  data
+}
+
 # Refuses a curve that cannot be fitted to a model of one prediction, before any work is done.
 require_binary_curves <- function(curve, model) {
   if ("matrix" %in% curve) {

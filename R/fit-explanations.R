@@ -33,10 +33,7 @@ explain_trouble <- function(name, data, answer, taus) {
       "Look for weights of very different sizes."
     ),
     overflow = explain_overflow(taus[overflows(taus)][1]),
-    "few clusters" = c(
-      sprintf("`cluster` has only %s.", counted(verdict$units, "cluster")),
-      "With under ten, the verdict, the tests and the intervals are unreliable."
-    ),
+    "few clusters" = explain_few_clusters(verdict$units),
     "fell back to LLO" = c(
       sprintf("%s cannot support this curve, so a shift and a scale were fitted.", x),
       "A curve needs enough rows, distinct predictions, and outcomes that overlap."
@@ -89,5 +86,12 @@ explain_overflow <- function(tau) {
   c(
     sprintf("Delta is exp(%.7g), which a double holds only as %.7g.", tau, exp(tau)),
     "Adjusted predictions are right, but `LLO()` cannot remake them. `recalibrate()` can."
+  )
+}
+
+explain_few_clusters <- function(count) {
+  c(
+    sprintf("`cluster` has only %s.", counted(count, "cluster")),
+    "With under ten, the verdict, the tests and the intervals are unreliable."
   )
 }

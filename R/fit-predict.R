@@ -1,11 +1,11 @@
 #' Recalibrate new predictions
 #'
 #' @param object A fit from [recalibrate()].
-#' @param newdata,new_data Under either name, a data frame with the columns that the fit's prediction
-#'   and groups use. For a fit without groups, also a vector of predictions: for
+#' @param newdata,new_data Under either name, a data frame with the columns that the fit's
+#'   prediction and groups use. For a fit without groups, also a vector of predictions: for
 #'   `y ~ percent / 100`, the values of `percent / 100`.
-#' @param type `"response"` for probabilities, `"link"` for their log odds, `"prob"` for a data frame
-#'   with a `.pred_` column for each class, or `"class"` for a factor of the likeliest class.
+#' @param type `"response"` for probabilities, `"link"` for their log odds, `"prob"` for a data
+#'   frame with a `.pred_` column for each class, or `"class"` for a factor of the likeliest class.
 #' @param ... Must be empty.
 #' @return A result for each row, in order. It is `NA` where the prediction or the group is
 #'   missing, and, with a warning, for a group that the fit has not seen.

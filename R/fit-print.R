@@ -28,7 +28,9 @@ describe_fit <- function(fit, keys, results) {
   total <- function(column) sum(results[[column]], na.rm = TRUE)
   c(
     sprintf("%s%s: %s ~ %s", method, curve, label_of(fit$outcome), label_of(fit$prediction)),
-    describe_counts(total("n"), if (!is.null(results[["events"]])) total("events"), keys, fit$dropped),
+    describe_counts(
+      total("n"), if (!is.null(results[["events"]])) total("events"), keys, fit$dropped
+    ),
     describe_weights(fit$is_weighted, fit$weighting, if (total("rows") > 0) total("rows") else NA),
     if (length(fit$cluster) > 0) {
       sprintf("%s by %s", counted(total("units"), "cluster"), toString(fit$cluster))

@@ -30,7 +30,9 @@ summary.brcal_fit <- function(object, ...) {
   )
   # The pivot depends on the path that the solver took.
   results <- fit$results[setdiff(names(fit$results), c("pivot", "level"))]
-  tables <- list(groups = glance(fit), estimates = tidy(fit, is_linear(fit$curve)), results = results)
+  tables <- list(
+    groups = glance(fit), estimates = tidy(fit, is_linear(fit$curve)), results = results
+  )
   structure(c(fit[settings], tables), class = "summary.brcal_fit")
 }
 
@@ -47,10 +49,14 @@ print.summary.brcal_fit <- function(x, ...) {
     print_estimates(report$estimates)
   }
   if (has_details) {
-    print_section("Tests of the original predictions:", keys, results[c("lrt_statistic", "lrt_p", "shape_p")])
+    print_section(
+      "Tests of the original predictions:", keys, results[c("lrt_statistic", "lrt_p", "shape_p")]
+    )
   }
   if (has_details && length(keys) > 0) {
-    print_section("Scores, in sample:", keys, results[paste0(rep(scores, each = 2), c("_before", "_after"))])
+    print_section(
+      "Scores, in sample:", keys, results[paste0(rep(scores, each = 2), c("_before", "_after"))]
+    )
   }
   invisible(x)
 }

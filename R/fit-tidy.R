@@ -15,7 +15,8 @@ generics::augment
 #' @param x A fit from [recalibrate()].
 #' @param conf.int,conf.level Whether to add the intervals of [confint()][coef.brcal_fit()], and
 #'   their level. They are `NA` for a beta, spline or isotonic curve.
-#' @param data,newdata,new_data The rows to recalibrate, under any one name: a data frame or a lazy table.
+#' @param data,newdata,new_data The rows to recalibrate, under any one name: a data frame or a lazy
+#'   table.
 #' @param ... Ignored, with a warning.
 #' @return
 #' * `tidy()`: a row for each group and `term`. `estimate` is the value that the fit applies.

@@ -87,7 +87,9 @@ grouped_verdict_lines <- function(results, curve) {
   found <- Filter(any, caveats)
   c(
     if (length(counts) > 0) {
-      strwrap(paste0("Against a shift and a scale, calibration of the originals is ", verdicts, "."), 100)
+      strwrap(
+        paste0("Against a shift and a scale, calibration of the originals is ", verdicts, "."), 100
+      )
     },
     sprintf(notes[names(found)], vapply(found, in_groups, "")),
     if (any(caveats$shape)) shape_advice(curve)

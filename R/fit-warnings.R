@@ -88,3 +88,16 @@ warn_of_overflow <- function(point) {
     warn(lines[1], lines[-1], "overflow")
   }
 }
+
+# For intervals and bands that need no fit, which would have warned.
+warn_of_few_clusters <- function(data) {
+  if (!is.null(data$clusters)) {
+    group <- if (is.null(data$codes)) 1L else data$code_groups[data$codes]
+    units <- vctrs::vec_unique(vctrs::data_frame(cluster = data$clusters, group = group))
+    fewest <- min(tabulate(units$group))
+    if (fewest < 10) {
+      lines <- explain_few_clusters(fewest)
+      warn(lines[1], lines[-1], "clusters")
+    }
+  }
+}

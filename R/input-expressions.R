@@ -94,7 +94,9 @@ depends_on_other_rows <- function(expression, model) {
   }
   withr::local_preserve_seed()
   whole <- attempt(model$data)
-  columns <- lapply(rlang::set_names(variables), \(name) model$data[[name]] %||% get0(name, model$env))
+  columns <- lapply(
+    rlang::set_names(variables), \(name) model$data[[name]] %||% get0(name, model$env)
+  )
   is_column <- function(column) is.atomic(column) && NROW(column) == NROW(whole)
   columns <- Filter(is_column, columns)
   if (!is.numeric(whole) || length(columns) == 0) {

@@ -98,7 +98,8 @@ abort_outside <- function(arg, where, range, call, typical = mean(range)) {
   } else if (range[1] >= 0 && range[2] <= 100) {
     "If these are percentages, divide by 100."
   } else if (range[1] < 0) {
-    "If these are log odds, apply `plogis()`. If they are codes for missing values, make them NA."
+    c("If these are log odds, apply `plogis()`. In a formula, `y ~ plogis(score)` is exact.",
+      "If they are codes for missing values, make them NA.")
   } else {
     "Pass probabilities, and mark missing ones as NA. Decimal odds give them as `1 / odds`."
   }

@@ -3,7 +3,7 @@
 # The C locale reads UTF-8 from a file as unknown bytes, which equal no other text.
 portable <- function(values) {
   if (is.factor(values)) {
-    return(`levels<-`(values, portable(levels(values))))
+    return(`attr<-`(values, "levels", portable(levels(values))))
   }
   if (is.character(values) && !any(unlist(l10n_info()[c("MBCS", "Latin-1")]))) {
     is_unmarked <- Encoding(values) == "unknown" & validUTF8(values)

@@ -11,7 +11,9 @@ print.brcal_monitor <- function(x, ...) {
   writeLines(c(
     sprintf("Calibration of %s ~ %s%s", label_of(settings$outcome), label_of(settings$prediction),
             if (is.null(settings$fit)) "" else ", as recalibrated"),
-    sprintf("%s, from %s to %s", counted(nrow(x), "period"), key_text(min(x$time)), key_text(max(x$time))),
+    sprintf(
+      "%s, from %s to %s", counted(nrow(x), "period"), key_text(min(x$time)), key_text(max(x$time))
+    ),
     describe_counts(sum(x$n), sum(x$events), vctrs::vec_unique(keys), 0),
     "",
     describe_alarms(x, keys),
@@ -35,7 +37,7 @@ describe_alarms <- function(periods, keys, most = 20) {
     paste0(counted(length(alarms), "alarm"), ":"),
     sprintf("  %s%s: the predictions are %s.", key_text(periods$time[shown]), where,
             periods$direction[shown]),
-    if (length(alarms) > most) sprintf("  ... and %s.", counted(length(alarms) - most, "later alarm"))
+    if (length(alarms) > most) paste0("  ... and ", counted(length(alarms) - most, "other"), ".")
   )
 }
 

@@ -38,7 +38,9 @@ compare_times <- function(times, others, call) {
   }
   kind <- function(times) if (is.numeric(times)) "numeric" else class(times)[1]
   if (kind(times) != kind(others)) {
-    abort(sprintf("`time` is %s, but was %s in `previous`.", kind(times), kind(others)), call = call)
+    abort(
+      sprintf("`time` is %s, but was %s in `previous`.", kind(times), kind(others)), call = call
+    )
   }
   (times > others) - (times < others)
 }

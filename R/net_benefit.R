@@ -2,16 +2,16 @@
 #'
 #' The decision curve of Vickers and Elkin (2006). Acting on every row whose prediction is at or
 #' above a threshold \eqn{t} catches some events, at the cost of some false alarms. Whoever chooses
-#' that threshold values a false alarm at \eqn{t / (1 - t)} of a catch. Give a fit to see whether its
-#' bolder predictions lead to better decisions.
+#' that threshold values a false alarm at \eqn{t / (1 - t)} of a catch. Give a fit to see whether
+#' its bolder predictions lead to better decisions.
 #'
 #' @inheritParams plot_reliability
 #' @param thresholds Probabilities from 0 to below 1.
 #' @param ... Must be empty. The plot methods ignore it, with a warning.
 #' @return A data frame with a row for each group, forecaster and `threshold`. `net_benefit` is the
-#'   catches less the weighted false alarms, per row, and `treat_all` is the same for acting on every
-#'   row. Acting on none has a net benefit of 0. `plot()` and `autoplot()` draw the curves as a
-#'   ggplot.
+#'   catches less the weighted false alarms, per row, and `treat_all` is the same for acting on
+#'   every row. Acting on none has a net benefit of 0. `plot()` and `autoplot()` draw the curves as
+#'   a ggplot.
 #' @references Vickers, A. J. and Elkin, E. B. (2006). Decision Curve Analysis: A Novel Method for
 #'   Evaluating Prediction Models. *Medical Decision Making* 26(6), 565-574.
 #' @family model functions
@@ -39,7 +39,9 @@ benefits <- function(data, thresholds, call) {
   cuts <- sort(unique(thresholds))
   sums <- ask(engine_bins, data, rep(list(cuts), nrow(data$groups)), FALSE, call = call)
   # A column for each group: the total, then the sums at or above each cut.
-  from_the_top <- function(bins) apply(matrix(bins, length(cuts) + 1), 2, \(bin) rev(cumsum(rev(bin))))
+  from_the_top <- function(bins) {
+    apply(matrix(bins, length(cuts) + 1), 2, \(bin) rev(cumsum(rev(bin))))
+  }
   events <- from_the_top(sums$events)
   rows <- from_the_top(sums$n)
   benefit <- function(place) {
@@ -59,7 +61,9 @@ benefits <- function(data, thresholds, call) {
 #' @export
 autoplot.brcal_net_benefit <- function(object, ...) {
   warn_of_dots(...)
-  require_columns(c("threshold", "net_benefit", "treat_all"), names(object), "object", current_env())
+  require_columns(
+    c("threshold", "net_benefit", "treat_all"), names(object), "object", current_env()
+  )
   keys <- keys_before(object, "threshold")
   keys$forecaster <- NULL
   curves <- data.frame(
@@ -68,7 +72,9 @@ autoplot.brcal_net_benefit <- function(object, ...) {
   )
   shared <- curves[curves$forecaster == curves$forecaster[1], ]
   defaults <- rbind(
-    data.frame(shared[c("group", "threshold")], policy = "Act on all", net_benefit = shared$treat_all),
+    data.frame(
+      shared[c("group", "threshold")], policy = "Act on all", net_benefit = shared$treat_all
+    ),
     data.frame(shared[c("group", "threshold")], policy = "Act on none", net_benefit = 0)
   )
   top <- max(curves$net_benefit, curves$treat_all, 0.001)

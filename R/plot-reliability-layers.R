@@ -71,7 +71,9 @@ probability_scale <- function(scale, ends, is_rare) {
   root <- scales::trans_new("signed-root", \(p) signed_power(p, 0.5), \(root) signed_power(root, 2))
   # ggplot2 3.5 renamed the argument.
   name <- intersect(c("transform", "trans"), names(formals(scale)))[1]
-  rlang::exec(scale, breaks = breaks, labels = labels, !!!rlang::set_names(list(root), name)[is_rare])
+  rlang::exec(
+    scale, breaks = breaks, labels = labels, !!!rlang::set_names(list(root), name)[is_rare]
+  )
 }
 
 # Which rows are in a panel with a single prediction, where a line or a band would not show.

@@ -13,7 +13,9 @@ reliability_tables <- function(sets, names, method, bins, level, call) {
   }
   count <- if (method == "quantile" && length(bins) == 1) bins
   blocks <- lapply(sets, \(data) ask(engine_blocks, data, method == "isotonic", count, call = call))
-  lines_of <- switch(method, isotonic = isotonic_lines, quantile = binned_lines, smooth = smooth_lines)
+  lines_of <- switch(
+    method, isotonic = isotonic_lines, quantile = binned_lines, smooth = smooth_lines
+  )
   lines <- withr::with_seed(1, .rng_kind = "Mersenne-Twister", {
     Map(function(data, blocks) lines_of(data, blocks, bins, level, call), sets, blocks)
   })
@@ -35,7 +37,9 @@ isotonic_lines <- function(data, blocks, bins, level, call) {
   Map(function(group, effect) {
     steps <- group$steps
     list(
-      curve = list(prediction = c(rbind(steps$low, steps$high)), observed = rep(steps$observed, each = 2)),
+      curve = list(
+        prediction = c(rbind(steps$low, steps$high)), observed = rep(steps$observed, each = 2)
+      ),
       band = isotonic_band(group$blocks$predicted, group$blocks$n / effect, level)
     )
   }, blocks, effects %||% 1)

@@ -5,11 +5,11 @@
 #'
 #' The band holds pointwise, and means one of two things:
 #'
-#' * With `method = "smooth"` it is a confidence band around the curve. Calibration is doubtful where
-#'   the diagonal leaves it.
+#' * With `method = "smooth"` it is a confidence band around the curve. Calibration is doubtful
+#'   where the diagonal leaves it.
 #' * Otherwise it lies around the diagonal, and shows where the curve would mostly fall if the
-#'   predictions were calibrated. For the isotonic fit it is simulated, with a fixed seed that leaves
-#'   your random stream alone.
+#'   predictions were calibrated. For the isotonic fit it is simulated, with a fixed seed that
+#'   leaves your random stream alone.
 #'
 #' When most predictions are near 0, both axes have a square-root scale, and the last bar holds any
 #' predictions beyond it. Added layers and zooms are in probabilities all the same.
@@ -20,8 +20,8 @@
 #'   and `epsilon` then apply.
 #' @param data A data frame.
 #' @param ... Must be empty.
-#' @param method `"isotonic"` for the best non-decreasing curve, `"quantile"` for bins, or `"smooth"`
-#'   for the spline of [recalibrate()], not held monotone.
+#' @param method `"isotonic"` for the best non-decreasing curve, `"quantile"` for bins, or
+#'   `"smooth"` for the spline of [recalibrate()], not held monotone.
 #' @param bins The number of bins of equal size, or their edges. Giving it selects bins.
 #'   [reliability_table()] gives their numbers.
 #' @param level The coverage of the band.
@@ -48,6 +48,7 @@ plot_reliability <- function(formula, data, ..., method = c("isotonic", "quantil
     names(match.call()), allows = c("many", "fit", "classes"), env = parent.frame()
   )
   sets <- lapply(checked(model_data(model), needs_event = FALSE), class_by_class, model$call)
+  warn_of_few_clusters(sets[[1]])
   names <- if (is.null(model$fit)) names(model$predictions) else c("Before", "After")
   tables <- reliability_tables(sets, names, method, bins, level, model$call)
   draw_reliability(tables, sets[[1]]$groups, method, level)

@@ -18,9 +18,9 @@
 #' * `"temperature"`: \eqn{\gamma z}. `"shift"`: \eqn{\log\delta + z}.
 #' * `"beta"`: \eqn{c + a \log x - b \log(1 - x)}, with \eqn{a, b \ge 0} (Kull, Silva Filho and
 #'   Flach, 2017).
-#' * `"spline"`: a smooth increasing function of \eqn{z}, and the one to try when the shape is wrong.
-#'   Its slope is linear between up to twelve knots. A penalty pulls it toward LLO, and fits under
-#'   ten penalties are averaged by their marginal likelihoods.
+#' * `"spline"`: a smooth increasing function of \eqn{z}, and the one to try when the shape is
+#'   wrong. Its slope is linear between up to twelve knots. A penalty pulls it toward LLO, and fits
+#'   under ten penalties are averaged by their marginal likelihoods.
 #' * `"isotonic"`: those of the isotonic fit, whose steps are joined by straight lines. It needs the
 #'   rows in R, and many of them.
 #'
@@ -30,9 +30,9 @@
 #' warns.
 #'
 #' Beta, spline and isotonic curves never reverse two predictions, and never give exactly 0 or 1.
-#' Predictions of exactly 0 or 1 get their own event rate, held in order with the rest. With under 20
-#' rows, under three distinct predictions, separated outcomes or no rising fit, a group falls back to
-#' LLO with \eqn{\gamma \ge 0}, and says so.
+#' Predictions of exactly 0 or 1 get their own event rate, held in order with the rest. With under
+#' 20 rows, under three distinct predictions, separated outcomes or no rising fit, a group falls
+#' back to LLO with \eqn{\gamma \ge 0}, and says so.
 #'
 #' @section Several classes:
 #' `outcome ~ cbind(home, draw, away)`, or a matrix of predictions, recalibrates the classes
@@ -51,15 +51,15 @@
 #'
 #' @section Sampling weights and clusters:
 #' Survey weights, down-sampled rows and many predictions of one event all overstate \eqn{n}, and
-#' then calibrated predictions fail the test. With `weighting = "sampling"` or `cluster`, every weight
-#' is divided by the design effect: half the trace of \eqn{H^{-1}J}, where \eqn{H} is the information
-#' and \eqn{J} the variance of the scores between rows or clusters. What is left is `n_effective`,
-#' which sets the verdict, the highest `t` and the boldest point. Multiplying all sampling weights by
-#' a constant changes nothing but `n` and `events`.
+#' then calibrated predictions fail the test. With `weighting = "sampling"` or `cluster`, every
+#' weight is divided by the design effect: half the trace of \eqn{H^{-1}J}, where \eqn{H} is the
+#' information and \eqn{J} the variance of the scores between rows or clusters. What is left is
+#' `n_effective`, which sets the verdict, the highest `t` and the boldest point. Multiplying all
+#' sampling weights by a constant changes nothing but `n` and `events`.
 #'
 #' Standard errors are then the sandwich's. The test uses both eigenvalues of \eqn{H^{-1}J} (Rao and
-#' Scott), and tests and intervals allow for the number of rows or clusters. Where the likelihood has
-#' no maximum, Kish's design effect stands in. Strata are not used.
+#' Scott), and tests and intervals allow for the number of rows or clusters. Where the likelihood
+#' has no maximum, Kish's design effect stands in. Strata are not used.
 #'
 #' @param formula `outcome ~ prediction`, where either side may be an expression. Or a summary from
 #'   [summarize_predictions()], in place of `formula` and `data`.
@@ -69,6 +69,7 @@
 #'   calibrated one.
 #' @inheritParams brcal
 #' @param weights A column or vector of weights, whose sum is \eqn{n}. See `weighting`.
+#' @param ... Must be empty.
 #' @param weighting `"counts"` if a weight says how often its row occurs, or `"sampling"` if it says
 #'   how many the row stands for, as in a survey. By default hardhat's `importance_weights()` mean
 #'   sampling and all others counts, with a warning unless they are whole numbers.
@@ -91,8 +92,10 @@
 #' @export
 recalibrate <- function(formula, data, method = c("boldness", "mle"), t = 0.95, Pmc = 0.5,
                         event = 1, weights = NULL, by = NULL, epsilon = .Machine$double.eps,
-                        na.action = na.omit, weighting = c("counts", "sampling"), cluster = NULL,
-                        curve = "llo") {
+                        na.action = na.omit, ..., weighting = c("counts", "sampling"),
+                        cluster = NULL, curve = "llo") {
+  # The dots let `weight =` go on matching `weights`.
+  check_no_dots(...)
   curve <- check_curves(curve)
   method <- check_choice(method, c("boldness", "mle"))
   prior <- check_probability(Pmc)
@@ -130,7 +133,9 @@ recalibrate <- function(formula, data, method = c("boldness", "mle"), t = 0.95, 
 # Saved fits hold these columns, so they must stay readable.
 fit_results <- function(answer, chosen, status) {
   before_after <- function(score) {
-    rlang::set_names(list(answer$original[[score]], chosen[[score]]), paste0(score, c("_before", "_after")))
+    rlang::set_names(
+      list(answer$original[[score]], chosen[[score]]), paste0(score, c("_before", "_after"))
+    )
   }
   vctrs::data_frame(
     !!!answer$verdict[c("n", "events", "rows", "n_effective", "units", "misses")],

@@ -30,6 +30,7 @@ reliability_table <- function(formula, data, bins = 10, ..., conf.level = 0.95, 
     names(match.call()), allows = c("many", "fit", "classes"), env = parent.frame()
   )
   sets <- lapply(checked(model_data(model), needs_event = FALSE), class_by_class, model$call)
+  warn_of_few_clusters(sets[[1]])
   by_forecaster(sets, function(data) {
     quantiles <- if (length(bins) == 1) ask(engine_blocks, data, FALSE, bins, call = model$call)
     table <- binned_rates(data, bins, quantiles, model$call)

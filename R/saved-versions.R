@@ -61,7 +61,9 @@ summary_from_version_1 <- function(summary) {
   bins <- lapply(seq_along(parts), function(group) {
     part <- parts[[group]]
     stopifnot(lengths(part$bins) == length(part$bins$event), lengths(part[c("zeros", "ones")]) == 2)
-    certain <- list(event = c(0, 1, 0, 1), low = c(-Inf, -Inf, Inf, Inf), sum0 = c(part$zeros, part$ones))
+    certain <- list(
+      event = c(0, 1, 0, 1), low = c(-Inf, -Inf, Inf, Inf), sum0 = c(part$zeros, part$ones)
+    )
     vctrs::vec_rbind(
       vctrs::data_frame(group = group, !!!part$bins[bin_columns]),
       vctrs::data_frame(group = group, !!!certain)

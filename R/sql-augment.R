@@ -36,7 +36,9 @@ sql_recalibration <- function(z, point, curve, number) {
     return(rep(number(NA_real_), 3))
   }
   adjust <- function(z) {
-    u <- sprintf("%s + %s * (%s - %s)", number(point$level), number(point$gamma), z, number(point$pivot))
+    u <- sprintf(
+      "%s + %s * (%s - %s)", number(point$level), number(point$gamma), z, number(point$pivot)
+    )
     # As sql_logistic(), but `u` is never NULL here, and so need not be written three times.
     sprintf("1 / (1 + EXP(-%s))", sql_within(u, number(c(-700, if (is.null(curve)) 700 else 36))))
   }
@@ -62,7 +64,9 @@ sql_spline <- function(z, curve, number) {
   spans <- seq_along(lengths) + 1
   levels <- curve$level + cumsum(c(0, 0, lengths * (slopes[spans] + lengths * bends[spans])))
   offset <- sprintf("(%s - %s)", z, number(starts))
-  pieces <- sprintf("%s + %s * (%s + %s * %s)", number(levels), offset, number(slopes), offset, number(bends))
+  pieces <- sprintf(
+    "%s + %s * (%s + %s * %s)", number(levels), offset, number(slopes), offset, number(bends)
+  )
   sql_case(paste(z, "<", number(curve$knots)), utils::head(pieces, -1), pieces[length(pieces)])
 }
 

@@ -30,7 +30,11 @@ periods_query <- function(scan, alternatives) {
   moved <- sprintf("(%s + %s * z)", number(alternatives$tau), number(alternatives$gamma))
   gains <- paste(sql_softplus("z", number), "-", sql_softplus(moved, number))
   gains <- numbered(vapply(gains, if_movable, ""), "gain")
-  columns <- c(bin = if_movable(number(0), "z"), p = sql_probability(scan), m = if_movable("z"), gains)
-  terms <- c(list(sum0 = NULL, expected = "p", lever = "m"), as.list(rlang::set_names(names(gains))))
+  columns <- c(
+    bin = if_movable(number(0), "z"), p = sql_probability(scan), m = if_movable("z"), gains
+  )
+  terms <- c(
+    list(sum0 = NULL, expected = "p", lever = "m"), as.list(rlang::set_names(names(gains)))
+  )
   grouped_query(scan, columns, function(w, share) sums_of_terms(terms, w, share))
 }

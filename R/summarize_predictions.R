@@ -15,7 +15,8 @@
 #'   `NULL`.
 #' @param bin_width The width of the bins of log odds, which is rounded down to a power of two. The
 #'   default serves \eqn{|\gamma|} up to about 4 at a hundred million rows, and more at fewer. If a
-#'   fit needs narrower bins, it says which width to use. Among groups, only those at fault get `NA`.
+#'   fit needs narrower bins, it says which width to use. Among groups, only those at fault get
+#'   `NA`.
 #' @param cluster Must be `NULL`, as a summary cannot keep clusters.
 #' @return A `brcal_summary`.
 #' @family model functions
@@ -66,7 +67,9 @@ c.brcal_summary <- function(...) {
   parts <- lapply(unname(Filter(Negate(is.null), list(...))), as_mergeable, call)
   total <- parts[[1]]
   for (part in parts) {
-    check_same_settings(part$settings, total$settings, "Summaries made", "merged", "bin_width", call)
+    check_same_settings(
+      part$settings, total$settings, "Summaries made", "merged", "bin_width", call
+    )
   }
   total$settings$bin_width <- min(vapply(parts, function(part) part$settings$bin_width, 0))
   total$dropped <- sum(vapply(parts, `[[`, 0, "dropped"))

@@ -8,17 +8,17 @@
 #' @param data A data frame.
 #' @param folds The number of folds, or a column or vector that gives each row's fold. A number
 #'   deals the rows out at random, evenly within each group and outcome, so call [set.seed()] first
-#'   to repeat a result. The repeats of whole counts are dealt out separately. Other rows stay whole,
-#'   and so do clusters.
+#'   to repeat a result. The repeats of whole counts are dealt out separately. Other rows stay
+#'   whole, and so do clusters.
 #' @param curve One or more of the curves of [recalibrate()], to compare on the same folds.
 #' @param time A column of dates, date-times, numbers or an ordered factor, to walk forward in time.
 #'   Each group's rows are then cut into `folds` blocks in time order, never splitting a tie, and
 #'   each block after the first is predicted from earlier ones only. A cluster takes its last time.
 #'   Random folds train on the future, and so flatter a recalibration whenever things drift.
 #' @return A data frame with a row for each group and `method`: `"original"`, then `"mle"` and
-#'   `"boldness"` at each `t` for each `curve`. `boldness`, `brier` and `log_loss` describe the out-of-fold
-#'   predictions, as in [assess_calibration()]. `brier_change` and `log_loss_change` are the
-#'   differences from the original, so below 0 is better. `brier_se` and `log_loss_se` are their
+#'   `"boldness"` at each `t` for each `curve`. `boldness`, `brier` and `log_loss` describe the
+#'   out-of-fold predictions, as in [assess_calibration()]. `brier_change` and `log_loss_change` are
+#'   the differences from the original, so below 0 is better. `brier_se` and `log_loss_se` are their
 #'   standard errors, from the differences by row or cluster, which leaves out the variation between
 #'   training sets. `plot()` and `autoplot()` show them as a ggplot.
 #' @family model functions
@@ -41,7 +41,9 @@ validate_recalibration <- function(formula, data, t = 0.95, folds = 10, ..., Pmc
     names(match.call()), time = enquo(time), allows = "classes"
   )
   times <- if (length(model$time) > 0) time_column(model)
-  folds <- evaluate(column_expression(enquo(folds), names(model$data)), model$data, NULL, model$call)
+  folds <- evaluate(
+    column_expression(enquo(folds), names(model$data)), model$data, NULL, model$call
+  )
   data <- data_for_curves(model, curve)
 
   request <- c(fold_plan(data, folds, times), list(prior = prior, t = levels, curve = curve))

@@ -43,14 +43,19 @@ truths <- function(mean) {
 rates <- function(design) {
   rows <- vctrs::vec_rbind(!!!replicate(runs, design$make(), simplify = FALSE), .names_to = "run")
   honest <- function(fun, ...) {
-    fun(y ~ x, rows, ..., weights = "w", by = "run", weighting = design$weighting, cluster = design$cluster)
+    fun(
+      y ~ x, rows, ..., weights = "w", by = "run", weighting = design$weighting,
+      cluster = design$cluster
+    )
   }
   as_counts <- assess_calibration(y ~ x, rows, weights = "w", by = "run", weighting = "counts")
   scores <- honest(assess_calibration, conf.level = 0.95)
   deltas <- confint(honest(recalibrate, method = "mle"), "delta")
   truth <- truths(design$mean)
   covers <- function(name) {
-    mean(scores[[paste0(name, "_low")]] <= truth[name] & truth[name] <= scores[[paste0(name, "_high")]])
+    mean(
+      scores[[paste0(name, "_low")]] <= truth[name] & truth[name] <= scores[[paste0(name, "_high")]]
+    )
   }
   100 * c(
     rejects_as_counts = mean(as_counts$lrt_p < 0.05), rejects = mean(scores$lrt_p < 0.05),
@@ -70,3 +75,32 @@ between_alarms <- function(size, periods = 2e5) {
 }
 cat("\nPeriods to a false alarm with change = 2 and run_length = 200, by rows in a period:\n")
 print(round(vapply(c("1" = 1, "20" = 20), between_alarms, 0)))
+
+# The true log odds of each kind of forecast, whose own log odds are z.
+shapes <- list(
+  calibrated = function(z) z, "shifted and scaled" = function(z) 0.3 + 1.4 * z,
+  "rare events" = function(z) z, "heavy tails" = function(z) 0.8 * z,
+  bent = function(z) 2 * tanh(z), kinked = function(z) ifelse(z > 0, 1.6 * z, 0.6 * z)
+)
+
+shape_rates <- function(name, n = 1000) {
+  z <- switch(
+    name, "rare events" = rnorm(n * runs, -4), "heavy tails" = rt(n * runs, 3), rnorm(n * runs)
+  )
+  truth <- plogis(shapes[[name]](z))
+  rows <- data.frame(run = rep(seq_len(runs), each = n), z, y = rbinom(n * runs, 1, truth))
+  quietly <- function(code) suppressWarnings(code, classes = "brcal_warning")
+  fit <- quietly(recalibrate(y ~ plogis(z), rows, "mle", by = "run"))
+  some <- rows[rows$run <= 200, ]
+  wanted <- tapply(abs(truth - plogis(z))[rows$run <= 200], some$run, mean)
+  ours <- quietly(assess_calibration(y ~ plogis(z), some, by = "run"))$ici
+  theirs <- vapply(split(some, some$run), function(run) {
+    suppressWarnings(rms::val.prob(logit = run$z, y = run$y, pl = FALSE))[["Eavg"]]
+  }, 0)
+  c(
+    flagged_percent = 100 * mean(fit$results$misshapen),
+    ici_error = sqrt(mean((ours - wanted)^2)), val_prob_error = sqrt(mean((theirs - wanted)^2))
+  )
+}
+cat("\nShapes of 1,000 rows: how often they are called wrong, and the ICI's error over 200 runs.\n")
+print(signif(t(vapply(names(shapes), shape_rates, double(3))), 3))

@@ -77,7 +77,10 @@ compare(
 )
 rm(wide)
 leave_one_out <- function(n) validate_recalibration(y ~ x, large[seq_len(n), ], folds = n)
-compare("Leaving one out of 16,000 rows / of 4,000", 8, leave_one_out(16000), leave_one_out(4000), rounds = 2)
+compare(
+  "Leaving one out of 16,000 rows / of 4,000", 8, leave_one_out(16000), leave_one_out(4000),
+  rounds = 2
+)
 compare(
   "lineplot(thin_to = 500) on 1e7 rows / bayes_ms()", 2,
   lineplot(large$x, large$y, c(0.95, 0.9, 0.8), thin_to = 500), bayes_ms(large$x, large$y)

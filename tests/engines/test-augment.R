@@ -38,11 +38,15 @@ test_that("curves fit as in memory, and predict in the engine", {
   lazy <- put(engine, rows)
   quietly <- function(code) suppressWarnings(code, classes = "brcal_warning")
   for (curve in c("spline", "beta", "temperature", "shift")) {
-    fits <- lapply(list(lazy, rows), \(data) quietly(recalibrate(y ~ p, data, by = "site", curve = curve)))
+    fits <- lapply(
+      list(lazy, rows), \(data) quietly(recalibrate(y ~ p, data, by = "site", curve = curve))
+    )
     expect_lt(max(abs(predict(fits[[1]], rows) - predict(fits[[2]], rows))), 1e-6)
     expect_augmented(fits[[1]], lazy)
   }
-  expect_error(recalibrate(y ~ p, lazy, curve = "isotonic"), "needs the rows", class = "brcal_error")
+  expect_error(
+    recalibrate(y ~ p, lazy, curve = "isotonic"), "needs the rows", class = "brcal_error"
+  )
   stepped <- recalibrate(y ~ p, forecasts, curve = "isotonic")
   expect_error(augment(stepped, lazy), "isotonic", class = "brcal_error")
 })

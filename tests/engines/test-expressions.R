@@ -23,7 +23,9 @@ test_that("expressions mean what they do in R", {
   for (formula in formulas) {
     expect_as_in_memory(formula, rows, lazy = lazy)
   }
-  expect_as_in_memory(y ~ p, rows, weights = pmin(.data$gappy * 9, 3), weighting = "counts", lazy = lazy)
+  expect_as_in_memory(
+    y ~ p, rows, weights = pmin(.data$gappy * 9, 3), weighting = "counts", lazy = lazy
+  )
 })
 
 test_that("what the database would compute otherwise is refused", {

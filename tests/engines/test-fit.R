@@ -1,6 +1,8 @@
 test_that("a fit takes one scan and matches the fit in memory", {
   expect_length(scan_sizes(expect_as_in_memory(y ~ p, forecasts, lazy = table)), 1)
-  expect_as_in_memory(y ~ p, forecasts, weights = w, weighting = "counts", by = "site", lazy = table)
+  expect_as_in_memory(
+    y ~ p, forecasts, weights = w, weighting = "counts", by = "site", lazy = table
+  )
   expect_as_in_memory(y ~ p, forecasts, t = c(0.9, 0.2), fun = boldness_path, lazy = table)
   expect_equal(
     confint(recalibrate(y ~ p, table)), confint(recalibrate(y ~ p, forecasts)), tolerance = 1e-6

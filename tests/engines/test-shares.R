@@ -67,7 +67,9 @@ test_that("sampling weights work as in memory, with any kind of outcome", {
   for (formula in c(y ~ p, rival ~ p, cbind(k, n - k) ~ p)) {
     rows <- tallies[-(1:4), ]
     kept <- dplyr::filter(lazy, .data$id > 4)
-    expect_as_in_memory(formula, rows, weights = w, weighting = "sampling", by = "site", lazy = kept)
+    expect_as_in_memory(
+      formula, rows, weights = w, weighting = "sampling", by = "site", lazy = kept
+    )
   }
   timid <- y ~ I(0.5 + (p - 0.5) * 1e-4)
   expect_as_in_memory(timid, rows, weights = rival, weighting = "sampling", lazy = kept)

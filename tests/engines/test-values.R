@@ -15,7 +15,9 @@ test_that("values out of range are errors", {
     engine, transform(forecasts, p = replace(p, 1:2, c(55, 70)), w = replace(w, 3:4, c(-1, Inf)))
   )
   expect_error(recalibrate(y ~ p, lazy), "2 rows.*divide by 100", class = "brcal_error")
-  expect_error(recalibrate(y ~ rival, lazy, weights = w, weighting = "counts"), "2 rows", class = "brcal_error")
+  expect_error(
+    recalibrate(y ~ rival, lazy, weights = w, weighting = "counts"), "2 rows", class = "brcal_error"
+  )
   expect_error(recalibrate(y ~ site, lazy), "not text", class = "brcal_error")
   expect_error(recalibrate(y ~ nothing, lazy), "no column", class = "brcal_error")
   expect_error(recalibrate(site ~ rival, lazy), '"a", "b", "c"', class = "brcal_error")

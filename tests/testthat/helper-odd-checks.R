@@ -30,7 +30,9 @@ check_odd_case <- function(case, draws) {
     scores = on_rows(assess_calibration, conf.level = 0.9),
     fit = on_rows(recalibrate, t = case$t, curve = case$curve),
     path = on_rows(boldness_path, t = case$t, curve = case$curve),
-    folds = on_rows(validate_recalibration, folds = 3, curve = case$curve, time = one_of(NULL, "day")),
+    folds = on_rows(
+      validate_recalibration, folds = 3, curve = case$curve, time = one_of(NULL, "day")
+    ),
     bins = on_rows(reliability_table, bins = 3),
     benefit = on_rows(net_benefit, thresholds = 0.25),
     plot = if (draws) on_rows(plot_reliability, method = one_of("isotonic", "quantile", "smooth"))
@@ -64,8 +66,12 @@ check_odd_scores <- function(results, used) {
   pooled <- function(values) sum(results$scores$n * values) / sum(results$scores$n)
   stopifnot(
     n = is_near(c(sum(results$scores$n), sum(results$bins$n)), sum(used$weight)),
-    brier = is_near(pooled(results$scores$brier), with(used, mean_of(events * (1 - x)^2 + (1 - events) * x^2))),
-    benefit = is_near(pooled(results$benefit$net_benefit), with(used, mean_of((x >= 0.25) * (4 * events - 1) / 3))),
+    brier = is_near(
+      pooled(results$scores$brier), with(used, mean_of(events * (1 - x)^2 + (1 - events) * x^2))
+    ),
+    benefit = is_near(
+      pooled(results$benefit$net_benefit), with(used, mean_of((x >= 0.25) * (4 * events - 1) / 3))
+    ),
     posterior = results$scores$posterior >= 0 & results$scores$posterior <= 1
   )
 }
@@ -100,7 +106,9 @@ check_odd_others <- function(results, case, on_rows, used) {
   if (!has_clusters) {
     again <- attempt(assess_calibration(c(summary, NULL)))
     is_coarse <- inherits(again, "brcal_error_coarse") || anyNA(again$n)
-    stopifnot(summary = is_coarse && nrow(used) > 2048 || is_near(again$posterior, results$scores$posterior))
+    stopifnot(
+      summary = is_coarse && nrow(used) > 2048 || is_near(again$posterior, results$scores$posterior)
+    )
   }
 }
 
@@ -132,6 +140,8 @@ odd_failures <- function(seeds, sets = 1, draw_every = 10) {
     character()
   }
   unlist(lapply(seeds, function(seed) {
-    tryCatch(failure_of(seed), error = \(error) paste0("seed ", seed, ": ", conditionMessage(error)))
+    tryCatch(
+      failure_of(seed), error = \(error) paste0("seed ", seed, ": ", conditionMessage(error))
+    )
   }))
 }

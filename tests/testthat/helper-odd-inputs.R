@@ -25,7 +25,9 @@ with_gaps <- function(column) {
 # in as groups, which spreads the cost of a call over them.
 odd_case <- function(seed, sets) {
   withr::local_seed(seed)
-  size <- function() one_of(1, 2, 3, 5, 8, 20, 20, 60, 60, 200, 450, if (runif(1) < 0.1) 2500 else 30)
+  size <- function() {
+    one_of(1, 2, 3, 5, 8, 20, 20, 60, 60, 200, 450, if (runif(1) < 0.1) 2500 else 30)
+  }
   rows <- vctrs::vec_rbind(!!!replicate(sets, odd_predictions(size()), FALSE), .names_to = "set")
   n <- nrow(rows)
   case <- list(formula = y ~ p, settings = list(), is_bad = FALSE)
@@ -100,7 +102,9 @@ twist_groups <- function(case, n) {
 
 twist_mistake <- function(case, n) {
   case$formula <- y ~ p
-  case$rows$p <- one_of(2 + 50 * case$rows$x, -1 - case$rows$x, format(case$rows$x), case$rows$x + Inf)
+  case$rows$p <- one_of(
+    2 + 50 * case$rows$x, -1 - case$rows$x, format(case$rows$x), case$rows$x + Inf
+  )
   case$is_bad <- TRUE
   case
 }

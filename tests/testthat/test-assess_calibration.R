@@ -82,11 +82,15 @@ test_that("the intervals agree with glm() and pROC", {
   limits <- function(name) unlist(result[paste0(name, c("_low", "_high"))], use.names = FALSE)
   expect_equal(limits("gamma"), unname(confint(recalibrate(y ~ x, rows), "gamma", 0.9)[1, ]))
   shifted <- function(tau) direct_log_likelihood(x, y, exp(tau))
-  falls <- shifted(result$calibration_in_the_large) - vapply(limits("calibration_in_the_large"), shifted, 0)
+  falls <- shifted(result$calibration_in_the_large) - vapply(
+    limits("calibration_in_the_large"), shifted, 0
+  )
   expect_equal(falls, rep(qchisq(0.9, 1) / 2, 2))
   expect_equal(result$oe_ratio, sum(y) / sum(x))
   reach <- qnorm(c(0.05, 0.95)) / sqrt(600)
-  expect_equal(limits("oe_ratio"), result$oe_ratio * exp(reach * sd(y - result$oe_ratio * x) / mean(y)))
+  expect_equal(
+    limits("oe_ratio"), result$oe_ratio * exp(reach * sd(y - result$oe_ratio * x) / mean(y))
+  )
   expect_within(limits("brier"), result$brier + reach * sd((x - y)^2), 3e-4)
 
   skip_if_not_installed("pROC")
@@ -123,7 +127,11 @@ test_that("the gaps are those of the plotted smooth curve", {
     curve <- ask(engine_smooth, data, list(rows$x), 0.9)[[1]]$observed
     gaps <- rep(abs(curve - rows$x), rows$w)
     result <- assess_calibration(y ~ x, rows, weights = w)
-    expect_equal(with(result, c(ici, e50, e90, emax)), unname(c(mean(gaps), quantile(gaps, c(0.5, 0.9, 1)))))
+    expect_equal(
+      with(result, c(ici, e50, e90, emax)), unname(c(mean(gaps), quantile(gaps, c(0.5, 0.9, 1))))
+    )
   }
-  expect_within(result$ici, weighted.mean(abs(fitted(direct_glm(rows$x, rows$y)) - rows$x), rows$w), 0.002)
+  expect_within(
+    result$ici, weighted.mean(abs(fitted(direct_glm(rows$x, rows$y)) - rows$x), rows$w), 0.002
+  )
 })

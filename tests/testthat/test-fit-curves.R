@@ -23,7 +23,9 @@ test_that("each curve is what glm() or isoreg() gives", {
 
   steps <- isoreg(x, y)$yf
   inner <- steps > 0 & steps < 1
-  expect_equal(predict(recalibrate(y ~ x, rows, "mle", curve = "isotonic"), sort(x))[inner], steps[inner])
+  expect_equal(
+    predict(recalibrate(y ~ x, rows, "mle", curve = "isotonic"), sort(x))[inner], steps[inner]
+  )
 })
 
 test_that("boldness on top of any curve keeps t", {
@@ -84,10 +86,14 @@ test_that("what has no meaning for a curve is refused, and small data fall back"
 
 test_that("validation compares curves on the same folds", {
   fold <- rep(1:4, each = 1000)
-  result <- validate_recalibration(y ~ x, bent, folds = fold, curve = c("llo", "spline", "isotonic"))
+  result <- validate_recalibration(
+    y ~ x, bent, folds = fold, curve = c("llo", "spline", "isotonic")
+  )
   expect_identical(result$curve, c(NA, rep(c("llo", "spline", "isotonic"), each = 2)))
   for (curve in c("spline", "isotonic")) {
-    predict_fold <- function(k) predict(recalibrate(y ~ x, bent[fold != k, ], curve = curve), bent[fold == k, ])
+    predict_fold <- function(k) {
+      predict(recalibrate(y ~ x, bent[fold != k, ], curve = curve), bent[fold == k, ])
+    }
     brier <- mean((unlist(lapply(1:4, predict_fold)) - bent$y)^2)
     expect_equal(result$brier[result$curve %in% curve][2], brier, tolerance = 1e-6)
   }
@@ -102,7 +108,10 @@ test_that("a wrong shape is noticed, where the probability of calibration cannot
   scores <- assess_calibration(cbind(k, 1000 - k) ~ x, zigzag)
   expect_gt(scores$posterior, 0.999)
   expect_lt(scores$shape_p, 1e-100)
-  expect_equal(glance(recalibrate(summarize_predictions(y ~ x, bent)))$shape_p, assess_calibration(y ~ x, bent)$shape_p)
+  expect_equal(
+    glance(recalibrate(summarize_predictions(y ~ x, bent)))$shape_p,
+    assess_calibration(y ~ x, bent)$shape_p
+  )
   expect_gt(assess_calibration(y ~ x, rows)$shape_p, 0.05)
   expect_output(print(recalibrate(y ~ x, published("foreclosure"))), 'curve = "spline"')
 })

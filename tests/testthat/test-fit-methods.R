@@ -71,7 +71,9 @@ test_that("the other generics of stats work, or say why not", {
 test_that("intervals hold however light the weights are", {
   light <- suppressWarnings(recalibrate(y ~ x, rows, "mle", weights = rep(0.01 / 600, 600)))
   profile <- function(gamma) {
-    best <- optimize(\(tau) direct_log_likelihood(x, y, exp(tau), gamma), c(-700, 700), maximum = TRUE)
+    best <- optimize(
+      \(tau) direct_log_likelihood(x, y, exp(tau), gamma), c(-700, 700), maximum = TRUE
+    )
     best$objective
   }
   falls <- (c(logLik(model)) - vapply(confint(light)["gamma", ], profile, 0)) * 0.01 / 600
@@ -91,7 +93,9 @@ test_that("predict() speaks tidymodels", {
   expect_equal(predict(fit, rows, "link"), qlogis(probs))
   expect_identical(predict(fit, rows, "prob"), data.frame(.pred_0 = 1 - probs, .pred_1 = probs))
   named <- recalibrate(factor(y, 1:0, c("win", "loss")) ~ x, rows, event = "win")
-  expect_identical(predict(named, rows, "prob"), data.frame(.pred_win = probs, .pred_loss = 1 - probs))
+  expect_identical(
+    predict(named, rows, "prob"), data.frame(.pred_win = probs, .pred_loss = 1 - probs)
+  )
   expect_identical(
     predict(named, c(0.9, 0.1, NA), "class"), factor(c("win", "loss", NA), c("win", "loss"))
   )

@@ -9,7 +9,9 @@ test_that("an outermost plogis() is exact at any size of score", {
     expect_equal(result$auc, assess_calibration(y ~ x, scores)$auc)
     expect_equal(result$log_loss, -mean(plogis((2 * scores$y - 1) * scores$z, log.p = TRUE)))
     expect_equal(result$brier, mean((plogis(scores$z) - scores$y)^2))
-    expect_equal(coef(recalibrate(summarize_predictions(y ~ plogis(z), scores), method = "mle")), coef(fit))
+    expect_equal(
+      coef(recalibrate(summarize_predictions(y ~ plogis(z), scores), method = "mle")), coef(fit)
+    )
   }
   expect_identical(predict(fit, data.frame(z = c(-Inf, -1e300, NA, Inf))), c(0, 0, NA, 1))
   expect_refusal(recalibrate(y ~ plogis(1e200 * x), rows), "beyond 1e100")
@@ -19,7 +21,9 @@ test_that("the other arguments of plogis() keep their meaning", {
   rows$z <- qlogis(x)
   expected <- predict(recalibrate(y ~ x, rows), rows)
   formulas <- c(y ~ I(plogis(z, 3, scale = 0.001)), y ~ plogis(-z * 900, lower.tail = FALSE))
-  for (formula in formulas) expect_equal(predict(suppressWarnings(recalibrate(formula, rows)), rows), expected)
+  for (formula in formulas) {
+    expect_equal(predict(suppressWarnings(recalibrate(formula, rows)), rows), expected)
+  }
   clamped <- function(formula) coef(recalibrate(formula, rows, epsilon = 0.2))
   expect_equal(clamped(y ~ plogis(z)), clamped(y ~ x))
   plogis <- function(z) stats::plogis(z / 2)
@@ -28,7 +32,9 @@ test_that("the other arguments of plogis() keep their meaning", {
 
 test_that("scale() is frozen at the fit", {
   fit <- expect_silent(recalibrate(y ~ plogis(scale(x)), rows, "mle"))
-  expect_equal(predict(fit, rows[1:3, ]), unname(fitted(glm(y ~ x, binomial(), rows))[1:3]), tolerance = 1e-7)
+  expect_equal(
+    predict(fit, rows[1:3, ]), unname(fitted(glm(y ~ x, binomial(), rows))[1:3]), tolerance = 1e-7
+  )
 })
 
 test_that("a prediction that depends on other rows warns", {

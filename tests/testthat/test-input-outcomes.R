@@ -7,7 +7,10 @@ test_that("counts and proportions mean what they do in glm()", {
   fit <- expect_silent(recalibrate(cbind(k, n - k) ~ p, counts, "mle"))
   expect_within(coef(fit), c(0.996517, 1.015795), 1e-6)
   expect_equal(glance(recalibrate(k / n ~ p, counts, "mle", weights = n)), glance(fit))
-  expect_equal(glance(recalibrate(summarize_predictions(cbind(k, n - k) ~ p, counts), method = "mle")), glance(fit))
+  expect_equal(
+    glance(recalibrate(summarize_predictions(cbind(k, n - k) ~ p, counts), method = "mle")),
+    glance(fit)
+  )
   expect_equal(coef(recalibrate(1 - k / n ~ p, counts, "mle", event = 0, weights = n)), coef(fit))
   validate <- function(...) withr::with_seed(1, validate_recalibration(..., t = 0.5, folds = 3))
   assess <- function(...) assess_calibration(..., conf.level = 0.9)
@@ -46,7 +49,9 @@ test_that("no events mirrors all events", {
   expect_trouble(bayes_ms(x, y > 1), "separation")
 
   week <- data.frame(draw = c(0.2, 0.3, 0.25), result = c("H", "A", "H"))
-  scores <- expect_trouble(assess_calibration(result ~ draw, week, event = "D"), c("levels", "separation"))
+  scores <- expect_trouble(
+    assess_calibration(result ~ draw, week, event = "D"), c("levels", "separation")
+  )
   expect_equal(scores$brier, mean(week$draw^2))
   expect_refusal(assess_calibration(result ~ draw, week, event = "h"), "not among")
   expect_refusal(assess_calibration(result ~ draw, week), "not among")
@@ -56,5 +61,7 @@ test_that("the same text in two encodings is one outcome", {
   text <- c("n\u00e3o", "s\u00ed")[y + 1]
   text[1:300] <- iconv(text[1:300], "UTF-8", "latin1")
   expect_identical(bayes_ms(x, text, event = "s\u00ed"), bayes_ms(x, y))
-  expect_identical(nrow(glance(suppressWarnings(recalibrate(y ~ x, cbind(rows, text), by = text)))), 2L)
+  expect_identical(
+    nrow(glance(suppressWarnings(recalibrate(y ~ x, cbind(rows, text), by = text)))), 2L
+  )
 })

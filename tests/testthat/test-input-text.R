@@ -3,7 +3,8 @@ test_that("a decimal comma changes no result and no message", {
   output <- function() {
     fit <- recalibrate(y ~ x, rows, t = 0.9, by = "g", weights = x, weighting = "sampling")
     list(
-      capture.output(fit, summary(fit), recalibrate(y ~ x, rows)), confint(recalibrate(y ~ x, rows)),
+      capture.output(fit, summary(fit), recalibrate(y ~ x, rows)),
+      confint(recalibrate(y ~ x, rows)),
       predict(fit, transform(rows, g = c("0.5", "1.5"))), names(vcov(fit))
     )
   }
@@ -12,7 +13,9 @@ test_that("a decimal comma changes no result and no message", {
 
 test_that("text read in the C locale is the same text", {
   skip_on_os("windows")
-  marked <- transform(rows, g = c("Z\u00fcrich", "\u00c9vry", "Bern"), y = c("non", "s\u00ed")[y + 1])
+  marked <- transform(
+    rows, g = c("Z\u00fcrich", "\u00c9vry", "Bern"), y = c("non", "s\u00ed")[y + 1]
+  )
   bytes <- marked
   Encoding(bytes$g) <- Encoding(bytes$y) <- "unknown"
   fit <- recalibrate(y ~ x, marked, event = "s\u00ed", by = "g")

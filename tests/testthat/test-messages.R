@@ -2,7 +2,9 @@
 
 said <- function(code) {
   withCallingHandlers(
-    tryCatch(invisible(code), brcal_error = \(error) writeLines(paste("Error:", error_text(error)))),
+    tryCatch(
+      invisible(code), brcal_error = \(error) writeLines(paste("Error:", error_text(error)))
+    ),
     brcal_warning = function(warning) {
       writeLines(paste("Warning:", error_text(warning)))
       invokeRestart("muffleWarning")

@@ -1,4 +1,6 @@
-season <- transform(forecasts(2400, tau = 0.5, gamma = 1), week = rep(1:120, each = 20), g = c("a", "b"))
+season <- transform(
+  forecasts(2400, tau = 0.5, gamma = 1), week = rep(1:120, each = 20), g = c("a", "b")
+)
 monitor <- function(rows, ...) monitor_calibration(y ~ x, rows, "week", ...)
 
 direct_evidence <- function(rows, change, run_length) {
@@ -17,7 +19,9 @@ direct_evidence <- function(rows, change, run_length) {
 
 test_that("the evidence is that of Shiryaev and Roberts, whatever the rows' order", {
   result <- monitor(season[2400:1, ], run_length = 200)
-  expect_named(result, c("time", "n", "events", "expected", "evidence", "alarm", "direction", "log_evidence"))
+  expect_named(
+    result, c("time", "n", "events", "expected", "evidence", "alarm", "direction", "log_evidence")
+  )
   expect_equal(result$evidence, direct_evidence(season, c(1.25, 2), 200))
   expect_identical(result$alarm, result$evidence >= 200)
   expect_equal(result$expected, as.vector(tapply(season$x, season$week, sum)))
@@ -27,9 +31,13 @@ test_that("the evidence is that of Shiryaev and Roberts, whatever the rows' orde
 })
 
 test_that("each direction is named, and large periods do not overflow", {
-  truths <- list("too low" = c(1, 1), "too high" = c(-1, 1), "too timid" = c(0, 2), "too sure" = c(0, 0.5))
+  truths <- list(
+    "too low" = c(1, 1), "too high" = c(-1, 1), "too timid" = c(0, 2), "too sure" = c(0, 0.5)
+  )
   for (direction in names(truths)) {
-    result <- monitor(cbind(forecasts(1e5, truths[[direction]][1], truths[[direction]][2]), week = 1))
+    result <- monitor(
+      cbind(forecasts(1e5, truths[[direction]][1], truths[[direction]][2]), week = 1)
+    )
     expect_identical(result$direction, direction)
     expect_true(is.finite(result$evidence) && result$log_evidence > 1000)
   }
@@ -57,7 +65,9 @@ test_that("carrying on gives what one long call would", {
   # Group b rests in the second part, and group c starts in it.
   season$g[season$week > 40 & season$week <= 80 & season$g == "b"] <- "c"
   for (week in list(season$week, as.Date("2024-01-01") + season$week, ordered(season$week))) {
-    parts <- lapply(split(replace(season, "week", list(week)), (season$week - 1) %/% 40), droplevels)
+    parts <- lapply(
+      split(replace(season, "week", list(week)), (season$week - 1) %/% 40), droplevels
+    )
     results <- list()
     for (part in parts) {
       previous <- if (length(results) > 0) unserialize(serialize(results[[length(results)]], NULL))
@@ -75,7 +85,9 @@ test_that("overlaps, other settings and dependent rows are refused", {
   expect_refusal(monitor(season[381:800, ], previous = first), "already covers. The first is 20")
   later <- season[401:800, ]
   expect_refusal(monitor(later, previous = first, run_length = 9), "`run_length`")
-  expect_refusal(monitor(transform(later, week = Sys.Date() + week), previous = first), "was numeric")
+  expect_refusal(
+    monitor(transform(later, week = Sys.Date() + week), previous = first), "was numeric"
+  )
   expect_refusal(monitor(later, previous = season), "must be a result")
   stale <- rbind.data.frame(first, monitor(later, previous = first))
   expect_refusal(monitor(season[801:900, ], previous = stale), "latest")
@@ -88,7 +100,9 @@ test_that("overlaps, other settings and dependent rows are refused", {
 test_that("a fit's predictions can be watched, and the chart drawn", {
   fit <- recalibrate(y ~ x, season, "mle", by = "g")
   result <- monitor_calibration(fit, season, week)
-  expect_identical(result$evidence, monitor(transform(season, x = predict(fit, season)), by = "g")$evidence)
+  expect_identical(
+    result$evidence, monitor(transform(season, x = predict(fit, season)), by = "g")$evidence
+  )
   alarms <- monitor(season)
   expect_equal(ggplot2::layer_data(autoplot(alarms), 4)$x, alarms$time[alarms$alarm])
   local_device()

@@ -138,3 +138,10 @@ test_that("the first bad row is the first in the data, whatever its group", {
   bad <- transform(rows, x = replace(x, c(5, 6), 2), g = 2:1)
   expect_refusal(recalibrate(y ~ x, bad, by = "g"), "first is row 5")
 })
+
+test_that("abbreviated arguments still match, and NA may be a level", {
+  expect_identical(nobs(recalibrate(y ~ x, rows, weight = 1 + y)), 600 + sum(y))
+  expect_refusal(recalibrate(y ~ x, rows, curves = "beta"), "`curves`")
+  rows$g <- addNA(factor(c("a", NA)))
+  expect_false(anyNA(predict(recalibrate(y ~ x, rows, by = "g"), rows)))
+})

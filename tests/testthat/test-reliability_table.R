@@ -1,7 +1,9 @@
 test_that("bins include their lower edge, and the last its upper", {
   edge_cases <- data.frame(x = c(0, 0.2, 0.2, 0.4, 0.5, 1), y = c(0, 0, 1, 1, 0, 1))
   table <- reliability_table(y ~ x, edge_cases, c(0, 0.2, 0.5, 0.6, 0.7, 1))
-  expect_named(table, c("low", "high", "n", "events", "predicted", "observed", "observed_low", "observed_high"))
+  expect_named(
+    table, c("low", "high", "n", "events", "predicted", "observed", "observed_low", "observed_high")
+  )
   expect_identical(table$n, c(1, 3, 1, 0, 1))
   expect_equal(table$predicted, c(0, 0.8 / 3, 0.5, NA, 1))
   wilson <- suppressWarnings(prop.test(2, 3, correct = FALSE))$conf.int

@@ -61,7 +61,9 @@ test_that("sparse bins are exact at a steep slope, and a coarse group is named",
   expect_equal(predict(grouped, rbind(dense[1, ], sparse)), c(NA, predict(fit, sparse)))
   expect_output(print(grouped), "too coarse")
   expect_identical(is.na(expect_trouble(assess_calibration(both), "groups")$brier), c(TRUE, FALSE))
-  expect_identical(is.na(expect_trouble(boldness_path(both, t = 0.5), "groups")$gamma), c(TRUE, FALSE))
+  expect_identical(
+    is.na(expect_trouble(boldness_path(both, t = 0.5), "groups")$gamma), c(TRUE, FALSE)
+  )
 })
 
 test_that("small groups all fit, and take little room", {
@@ -71,7 +73,9 @@ test_that("small groups all fit, and take little room", {
   })
   summary <- summarize(many, by = "g")
   expect_lt(object.size(summary), 2 * object.size(many))
-  results <- function(...) suppressWarnings(glance(recalibrate(..., method = "mle")), "brcal_warning")
+  results <- function(...) {
+    suppressWarnings(glance(recalibrate(..., method = "mle")), "brcal_warning")
+  }
   expect_equal(results(summary), results(y ~ x, many, by = "g"))
 })
 

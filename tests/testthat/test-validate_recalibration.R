@@ -98,10 +98,14 @@ test_that("walking forward predicts each block from earlier ones", {
   expect_equal(result$brier[c(1, 3)], c(mean((later$x - later$y)^2), mean((probs - later$y)^2)))
 
   both <- rbind(cbind(rows, g = 1), transform(rows, g = 2, day = day + 1000))
-  expect_equal(validate_recalibration(y ~ x, both, folds = 4, time = day, by = g)$brier, rep(result$brier, 2))
+  expect_equal(
+    validate_recalibration(y ~ x, both, folds = 4, time = day, by = g)$brier, rep(result$brier, 2)
+  )
   rows$half <- rep(1:2, c(100, 500))
   result <- validate_recalibration(y ~ x, rows, time = half)
   expect_equal(result$brier[1], mean((x - y)[-(1:100)]^2))
-  expect_refusal(validate_recalibration(y ~ x, transform(rows, day = format(day)), time = day), "as.Date")
+  expect_refusal(
+    validate_recalibration(y ~ x, transform(rows, day = format(day)), time = day), "as.Date"
+  )
   expect_refusal(validate_recalibration(y ~ x, rows, folds = folds, time = day), "number of blocks")
 })

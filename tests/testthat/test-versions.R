@@ -52,9 +52,11 @@ test_that("a fit or a summary whose parts disagree is refused", {
   old <- readRDS(test_path("fixtures", "version-1.rds"))
   for (whole in list(fit, old$fit)) {
     damages <- list(
-      list(groups = whole$groups[-1, , drop = FALSE]), list(groups = whole$groups[c(1, 1, 2), , drop = FALSE]),
+      list(groups = whole$groups[-1, , drop = FALSE]),
+      list(groups = whole$groups[c(1, 1, 2), , drop = FALSE]),
       list(results = whole$results[-1, ]), list(results = whole$results[-3]),
-      list(results = transform(whole$results, gamma = "1")), list(likelihoods = whole$likelihoods[-1]),
+      list(results = transform(whole$results, gamma = "1")),
+      list(likelihoods = whole$likelihoods[-1]),
       list(epsilon = NULL), list(prediction = NULL), list(version = NULL)
     )
     for (damage in damages) {
@@ -67,7 +69,9 @@ test_that("a fit or a summary whose parts disagree is refused", {
   short <- summary
   short$summaries$weights$points$weight <- 1
   old$summary$summaries[[1]]$bins$sum3 <- 1
-  for (damaged in list(short, replace(summary, "groups", list(fit$groups[1:2, , drop = FALSE])), old$summary)) {
+  for (damaged in list(
+    short, replace(summary, "groups", list(fit$groups[1:2, , drop = FALSE])), old$summary
+  )) {
     expect_refusal(recalibrate(damaged), "damaged")
     expect_refusal(c(summary, damaged), "damaged")
   }

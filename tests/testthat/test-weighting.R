@@ -3,7 +3,9 @@ survey <- withr::with_seed(1, {
   data.frame(x, y = rbinom(200, 1, x), w = runif(200, 500, 5000), g = 1:2)
 })
 repeated <- transform(rows, game = seq_along(x))[rep(1:600, rep_len(1:7, 600)), ]
-sampled <- function(fun, data = survey, ...) fun(y ~ x, data, ..., weights = "w", weighting = "sampling")
+sampled <- function(fun, data = survey, ...) {
+  fun(y ~ x, data, ..., weights = "w", weighting = "sampling")
+}
 
 expect_design <- function(fit, direct) {
   testthat::expect_equal(glance(fit)$n_effective, direct$n)
@@ -36,7 +38,8 @@ test_that("the scale of sampling weights changes nothing", {
     data <- transform(survey, w = w * scale)
     fit <- sampled(recalibrate, data)
     list(
-      coef(fit), confint(fit), logLik(fit), sampled(assess_calibration, data, conf.level = 0.9)[-(1:2)],
+      coef(fit), confint(fit), logLik(fit),
+      sampled(assess_calibration, data, conf.level = 0.9)[-(1:2)],
       withr::with_seed(1, sampled(validate_recalibration, data)),
       sampled(reliability_table, data)[-(3:4)], sampled(net_benefit, data),
       ggplot2::layer_data(sampled(plot_reliability, data, bins = 4), 2)
@@ -48,14 +51,17 @@ test_that("the scale of sampling weights changes nothing", {
 
 test_that("clusters have the sandwich of their summed scores", {
   expect_design(
-    recalibrate(y ~ x, repeated, cluster = game), with(repeated, direct_design(x, y, cluster = game))
+    recalibrate(y ~ x, repeated, cluster = game),
+    with(repeated, direct_design(x, y, cluster = game))
   )
   survey$site <- letters[1:20]
   expect_design(
     sampled(recalibrate, survey, cluster = "site"), with(survey, direct_design(x, y, w, site))
   )
   by_group <- glance(sampled(recalibrate, survey, cluster = "site", by = "g"))
-  expect_equal(by_group[2, -1], glance(sampled(recalibrate, survey[survey$g == 2, ], cluster = site)),
+  expect_equal(by_group[2, -1], glance(
+    sampled(recalibrate, survey[survey$g == 2, ], cluster = site)
+  ),
                ignore_attr = TRUE)
   expect_output(print(recalibrate(y ~ x, repeated, cluster = game)), "600 clusters by game")
 })
@@ -63,6 +69,8 @@ test_that("clusters have the sandwich of their summed scores", {
 test_that("few clusters warn, and a missing one drops its row", {
   rows$site <- rep_len(1:9, 600)
   expect_trouble(assess_calibration(y ~ x, rows, cluster = site), "clusters", "9 clusters")
+  expect_trouble(reliability_table(y ~ x, rows, cluster = site), "clusters", "9 clusters")
+  expect_trouble(plot_reliability(y ~ x, rows, cluster = site), "clusters", "9 clusters")
   rows$site <- c(NA, 2:600)
   expect_identical(nobs(recalibrate(y ~ x, rows, cluster = site)), 599)
 })
@@ -112,7 +120,8 @@ test_that("folds keep rows and clusters whole", {
     validate_recalibration(y ~ x, some, folds = game, cluster = game)
   )
   expect_refusal(
-    validate_recalibration(y ~ x, some, folds = seq_along(x) %% 2, cluster = game), "splits a cluster"
+    validate_recalibration(y ~ x, some, folds = seq_along(x) %% 2, cluster = game),
+    "splits a cluster"
   )
 })
 
