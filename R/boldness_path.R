@@ -32,10 +32,9 @@ boldness_path <- function(formula, data, t = c(0.99, 0.975, seq(95, 5, by = -5) 
   if (has_classes(data)) return(classes_path(data, levels, prior, curve))
   warn_of_bold_shift(curve)
 
-  answer <- ask_of_groups(engine_recalibrate, data, list(prior = prior, t = levels, curve = curve))
+  answer <- fit_curve(data, curve, levels, prior)
   points <- answer$boldest
   warn_of_fit(data, answer, slopes = points$gamma, taus = points$tau)
-  points$t <- rep(levels, nrow(data$groups))
   points$delta <- exp(points$tau)
   columns <- c("t", "delta", "gamma", "boldness", "posterior", "brier", "log_loss")
   structure(with_groups(data$groups, points[columns]), class = c("brcal_path", "data.frame"))

@@ -47,6 +47,14 @@ require_binary_curves <- function(curve, model) {
   }
 }
 
+# The engine's answer for a curve, with the level `t` of each boldest point.
+fit_curve <- function(data, curve, levels, prior, keeps = FALSE, call = caller_env()) {
+  request <- list(prior = prior, t = levels, curve = curve, keeps = keeps)
+  answer <- ask_of_groups(engine_recalibrate, data, request, call = call)
+  answer$boldest[["t"]] <- rep(levels, nrow(data$groups))
+  answer
+}
+
 # The predictions of `data` under a fit. `points` may replace the adjustments that it applies.
 recalibrated <- function(data, fit, points = fit$results, as_log_odds = FALSE,
                          call = caller_env()) {

@@ -31,7 +31,7 @@ reliability_tables <- function(sets, names, method, bins, level, call) {
 
 isotonic_lines <- function(data, blocks, bins, level, call) {
   effects <- if (has_design(data)) {
-    verdict <- ask(engine_recalibrate, data, list(prior = 0.5, curve = "llo"), call = call)$verdict
+    verdict <- fit_curve(data, "llo", NULL, 0.5, call = call)$verdict
     verdict$n / verdict$n_effective
   }
   Map(function(group, effect) {

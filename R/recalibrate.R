@@ -110,8 +110,7 @@ recalibrate <- function(formula, data, method = c("boldness", "mle"), t = 0.95, 
     warn_of_bold_shift(curve)
   }
 
-  request <- list(prior = prior, t = level, curve = curve, keeps = TRUE)
-  answer <- ask_of_groups(engine_recalibrate, data, request)
+  answer <- fit_curve(data, curve, level, prior, keeps = TRUE)
   chosen <- if (method == "boldness") answer$boldest else answer$mle
   status <- warn_of_fit(data, answer, slopes = chosen$gamma, taus = chosen$tau)
   about <- data$about

@@ -17,10 +17,10 @@ number. It changes no digit of any result.
 
 \section{Predictions of exactly 0 or 1}{
 
-No adjustment can move them, so a fit leaves them where they are and estimates its parameters
-from the other rows. They still count in \eqn{n} and in the boldness. Each adds the same amount
-to both models' log likelihoods: \code{log(1 - epsilon)} if it came true and \code{log(epsilon)} if not.
-So the verdict does not see them.
+No \code{\link[=LLO]{LLO()}} adjustment can move them, so such a fit leaves them where they are and estimates
+its parameters from the other rows. They still count in \eqn{n} and in the boldness. Each adds
+the same amount to both models' log likelihoods: \code{log(1 - epsilon)} if it came true and
+\code{log(epsilon)} if not. So the verdict does not see them.
 
 To make them count, raise \code{epsilon} above its default. Every prediction is then first clamped
 into \verb{[epsilon, 1 - epsilon]}, for both models and for the predictions returned. Otherwise
@@ -34,18 +34,24 @@ class such as \code{brcal_warning_levels}:
 \itemize{
 \item \code{levels}: the outcome has over two values. All but \code{event} count as non-events. Or some
 outcomes or groups differ only in case or spaces.
-\item \code{separation}: the predictions separate the outcomes, or all outcomes are alike. Tests use the
-supremum of the likelihood, and the parameters come within 1e-8 of it.
+\item \code{separation}: the predictions separate the outcomes, or a class never happened. Tests use
+the supremum of the likelihood, and the parameters come within 1e-8 of it.
 \item \code{constant}: the predictions are all equal. Then \eqn{\gamma = 1}, and \eqn{\delta} matches the
 event rate.
 \item \code{certain}: a 0 or 1 did not come true. See above.
-\item \code{reversed}: \eqn{\gamma} is negative with p < 0.001, so \code{event} may name the wrong class.
+\item \code{reversed}: the adjustment reverses the predictions, or \eqn{\gamma} is negative with p <
+0.001. They may be too weak to recalibrate, or \code{event} may name the wrong class.
 \item \code{unreachable}: no adjustment reaches \code{t}. You get the best calibrated one.
 \item \code{overflow}: \eqn{\delta} is beyond what a double holds, and shows as \code{Inf} or 0. Predictions
 are computed from \eqn{\log\delta}, and are right.
-\item \code{convergence}: \code{optim()} or NLopt stopped short, or weights of wildly different sizes defeated
-the exact search.
-\item \code{weights}: the weights, which count rows, sum to hardly one.
+\item \code{convergence}: \code{optim()} or NLopt stopped short, weights of wildly different sizes defeated
+the exact search, or a fit of several classes failed.
+\item \code{weights}: the weights do not look like counts, or proportions came without any.
+\item \code{clusters}: there are under ten.
+\item \code{curve}: the data could not support a curve, so LLO was fitted. Or a shift was made bold.
+\item \code{batch}: a row's prediction depends on the other rows.
+\item \code{coarse}: a group's summary needs narrower bins, so its results are \code{NA}.
+\item \code{ignored}: a method was given an argument that it does not take.
 \item \code{folds}: some training sets are separated, constant or empty.
 \item \code{groups}: some groups met any of the above. This one warning has their classes too.
 \item \code{unseen}: new data hold a group that the fit lacks. Its rows get \code{NA}.

@@ -80,11 +80,12 @@ standard normal under calibration.
 \item \code{uncertainty}: the Brier score of always predicting the event rate.
 \item \code{n_effective}: \eqn{n} over the design effect of sampling weights or clusters.
 \item \code{shape_p}: the p-value of the shape test, which asks whether three more spline terms in the log
-odds improve on the best shift and scale. \code{posterior} and \code{lrt_p} cannot see that. With many rows
-a trifling gain is significant, so look at \code{ici} too. It is \code{NA} for two distinct predictions.
+odds improve on the best shift and scale. \code{posterior} and \code{lrt_p} cannot see that. With many
+rows a trifling gain is significant, so look at \code{ici} too. It is \code{NA} for two distinct
+predictions.
 \item \code{oe_ratio}: the events over the expected events, \eqn{\sum y / \sum x}.
-\item \code{ici}, \code{e50}, \code{e90}, \code{emax}: the mean, median, 0.9 quantile and maximum over the rows of the gap
-between \eqn{x} and the smooth curve of \code{\link[=plot_reliability]{plot_reliability()}}.
+\item \code{ici}, \code{e50}, \code{e90}, \code{emax}: the mean, median, 0.9 quantile and maximum over the rows of the
+gap between \eqn{x} and the smooth curve of \code{\link[=plot_reliability]{plot_reliability()}}.
 }
 
 \code{miscalibration}, \code{discrimination} and \code{uncertainty} are the CORP split:
@@ -107,9 +108,9 @@ Gives the evidence on calibration beside the usual scores, for each group and fo
 \section{Beside rms}{
 :val.prob():
 \code{auc} is exact, where \code{val.prob()} bins the predictions and may differ in the fifth digit. Its
-\code{Eavg}, \code{E90} and \code{Emax} use \code{lowess()} on the probabilities, with a fixed span. Here the smoother
-is a spline in the log odds whose smoothness the data choose, so the gaps differ by chance, and
-most in the sparse tails that set \code{emax}.
+\code{Eavg}, \code{E90} and \code{Emax} use \code{lowess()} on the probabilities, with a fixed span. Here the
+smoother is a spline in the log odds whose smoothness the data choose, so the gaps differ by
+chance, and most in the sparse tails that set \code{emax}.
 }
 
 \examples{

@@ -66,8 +66,9 @@ section on curves in \code{\link[=recalibrate]{recalibrate()}}. For several clas
 }
 \value{
 A data frame with a row for each group and \code{t}. \code{delta} and \code{gamma} are the boldest
-adjustment, which follows any curve. \code{boldness}, \code{posterior}, \code{brier} and \code{log_loss} describe the adjusted predictions,
-as in \code{\link[=assess_calibration]{assess_calibration()}}. \code{plot()} and \code{autoplot()} show the trade-off as a ggplot.
+adjustment, which follows any curve. \code{boldness}, \code{posterior}, \code{brier} and \code{log_loss} describe
+the adjusted predictions, as in \code{\link[=assess_calibration]{assess_calibration()}}. \code{plot()} and \code{autoplot()} show the
+trade-off as a ggplot.
 }
 \description{
 Boldness-recalibrates at each \code{t}, so that you can choose one. The scores are in sample:

@@ -23,8 +23,8 @@ The two case studies of Guthrie and Franck, as distributed in BRcal 1.0.1 (MIT l
 copyright 2024 BRcal authors).
 }
 \details{
-This package's source does not hold them. The installer fetches them from BRcal 1.0.1 on your
-CRAN mirror and checks their MD5 sums. If it cannot, it installs the package without them. The
+This package's source does not hold them. The installer fetches them from BRcal 1.0.1 in your
+repositories and checks their MD5 sums. If it cannot, it installs the package without them. The
 environment variable \code{BRCAL_DATA} overrides this: set it to the full path of a folder that holds
 \code{hockey.rda} and \code{foreclosure.rda}, or to \code{none}.
 }

@@ -81,15 +81,16 @@ that it carries on from.
 }
 \description{
 Raises an alarm when predictions that were calibrated have become too high, too low, too timid or
-too sure. You may look after every period: while the predictions stay calibrated, the mean time to
-a false alarm is at least \code{run_length} periods, whatever the predictions and the periods' sizes.
+too sure. You may look after every period: while the predictions stay calibrated, the mean time
+to a false alarm is at least \code{run_length} periods, whatever the predictions and the periods'
+sizes.
 }
 \details{
 Each size \eqn{s} in \code{change} gives four \code{\link[=LLO]{LLO()}} adjustments: \eqn{\delta} or \eqn{\gamma} is
 \eqn{s} or \eqn{1/s}. Each has a statistic \eqn{R} that starts at 0, and every period becomes
-\eqn{(1 + R)\Lambda}, where \eqn{\Lambda} is the period's likelihood ratio against the predictions
-as given (Shiryaev and Roberts). The evidence is the mean of the \eqn{R}. When it reaches
-\code{run_length} there is an alarm, and they all restart.
+\eqn{(1 + R)\Lambda}, where \eqn{\Lambda} is the period's likelihood ratio against the
+predictions as given (Shiryaev and Roberts). The evidence is the mean of the \eqn{R}. When it
+reaches \code{run_length} there is an alarm, and they all restart.
 
 The promise needs independent rows, so weights must be counts and there can be no clusters. It
 holds for each group, so more groups give more false alarms. Predictions of exactly 0 or 1 add no

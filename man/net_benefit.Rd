@@ -59,15 +59,15 @@ several predictions of one event. It needs the rows in R, and warns of under ten
 }
 \value{
 A data frame with a row for each group, forecaster and \code{threshold}. \code{net_benefit} is the
-catches less the weighted false alarms, per row, and \code{treat_all} is the same for acting on every
-row. Acting on none has a net benefit of 0. \code{plot()} and \code{autoplot()} draw the curves as a
-ggplot.
+catches less the weighted false alarms, per row, and \code{treat_all} is the same for acting on
+every row. Acting on none has a net benefit of 0. \code{plot()} and \code{autoplot()} draw the curves as
+a ggplot.
 }
 \description{
 The decision curve of Vickers and Elkin (2006). Acting on every row whose prediction is at or
 above a threshold \eqn{t} catches some events, at the cost of some false alarms. Whoever chooses
-that threshold values a false alarm at \eqn{t / (1 - t)} of a catch. Give a fit to see whether its
-bolder predictions lead to better decisions.
+that threshold values a false alarm at \eqn{t / (1 - t)} of a catch. Give a fit to see whether
+its bolder predictions lead to better decisions.
 }
 \examples{
 fit <- recalibrate(home_win ~ cautious, subset(simulated_matches, season < 2024))

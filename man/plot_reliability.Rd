@@ -29,8 +29,8 @@ and \code{epsilon} then apply.}
 
 \item{...}{Must be empty.}
 
-\item{method}{\code{"isotonic"} for the best non-decreasing curve, \code{"quantile"} for bins, or \code{"smooth"}
-for the spline of \code{\link[=recalibrate]{recalibrate()}}, not held monotone.}
+\item{method}{\code{"isotonic"} for the best non-decreasing curve, \code{"quantile"} for bins, or
+\code{"smooth"} for the spline of \code{\link[=recalibrate]{recalibrate()}}, not held monotone.}
 
 \item{bins}{The number of bins of equal size, or their edges. Giving it selects bins.
 \code{\link[=reliability_table]{reliability_table()}} gives their numbers.}
@@ -68,11 +68,11 @@ The bars below show where the predictions lie, for the events and for the non-ev
 \details{
 The band holds pointwise, and means one of two things:
 \itemize{
-\item With \code{method = "smooth"} it is a confidence band around the curve. Calibration is doubtful where
-the diagonal leaves it.
+\item With \code{method = "smooth"} it is a confidence band around the curve. Calibration is doubtful
+where the diagonal leaves it.
 \item Otherwise it lies around the diagonal, and shows where the curve would mostly fall if the
-predictions were calibrated. For the isotonic fit it is simulated, with a fixed seed that leaves
-your random stream alone.
+predictions were calibrated. For the isotonic fit it is simulated, with a fixed seed that
+leaves your random stream alone.
 }
 
 When most predictions are near 0, both axes have a square-root scale, and the last bar holds any

@@ -9,12 +9,12 @@
 \arguments{
 \item{object}{A fit from \code{\link[=recalibrate]{recalibrate()}}.}
 
-\item{newdata, new_data}{Under either name, a data frame with the columns that the fit's prediction
-and groups use. For a fit without groups, also a vector of predictions: for
+\item{newdata, new_data}{Under either name, a data frame with the columns that the fit's
+prediction and groups use. For a fit without groups, also a vector of predictions: for
 \code{y ~ percent / 100}, the values of \code{percent / 100}.}
 
-\item{type}{\code{"response"} for probabilities, \code{"link"} for their log odds, \code{"prob"} for a data frame
-with a \code{.pred_} column for each class, or \code{"class"} for a factor of the likeliest class.}
+\item{type}{\code{"response"} for probabilities, \code{"link"} for their log odds, \code{"prob"} for a data
+frame with a \code{.pred_} column for each class, or \code{"class"} for a factor of the likeliest class.}
 
 \item{...}{Must be empty.}
 }

@@ -15,6 +15,7 @@ recalibrate(
   by = NULL,
   epsilon = .Machine$double.eps,
   na.action = na.omit,
+  ...,
   weighting = c("counts", "sampling"),
   cluster = NULL,
   curve = "llo"
@@ -46,6 +47,8 @@ grouped tibble count too.}
 
 \item{na.action}{\code{\link[stats:na.fail]{stats::na.omit()}} drops rows whose outcome, prediction, weight or group is
 missing. \code{\link[stats:na.fail]{stats::na.fail()}} makes them an error.}
+
+\item{...}{Must be empty.}
 
 \item{weighting}{\code{"counts"} if a weight says how often its row occurs, or \code{"sampling"} if it says
 how many the row stands for, as in a survey. By default hardhat's \code{importance_weights()} mean
@@ -82,21 +85,22 @@ With \eqn{z} the log odds of a prediction \eqn{x}, the result's log odds are:
 \item \code{"temperature"}: \eqn{\gamma z}. \code{"shift"}: \eqn{\log\delta + z}.
 \item \code{"beta"}: \eqn{c + a \log x - b \log(1 - x)}, with \eqn{a, b \ge 0} (Kull, Silva Filho and
 Flach, 2017).
-\item \code{"spline"}: a smooth increasing function of \eqn{z}, and the one to try when the shape is wrong.
-Its slope is linear between up to twelve knots. A penalty pulls it toward LLO, and fits under
-ten penalties are averaged by their marginal likelihoods.
+\item \code{"spline"}: a smooth increasing function of \eqn{z}, and the one to try when the shape is
+wrong. Its slope is linear between up to twelve knots. A penalty pulls it toward LLO, and fits
+under ten penalties are averaged by their marginal likelihoods.
 \item \code{"isotonic"}: those of the isotonic fit, whose steps are joined by straight lines. It needs the
 rows in R, and many of them.
 }
 
 \code{method = "mle"} gives the curve. \code{method = "boldness"} then adjusts the curve's output, so that
 \code{\link[=bayes_ms]{bayes_ms()}} of the result is \code{t}. A bold temperature or shift stays in its family, and may be
-unable to reach \code{t}. A shift cannot spread the log odds, so a bold one merely leans toward 0.5.
+unable to reach \code{t}. A shift cannot spread the log odds, so a bold one only leans toward 0.5, and
+warns.
 
 Beta, spline and isotonic curves never reverse two predictions, and never give exactly 0 or 1.
-Predictions of exactly 0 or 1 get their own event rate, held in order with the rest. With under 20
-rows, under three distinct predictions, separated outcomes or no rising fit, a group falls back to
-LLO with \eqn{\gamma \ge 0}, and says so.
+Predictions of exactly 0 or 1 get their own event rate, held in order with the rest. With under
+20 rows, under three distinct predictions, separated outcomes or no rising fit, a group falls
+back to LLO with \eqn{\gamma \ge 0}, and says so.
 }
 
 \section{Several classes}{
@@ -121,15 +125,15 @@ keeps its digits where the probability would round to 1. A fit takes finite scor
 \section{Sampling weights and clusters}{
 
 Survey weights, down-sampled rows and many predictions of one event all overstate \eqn{n}, and
-then calibrated predictions fail the test. With \code{weighting = "sampling"} or \code{cluster}, every weight
-is divided by the design effect: half the trace of \eqn{H^{-1}J}, where \eqn{H} is the information
-and \eqn{J} the variance of the scores between rows or clusters. What is left is \code{n_effective},
-which sets the verdict, the highest \code{t} and the boldest point. Multiplying all sampling weights by
-a constant changes nothing but \code{n} and \code{events}.
+then calibrated predictions fail the test. With \code{weighting = "sampling"} or \code{cluster}, every
+weight is divided by the design effect: half the trace of \eqn{H^{-1}J}, where \eqn{H} is the
+information and \eqn{J} the variance of the scores between rows or clusters. What is left is
+\code{n_effective}, which sets the verdict, the highest \code{t} and the boldest point. Multiplying all
+sampling weights by a constant changes nothing but \code{n} and \code{events}.
 
 Standard errors are then the sandwich's. The test uses both eigenvalues of \eqn{H^{-1}J} (Rao and
-Scott), and tests and intervals allow for the number of rows or clusters. Where the likelihood has
-no maximum, Kish's design effect stands in. Strata are not used.
+Scott), and tests and intervals allow for the number of rows or clusters. Where the likelihood
+has no maximum, Kish's design effect stands in. Strata are not used.
 }
 
 \examples{

@@ -45,14 +45,14 @@ missing. \code{\link[stats:na.fail]{stats::na.fail()}} makes them an error.}
 
 \item{bin_width}{The width of the bins of log odds, which is rounded down to a power of two. The
 default serves \eqn{|\gamma|} up to about 4 at a hundred million rows, and more at fewer. If a
-fit needs narrower bins, it stops with an error that gives the width to use.}
+fit needs narrower bins, it says which width to use. Among groups, only those at fault get
+\code{NA}.}
 
 \item{weighting}{\code{"counts"} if a weight says how often its row occurs, or \code{"sampling"} if it says
 how many the row stands for, as in a survey. By default hardhat's \code{importance_weights()} mean
 sampling and all others counts, with a warning unless they are whole numbers.}
 
-\item{cluster}{The names of columns whose values mark rows that are not independent, such as
-several predictions of one event. It needs the rows in R, and warns of under ten clusters.}
+\item{cluster}{Must be \code{NULL}, as a summary cannot keep clusters.}
 }
 \value{
 A \code{brcal_summary}.
@@ -60,12 +60,13 @@ A \code{brcal_summary}.
 \description{
 Reduces any number of rows to a few thousand numbers per group. \code{\link[=recalibrate]{recalibrate()}},
 \code{\link[=assess_calibration]{assess_calibration()}} and \code{\link[=boldness_path]{boldness_path()}} take the summary in place of a formula and data, and
-give the same answers, except that scores that need ranks are \code{NA}.
+give the same answers, except that scores that need the rows are \code{NA}. A group of up to 2,048
+distinct rows is kept as it is, which takes less room.
 }
 \details{
 \code{c()} merges summaries, so they can come from the chunks of a file, from parallel workers, or
-from each new day. It refuses summaries made with different settings. A summary is plain R data
-with a format version, and can be saved with \code{\link[=saveRDS]{saveRDS()}}.
+from each new day. Their settings must be the same, apart from \code{bin_width}. A summary
+is plain R data with a format version, and can be saved with \code{\link[=saveRDS]{saveRDS()}}.
 }
 \examples{
 seasons <- split(simulated_matches, simulated_matches$season)

@@ -20,7 +20,8 @@ their level. They are \code{NA} for a beta, spline or isotonic curve.}
 
 \item{...}{Ignored, with a warning.}
 
-\item{data, newdata, new_data}{The rows to recalibrate, under any one name: a data frame or a lazy table.}
+\item{data, newdata, new_data}{The rows to recalibrate, under any one name: a data frame or a lazy
+table.}
 }
 \value{
 \itemize{

@@ -37,8 +37,8 @@ validate_recalibration(
 
 \item{folds}{The number of folds, or a column or vector that gives each row's fold. A number
 deals the rows out at random, evenly within each group and outcome, so call \code{\link[=set.seed]{set.seed()}} first
-to repeat a result. The repeats of whole counts are dealt out separately. Other rows stay whole,
-and so do clusters.}
+to repeat a result. The repeats of whole counts are dealt out separately. Other rows stay
+whole, and so do clusters.}
 
 \item{...}{Must be empty. The plot methods ignore it.}
 
@@ -75,9 +75,9 @@ Random folds train on the future, and so flatter a recalibration whenever things
 }
 \value{
 A data frame with a row for each group and \code{method}: \code{"original"}, then \code{"mle"} and
-\code{"boldness"} at each \code{t} for each \code{curve}. \code{boldness}, \code{brier} and \code{log_loss} describe the out-of-fold
-predictions, as in \code{\link[=assess_calibration]{assess_calibration()}}. \code{brier_change} and \code{log_loss_change} are the
-differences from the original, so below 0 is better. \code{brier_se} and \code{log_loss_se} are their
+\code{"boldness"} at each \code{t} for each \code{curve}. \code{boldness}, \code{brier} and \code{log_loss} describe the
+out-of-fold predictions, as in \code{\link[=assess_calibration]{assess_calibration()}}. \code{brier_change} and \code{log_loss_change} are
+the differences from the original, so below 0 is better. \code{brier_se} and \code{log_loss_se} are their
 standard errors, from the differences by row or cluster, which leaves out the variation between
 training sets. \code{plot()} and \code{autoplot()} show them as a ggplot.
 }

@@ -53,7 +53,7 @@ test_that("complaints about input", {
     said(recalibrate(y ~ paste0(x, "%"), rounded))
     said(recalibrate(y ~ p, rounded))
     said(recalibrate(g ~ x, rounded))
-    said(recalibrate(day %% 3 ~ x, rounded, "mle"))
+    said(recalibrate(pmin(day, 3) ~ x, rounded, "mle"))
     said(recalibrate(y ~ x, rounded, weights = w))
     said(recalibrate(y ~ x, rounded, weights = -w))
     said(recalibrate(y ~ x / (1 + max(x)), rounded))
@@ -69,7 +69,7 @@ test_that("troubles of a fit", {
   fit <- recalibrate(y ~ x, rounded, by = "g")
   expect_snapshot({
     said(recalibrate(x > 0.5 ~ x, rounded))
-    said(recalibrate(y ~ 0 * x + 0.3, rounded))
+    said(recalibrate(y ~ pmin(x, 0.01), rounded))
     said(recalibrate(y ~ 1 - x, rounded))
     said(recalibrate(y ~ pmax(x, day == 1), rounded, t = 0.999))
     said(recalibrate(y ~ x, rounded, "mle", cluster = w))
