@@ -50,8 +50,8 @@
 #' * `print()`, `summary()`, `glance()`, `logLik()`, `nobs()` and [saveRDS()] work as usual.
 #'
 #' The `status` has two more troubles: `absent class`, when a class never happened, and `failed`,
-#' when a group's fit did not converge. Summaries, lazy tables, [net_benefit()],
-#' [monitor_calibration()], intervals and the other curves take one column of predictions only.
+#' when a group's fit did not converge. Summaries and lazy tables take one column of predictions
+#' only. [net_benefit()], [monitor_calibration()], intervals and the other curves take one or two.
 #'
 #' @param newdata,new_data Under either name, a data frame with the columns that the fit's
 #'   prediction and groups use. For a fit without groups, also a matrix of probabilities.

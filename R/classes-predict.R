@@ -87,7 +87,7 @@ stands_for_itself <- function(rows, prediction, classes) {
 
 # As before_and_after().
 classes_before_and_after <- function(fit, model, env) {
-  if (!model$allows_classes) {
+  if (length(classes_of(fit)) > model$most_classes) {
     abort_binary_only("This function", call = model$call)
   }
   require_columns(columns_of(fit), colnames(model$data) %||% names(model$data), "data", model$call)

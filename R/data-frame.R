@@ -8,8 +8,9 @@ local_data <- function(model) {
   if (!any(are_classes)) {
     return(frame_data(model, lapply(evaluated, `[[`, "value")))
   }
-  if (!model$allows_classes) {
-    abort_binary_only("This function", "Pass one column: the one for the event.", model$call)
+  if (max(lengths(lapply(evaluated, `[[`, "names"))) > model$most_classes) {
+    advice <- "Take one class at a time, as in `y == \"draw\" ~ draw`."
+    abort_binary_only("This function", advice, model$call)
   }
   if (!all(are_classes)) {
     abort("Either every forecaster has a column for each class, or none has.", call = model$call)

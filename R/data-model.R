@@ -2,7 +2,7 @@
 #
 # `weights`, `by`, `cluster` and `time` are quosures, and `given` names the arguments in the call.
 # `allows` names what the function takes besides a data frame and one prediction: "summary", "lazy",
-# "many", "fit" or "classes". A fit's expressions are evaluated in `env`.
+# "many", "fit", "classes", or a "pair" of them. A fit's expressions are evaluated in `env`.
 read_model <- function(formula, data, event, weights, by, epsilon, na.action, weighting,
                        cluster, given, time = rlang::quo(NULL), allows = character(),
                        env = globalenv(), call = caller_env()) {
@@ -33,7 +33,7 @@ read_model <- function(formula, data, event, weights, by, epsilon, na.action, we
     event = fit$event %||% check_event(event, call),
     epsilon = fit$epsilon %||% check_epsilon(epsilon, call),
     na_action = with_cause(match.fun(na.action), "`na.action` must be a function.", call = call),
-    allows_classes = "classes" %in% allows,
+    most_classes = if ("classes" %in% allows) Inf else if ("pair" %in% allows) 2 else 0,
     call = call
   )
   if (is_lazy(data) && length(settings$cluster) > 0) {

@@ -11,7 +11,9 @@ print_fit <- function(settings, keys, results, most_groups, scores = NULL) {
   writeLines(c(describe_fit(settings, keys, results), ""))
   if (length(keys) > 0) {
     writeLines(c(grouped_verdict_lines(results, settings$curve), ""))
-    return(print_groups(results, keys, most_groups))
+    print_groups(results, keys, most_groups)
+    note <- "`delta` and `gamma` are the boldness step, which follows each group's curve."
+    return(writeLines(note[!is_linear(settings$curve)]))
   }
   writeLines(c(verdict_lines(results, settings$curve), ""))
   print_before_after(results, scores)

@@ -26,6 +26,10 @@ column_names <- function(quosure, columns, arg, call) {
   if (!is.character(names) || !all(names %in% columns)) {
     names <- evaluate(quosure, mask, NULL, call)
   }
+  # As in the survey package.
+  if (rlang::is_formula(names, lhs = FALSE)) {
+    names <- vapply(split_sum(rlang::f_rhs(names)), label_of, "")
+  }
   if (!is.null(names) && !is.character(names)) {
     abort_argument(arg, "the names of columns", names, call)
   }

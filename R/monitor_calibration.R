@@ -48,7 +48,7 @@ monitor_calibration <- function(formula, data, time, ..., change = c(1.25, 2), r
   run_length <- check_numbers(run_length, "one finite number above 1", \(n) n > 1 & n < Inf)
   model <- read_model(
     formula, data, event, enquo(weights), enquo(by), epsilon, na.action, weighting, enquo(cluster),
-    names(match.call()), time = enquo(time), allows = c("lazy", "fit"), env = parent.frame()
+    names(match.call()), time = enquo(time), allows = c("lazy", "fit", "pair"), env = parent.frame()
   )
   settings <- list(
     outcome = model$outcome, prediction = model$predictions[[1]], event = model$event,

@@ -21,7 +21,9 @@ test_that("values out of range are errors", {
   expect_error(recalibrate(y ~ site, lazy), "not text", class = "brcal_error")
   expect_error(recalibrate(y ~ nothing, lazy), "no column", class = "brcal_error")
   expect_error(recalibrate(site ~ rival, lazy), '"a", "b", "c"', class = "brcal_error")
-  expect_warning(recalibrate(site ~ rival, lazy, event = "a"), class = "brcal_warning_levels")
+  expect_warning(
+    assess_calibration(site ~ rival, lazy, event = "a"), class = "brcal_warning_levels"
+  )
 })
 
 test_that("exact 0s and 1s and tiny predictions behave as in memory", {

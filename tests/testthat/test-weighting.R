@@ -63,7 +63,7 @@ test_that("clusters have the sandwich of their summed scores", {
     sampled(recalibrate, survey[survey$g == 2, ], cluster = site)
   ),
                ignore_attr = TRUE)
-  expect_output(print(recalibrate(y ~ x, repeated, cluster = game)), "600 clusters by game")
+  expect_output(print(recalibrate(y ~ x, repeated, cluster = ~game)), "600 clusters by game")
 })
 
 test_that("few clusters warn, and a missing one drops its row", {
