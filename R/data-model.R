@@ -33,17 +33,15 @@ read_model <- function(formula, data, event, weights, by, epsilon, na.action, we
     event = fit$event %||% check_event(event, call),
     epsilon = fit$epsilon %||% check_epsilon(epsilon, call),
     na_action = with_cause(match.fun(na.action), "`na.action` must be a function.", call = call),
-    most_classes = if ("classes" %in% allows) Inf else if ("pair" %in% allows) 2 else 0,
+    most_classes = max(0, c(classes = Inf, pair = 2)[allows], na.rm = TRUE),
     call = call
   )
-  if (is_lazy(data) && length(settings$cluster) > 0) {
-    abort_cluster("a lazy table", call)
-  }
+  check_clusters(settings)
   if (is.null(fit)) {
     return(c(settings, read_formula(formula, columns, "many" %in% allows, call)))
   }
   refuse_settings(is_given[c("event", "epsilon")], "a fit, which has its own", call)
-  (if (is.null(classes_of(fit))) before_and_after else classes_before_and_after)(fit, settings, env)
+  before_and_after(fit, settings, env)
 }
 
 is_lazy <- function(data) {
@@ -74,6 +72,12 @@ refuse_settings <- function(is_given, holder, call) {
   }
 }
 
+check_clusters <- function(model) {
+  if (is_lazy(model$data) && length(model$cluster) > 0) {
+    abort_cluster("a lazy table", model$call)
+  }
+}
+
 abort_cluster <- function(holder, call) {
   abort(
     sprintf("`cluster` cannot be used with %s, as it needs the rows in R.", holder),
@@ -84,6 +88,9 @@ abort_cluster <- function(holder, call) {
 
 # A model of two forecasters: the predictions that a fit takes, and those that it makes of them.
 before_and_after <- function(fit, model, env) {
+  if (!is.null(classes_of(fit))) {
+    return(classes_before_and_after(fit, model, env))
+  }
   if (is_lazy(model$data)) {
     model$data <- augment_lazily(fit, model$data, env, call = model$call)
     after <- quote(.fitted)

@@ -55,8 +55,11 @@ fit_tests <- function(fit) {
   if (!inherits(fit, "brcal_fit")) {
     return(c(settings, groups = \() nrow(fit$groups) == nrow(fit$results)))
   }
-  c(
-    settings,
+  c(settings, binary_fit_tests(fit))
+}
+
+binary_fit_tests <- function(fit) {
+  list(
     epsilon = \() is_number(fit$epsilon),
     classes = \() length(names(fit$classes)) == 2 && sum(fit$classes) == 1,
     results = \() {

@@ -42,9 +42,9 @@ compare <- function(work, most, ...) {
 # In a new process, which has no freed memory to use again.
 extra_megabytes <- function(make_rows, fit) {
   callr::r(function(make_rows, fit, peak_growth) {
-    rows <- eval(make_rows)
+    inputs <- list(rows = eval(make_rows))
     library(BRcal)
-    growth <- peak_growth(result <- eval(fit))
+    growth <- peak_growth(result <- eval(fit, inputs))
     growth - as.double(object.size(result)) / 2^20
   }, list(make_rows, fit, peak_growth))
 }

@@ -83,8 +83,8 @@ classes, for a matrix curve, and where the likelihood has no unique maximum.
 }
 
 The \code{status} has two more troubles: \verb{absent class}, when a class never happened, and \code{failed},
-when a group's fit did not converge. Summaries, lazy tables, \code{\link[=net_benefit]{net_benefit()}},
-\code{\link[=monitor_calibration]{monitor_calibration()}}, intervals and the other curves take one column of predictions only.
+when a group's fit did not converge. Summaries and lazy tables take one column of predictions
+only. \code{\link[=net_benefit]{net_benefit()}}, \code{\link[=monitor_calibration]{monitor_calibration()}}, intervals and the other curves take one or two.
 }
 
 \examples{

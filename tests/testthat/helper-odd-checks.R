@@ -46,13 +46,20 @@ check_odd_case <- function(case, draws) {
   check_odd_scores(results, used)
   check_odd_fit(results, case, used)
   check_odd_others(results, case, on_rows, used)
-  if (is.null(rows[["g"]]) && is.null(case$settings$weights)) {
-    sets <- split(used, used$set)
-    for (i in seq_along(sets)) {
-      check_odd_classics(results$scores[i, ], results$path[i, ], case, sets[[i]], draws && i == 1)
-    }
+  check_odd_sets(results, case, used, draws)
+  if (draws) check_odd_plots(results)
+}
+
+# The classic functions take one plain set at a time.
+check_odd_sets <- function(results, case, used, draws) {
+  sets <- if (is.null(used[["g"]]) && is.null(case$settings$weights)) split(used, used$set)
+  for (i in seq_along(sets)) {
+    check_odd_classics(results$scores[i, ], results$path[i, ], case, sets[[i]], draws && i == 1)
   }
-  for (result in if (draws) results[c("fit", "path", "folds", "benefit", "plot")]) {
+}
+
+check_odd_plots <- function(results) {
+  for (result in results[c("fit", "path", "folds", "benefit", "plot")]) {
     attempt(ggplot2::ggplot_build(if (inherits(result, "gg")) result else autoplot(result)))
   }
 }
@@ -62,16 +69,14 @@ is_near <- function(got, wanted, tolerance = 1e-6) {
 }
 
 check_odd_scores <- function(results, used) {
+  x <- used$x
+  y <- used$events
   mean_of <- function(values) sum(used$weight * values) / sum(used$weight)
   pooled <- function(values) sum(results$scores$n * values) / sum(results$scores$n)
   stopifnot(
     n = is_near(c(sum(results$scores$n), sum(results$bins$n)), sum(used$weight)),
-    brier = is_near(
-      pooled(results$scores$brier), with(used, mean_of(events * (1 - x)^2 + (1 - events) * x^2))
-    ),
-    benefit = is_near(
-      pooled(results$benefit$net_benefit), with(used, mean_of((x >= 0.25) * (4 * events - 1) / 3))
-    ),
+    brier = is_near(pooled(results$scores$brier), mean_of(y * (1 - x)^2 + (1 - y) * x^2)),
+    benefit = is_near(pooled(results$benefit$net_benefit), mean_of((x >= 0.25) * (4 * y - 1) / 3)),
     posterior = results$scores$posterior >= 0 & results$scores$posterior <= 1
   )
 }

@@ -206,6 +206,8 @@ test_that("two columns give the binary result", {
 })
 
 test_that("caret's output goes in as it is", {
+  # Loading caret asks the system for its time zone, which warns in a container.
+  withr::local_envvar(TZ = "UTC")
   skip_if_not_installed("caret")
   withr::local_seed(1)
   for (kept in list(levels(iris$Species), c("versicolor", "virginica"))) {
