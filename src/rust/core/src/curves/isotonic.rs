@@ -1,9 +1,10 @@
 //! The isotonic fit: level steps, joined by straight lines and level beyond its ends.
 
 use crate::curves::ends::RANGE;
+use crate::data::blocks::Block;
 use crate::data::nodes::Node;
 use crate::data::predictions::Scale;
-use crate::data::ranks::{Block, Ranking};
+use crate::data::ranks::Ranking;
 use crate::data::rows::Rows;
 use crate::data::summary::Summary;
 use crate::llo::fit::Fit;

@@ -1,6 +1,7 @@
 //! Rows of binary outcomes, and every pass over them.
 
 pub mod bin;
+pub mod blocks;
 pub mod census;
 pub mod coding;
 pub mod column;

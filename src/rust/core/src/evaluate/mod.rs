@@ -6,6 +6,7 @@ pub mod class_crossval;
 pub mod class_folds;
 mod class_tally;
 pub mod crossval;
+mod dealing;
 pub mod deciles;
 pub mod folds;
 pub mod gaps;

@@ -3,7 +3,8 @@
 use std::f64::consts::PI;
 
 use crate::curves::smoother::Smoother;
-use crate::data::ranks::{Block, Ranking, isotonic};
+use crate::data::blocks::{Block, isotonic};
+use crate::data::ranks::Ranking;
 use crate::llo::fit::Fit;
 use crate::numeric::error::Result;
 use crate::numeric::interval::Interval;
