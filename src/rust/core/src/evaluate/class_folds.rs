@@ -42,10 +42,11 @@ fn deal(all: &Observations, rows: &[u32], plan: Plan, work: &Work) -> Result<Vec
     let weights = all.weights.map(|weights| picked(weights, rows));
     let clusters = all.clusters.map(|clusters| picked(clusters, rows));
     let units = if all.are_counts() { Units::Repeats } else { Units::Rows };
+    let zeros = vec![0.0; rows.len()];
     let stand_ins = Rows {
         x: &numbers,
         scale: Scale::LogOdds,
-        y: Outcomes::Shares(&vec![0.0; rows.len()]),
+        y: Outcomes::Shares(&zeros),
         weights: weights.as_deref(),
         units: clusters.as_deref().map_or(units, Units::Clusters),
         epsilon: 0.0,
