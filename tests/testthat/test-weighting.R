@@ -136,3 +136,12 @@ test_that("held-out scores and their errors follow the clusters", {
   result <- validate_recalibration(y ~ x, repeated, folds = fold, cluster = game)
   expect_equal(c(result$brier_change[3], result$brier_se[3]), c(mean(change), error))
 })
+
+test_that("a robust variance that is zero does not round below it", {
+  rows <- data.frame(x = c(0.7277328, plogis(-5:5 / 3)), y = 1 / 3, w = 0.003687805, g = 1:12)
+  fit <- suppressWarnings(
+    recalibrate(y ~ x, rows, weights = "w", weighting = "sampling", by = "g", curve = "shift")
+  )
+  errors <- expect_no_warning(tidy(fit))$std.error
+  expect_equal(errors, rep(0, 24), tolerance = 1e-6)
+})
