@@ -78,7 +78,7 @@ compare(
 rm(wide)
 leave_one_out <- function(n) validate_recalibration(y ~ x, large[seq_len(n), ], folds = n)
 compare(
-  "Leaving one out of 8,000 rows / of 2,000", 8, leave_one_out(8000), leave_one_out(2000),
+  "Leaving one out of 16,000 rows / of 4,000", 8, leave_one_out(16000), leave_one_out(4000),
   rounds = 2
 )
 compare(
