@@ -145,3 +145,14 @@ test_that("a robust variance that is zero does not round below it", {
   errors <- expect_no_warning(tidy(fit))$std.error
   expect_equal(errors, rep(0, 24), tolerance = 1e-6)
 })
+
+test_that("with sampling weights, it takes a smaller p to call the shape wrong", {
+  withr::local_seed(728)
+  z <- rnorm(20000, -4)
+  y <- rbinom(20000, 1, plogis(z))
+  rows <- data.frame(x = plogis(z), y, w = ifelse(y == 1, 1, 1 / 0.03))
+  rows <- rows[y == 1 | runif(20000) < 0.03, ]
+  fit <- recalibrate(y ~ x, rows, "mle", weights = "w", weighting = "sampling")
+  expect_lt(glance(fit)$shape_p, 0.001)
+  expect_no_match(capture.output(fit), "shape is wrong")
+})

@@ -25,6 +25,8 @@ pub struct ShapeTest {
     /// The share of LLO's log loss that the spline saves.
     pub gain: f64,
     pub degrees_of_freedom: usize,
+    /// The p below which the gain is sure.
+    level: f64,
 }
 
 impl ShapeTest {
@@ -54,12 +56,14 @@ impl ShapeTest {
         let cap = effect_at(&bent).map_or(f64::INFINITY, |effect| 2.0 * effect);
         let statistic = 2.0 * saved / effect_at(&line)?.min(cap);
         let p = upper_tail(statistic, degrees_of_freedom as f64, fit.sandwich.degrees());
-        Some(Self { p, gain: saved / line.value, degrees_of_freedom })
+        // An estimated design effect makes the smallest p several times too common.
+        let level = if fit.sandwich.degrees().is_finite() { 0.0001 } else { 0.001 };
+        Some(Self { p, gain: saved / line.value, degrees_of_freedom, level })
     }
 
     /// Whether the gain is both sure and large enough to matter.
     pub fn is_wrong(&self) -> bool {
-        self.p < 0.001 && self.gain >= 0.001
+        self.p < self.level && self.gain >= 0.001
     }
 }
 
