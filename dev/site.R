@@ -4,6 +4,7 @@
 for_site <- function(lines) {
   lines <- gsub("]\\((\\.\\./)?vignettes/([^)]+)\\.Rmd", "](articles/\\2.html", lines)
   lines <- gsub("](../README.md", "](index.html", lines, fixed = TRUE)
+  lines <- gsub("](NEWS.md", "](news/index.html", lines, fixed = TRUE)
   gsub("]\\((\\.\\./)?(docs/|inst/)?", "](", lines)
 }
 
