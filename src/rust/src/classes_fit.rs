@@ -6,7 +6,7 @@
 //! A missing or invalid prediction in a row that is used gives the failure "predictions". A group
 //! that is `empty`, or whose fit `failed` to converge, is NA throughout.
 
-use brcal_core::classes::fit::{Scores, Verdict};
+use brcal_core::classes::fit::Verdict;
 use brcal_core::classes::recalibration::{Family, Point, Recalibration, Request, recalibrate};
 use brcal_core::evaluate::class_crossval::{Folds, Validation, cross_validate};
 use brcal_core::numeric::error::{Error, Result};
@@ -18,6 +18,7 @@ use crate::session::{Session, respond};
 use crate::table::{Record, record, table};
 use crate::validate::held_out_record;
 use crate::values::Fields;
+use crate::verdict::scores_record;
 
 enum Answer<T> {
     Solved(T),
@@ -161,16 +162,6 @@ fn verdict_record(verdict: Option<&Verdict>) -> Record {
         constant: flag(|v| v.shape.is_constant),
         immovable: flag(|v| v.shape.is_immovable),
         reversed: flag(|v| v.is_reversed),
-    }
-}
-
-fn scores_record(scores: Option<Scores>) -> Record {
-    let value = |field: fn(Scores) -> f64| scores.map_or(f64::NAN, field);
-    record! {
-        boldness: value(|scores| scores.boldness),
-        posterior: value(|scores| scores.posterior),
-        brier: value(|scores| scores.brier),
-        log_loss: value(|scores| scores.log_loss),
     }
 }
 

@@ -47,6 +47,16 @@ pub fn shape_record(test: Option<ShapeTest>) -> Record {
     }
 }
 
+pub fn scores_record(scores: Option<Scores>) -> Record {
+    let value = |field: fn(Scores) -> f64| scores.map_or(f64::NAN, field);
+    record! {
+        boldness: value(|scores| scores.boldness),
+        posterior: value(|scores| scores.posterior),
+        brier: value(|scores| scores.brier),
+        log_loss: value(|scores| scores.log_loss),
+    }
+}
+
 /// An adjustment, with the scores of the predictions that it gives.
 pub fn point_record(adjustment: Adjustment, scores: Scores) -> Record {
     record! {
@@ -54,9 +64,6 @@ pub fn point_record(adjustment: Adjustment, scores: Scores) -> Record {
         level: adjustment.level,
         tau: adjustment.tau(),
         gamma: adjustment.gamma,
-        boldness: scores.boldness,
-        posterior: scores.posterior,
-        brier: scores.brier,
-        log_loss: scores.log_loss,
     }
+    .and(scores_record(Some(scores)))
 }

@@ -8,6 +8,7 @@ use crate::classes::mle::{best, best_flat};
 use crate::classes::sample::Sample;
 use crate::classes::shape::Shape;
 use crate::classes::spread::Spread;
+use crate::llo::scores::Scores;
 use crate::numeric::error::Result;
 use crate::numeric::math::{logistic, logit, standard_deviation};
 use crate::numeric::tails::CHI_SQUARED_1_AT_0_999;
@@ -43,15 +44,6 @@ pub struct Verdict {
     pub shape: Shape,
     /// Whether γ is negative with p < 0.001, by the likelihood ratio test against γ = 0.
     pub is_reversed: bool,
-}
-
-#[derive(Clone, Copy, Debug)]
-pub struct Scores {
-    pub boldness: f64,
-    pub posterior: f64,
-    /// Half the mean squared distance from the outcome, so that it lies in [0, 1].
-    pub brier: f64,
-    pub log_loss: f64,
 }
 
 impl<'a> Fit<'a> {

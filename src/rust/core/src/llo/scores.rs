@@ -8,6 +8,7 @@ use crate::numeric::math::Sigmoid;
 pub struct Scores {
     pub boldness: f64,
     pub posterior: f64,
+    /// With several classes, half the mean squared distance from the outcome, so within [0, 1].
     pub brier: f64,
     pub log_loss: f64,
 }
