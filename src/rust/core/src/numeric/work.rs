@@ -1,11 +1,12 @@
 //! Threads, cancellation and progress.
 
 use std::cell::RefCell;
+use std::collections::BTreeMap;
 use std::ops::Range;
 use std::rc::Rc;
-use std::sync::OnceLock;
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
 use std::sync::mpsc::{RecvTimeoutError, channel};
+use std::sync::{Mutex, OnceLock};
 use std::time::Duration;
 
 use rayon::prelude::*;
@@ -49,22 +50,38 @@ impl Work {
         results.into_iter().collect()
     }
 
-    /// Hands `task(0)`, `task(1)`, … to `absorb` in that order, holding only a few at a time.
+    /// Hands `task(0)`, `task(1)`, … to `absorb` in that order, holding only those that finish early.
+    /// No thread waits for another, since waking one can take longer than a task.
     pub(crate) fn fold<T: Send>(
         &self,
         count: usize,
         task: impl Fn(usize) -> Result<T> + Sync,
-        mut absorb: impl FnMut(T),
+        absorb: impl FnMut(T) + Send,
     ) -> Result<()> {
-        let meter = self.meter(count);
-        let wave = if self.parallel { 4 * rayon::current_num_threads() } else { 1 };
-        for first in (0..count).step_by(wave) {
-            for result in self.map(first..count.min(first + wave), &task)? {
-                absorb(result);
-                meter.advance();
+        let (meter, started) = (self.meter(count), AtomicUsize::new(0));
+        let queue = Mutex::new((0, BTreeMap::new(), absorb));
+        let threads = if self.parallel { rayon::current_num_threads().min(count) } else { 1 };
+        self.map(0..threads, |_| {
+            loop {
+                let step = started.fetch_add(1, Relaxed);
+                if step >= count {
+                    return Ok(());
+                }
+                let result = self.check().and_then(|()| task(step));
+                if result.is_err() {
+                    started.store(count, Relaxed);
+                }
+                // Only a panic poisons the lock, and that is passed on anyway.
+                let (next, early, absorb) = &mut *queue.lock().map_err(|_| Error::Cancelled)?;
+                early.insert(step, result);
+                while let Some(result) = early.remove(next) {
+                    absorb(result?);
+                    *next += 1;
+                    meter.advance();
+                }
             }
-        }
-        Ok(())
+        })
+        .map(drop)
     }
 
     pub(crate) fn sort<T: Ord + Send>(&self, items: &mut [T]) -> Result<()> {
@@ -171,4 +188,32 @@ fn pool(threads: usize) -> Result<Rc<ThreadPool>> {
 #[inline(always)]
 pub fn runs(count: usize, length: usize) -> impl Iterator<Item = Range<usize>> {
     (0..count).step_by(length).map(move |start| start..count.min(start + length))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn folded(task: impl Fn(usize) -> Result<usize> + Sync) -> Result<Vec<usize>> {
+        let job = |work: &Work| {
+            let mut steps = Vec::new();
+            work.fold(200, &task, |step| steps.push(step)).map(|()| steps)
+        };
+        supervise(Some(4), job, |_| true)
+    }
+
+    #[test]
+    fn a_fold_keeps_the_order_and_the_earliest_error() {
+        let late = |step: usize| {
+            std::thread::sleep(Duration::from_millis(if step % 50 == 7 { 20 } else { 0 }));
+            step
+        };
+        assert_eq!(folded(|step| Ok(late(step))).unwrap(), (0..200).collect::<Vec<_>>());
+        let failing = folded(|step| match late(step) {
+            57 => Err(Error::Changed),
+            58.. => Err(Error::InvalidPredictions),
+            step => Ok(step),
+        });
+        assert!(matches!(failing, Err(Error::Changed)));
+    }
 }
