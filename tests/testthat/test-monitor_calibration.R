@@ -108,3 +108,16 @@ test_that("a fit's predictions can be watched, and the chart drawn", {
   local_device()
   expect_silent(plot(result))
 })
+
+test_that("the largest change is exact on extreme scores, with or without weights", {
+  z <- rep(c(-800, -30, -1e-3, 0, 2, 30, 800), 100)
+  rows <- data.frame(z, y = as.double(z > 1 | seq_along(z) == 2), week = 1, w = 1)
+  log_likelihood <- function(u) sum(plogis(ifelse(rows$y == 1, u, -u), log.p = TRUE))
+  moved <- list(z + log(1e6), z - log(1e6), z * 1e6, z / 1e6)
+  gains <- vapply(moved, log_likelihood, 0) - log_likelihood(z)
+  expected <- max(gains) + log(mean(exp(gains - max(gains))))
+  for (weights in list(NULL, rows$w)) {
+    result <- monitor_calibration(y ~ plogis(z), rows, "week", change = 1e6, weights = weights)
+    expect_equal(result$log_evidence, expected, tolerance = 1e-12)
+  }
+})

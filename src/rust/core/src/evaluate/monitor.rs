@@ -3,7 +3,7 @@
 use crate::data::rows::{Rows, TILE_ROWS, Tile};
 use crate::llo::adjustment::Adjustment;
 use crate::numeric::error::Result;
-use crate::numeric::math::{at_least, at_most, exp_negative, ln_1p_unit, logistic};
+use crate::numeric::math::{at_least, at_most, exp_negative, ln};
 use crate::numeric::moments::lane_sum;
 use crate::numeric::work::Work;
 
@@ -39,15 +39,21 @@ impl Period {
     }
 }
 
+/// At log odds u, a row's loss is max(u, 0) − y·u + ln(1 + exp(−|u|)). An alternative only shifts or
+/// only scales, so its linear part follows from that of the predictions as they stand.
 fn block_sums(rows: &Rows, alternatives: &[Adjustment]) -> Result<Vec<f64>> {
     let mut sums = vec![0.0; 4 + alternatives.len()];
+    let [mut p, mut odds, mut finite, mut movable, mut factors] = [[0.0; TILE_ROWS]; 5];
+    let is_unweighted = rows.weights.is_none();
     rows.each_tile(
         #[inline(always)]
-        |tile| {
-            let Tile { z, y, weight, .. } = tile;
-            let (mut p, mut finite, mut movable) = (*z, *z, *weight);
+        |Tile { z, y, weight, .. }| {
             for i in 0..TILE_ROWS {
-                p[i] = logistic(z[i]);
+                odds[i] = exp_negative(z[i].abs());
+            }
+            for i in 0..TILE_ROWS {
+                factors[i] = 1.0 + odds[i];
+                p[i] = (if z[i] < 0.0 { odds[i] } else { 1.0 }) / factors[i];
                 finite[i] = if z[i].is_infinite() { 0.0 } else { z[i] };
                 movable[i] = if z[i].is_infinite() { 0.0 } else { weight[i] };
             }
@@ -55,40 +61,60 @@ fn block_sums(rows: &Rows, alternatives: &[Adjustment]) -> Result<Vec<f64>> {
             sums[1] += lane_sum::<TILE_ROWS>(|i| weight[i] * y[i]);
             sums[2] += lane_sum::<TILE_ROWS>(|i| weight[i] * p[i]);
             sums[3] += lane_sum::<TILE_ROWS>(|i| (weight[i] - movable[i]) * (y[i] - p[i]).abs());
-            let is_unweighted = rows.weights.is_none();
-            let as_given = loss(Adjustment::IDENTITY, [&finite, y, &movable], is_unweighted);
-            for (sum, &alternative) in sums[4..].iter_mut().zip(alternatives) {
-                *sum += as_given - loss(alternative, [&finite, y, &movable], is_unweighted);
+
+            let z = &finite;
+            let events = lane_sum::<TILE_ROWS>(|i| movable[i] * y[i]);
+            let linear =
+                lane_sum::<TILE_ROWS>(|i| movable[i] * (at_least(z[i], 0.0) - y[i] * z[i]));
+            let curved = sum_of_logs(&mut factors, &movable, is_unweighted);
+            for (sum, alternative) in sums[4..].iter_mut().zip(alternatives) {
+                let (tau, gamma) = (alternative.tau(), alternative.gamma);
+                if gamma == 1.0 {
+                    // 1 + exp(z + τ), divided by exp(max(z, 0)).
+                    let delta = tau.exp();
+                    for i in 0..TILE_ROWS {
+                        factors[i] =
+                            if z[i] > 0.0 { odds[i] + delta } else { 1.0 + delta * odds[i] };
+                    }
+                } else {
+                    for i in 0..TILE_ROWS {
+                        factors[i] = 1.0 + exp_negative(at_most(gamma * z[i].abs(), 345.0));
+                    }
+                }
+                let gain = curved - sum_of_logs(&mut factors, &movable, is_unweighted);
+                *sum += (1.0 - gamma) * linear + tau * events + gain;
             }
         },
     )?;
     Ok(sums)
 }
 
-/// The loss is max(u, 0) − y·u + ln(1 + exp(−|u|)). Where each weight is 0 or 1, one logarithm of
-/// a product serves the whole tile.
+/// Σ w·ln(factor), for factors from 1e-6 to 1e6, which it overwrites. Where each weight is 0 or 1,
+/// the logarithm of a product serves sixteen rows.
 #[inline(always)]
-fn loss(at: Adjustment, [z, y, weight]: [&[f64; TILE_ROWS]; 3], is_unweighted: bool) -> f64 {
-    let (mut linear, mut small) = (*z, *z);
-    for i in 0..TILE_ROWS {
-        let u = at.at(z[i]);
-        linear[i] = at_least(u, 0.0) - y[i] * u;
-        small[i] = exp_negative(at_most(u.abs(), 345.0));
-    }
-    let mut curved = 0.0;
-    if is_unweighted {
-        let mut products = [1.0; 8];
-        for (small, weight) in small.chunks_exact(8).zip(weight.chunks_exact(8)) {
-            (0..8).for_each(|lane| products[lane] *= 1.0 + weight[lane] * small[lane]);
+fn sum_of_logs(
+    factors: &mut [f64; TILE_ROWS],
+    weights: &[f64; TILE_ROWS],
+    is_unweighted: bool,
+) -> f64 {
+    if !is_unweighted {
+        for factor in factors.iter_mut() {
+            *factor = ln(*factor);
         }
-        curved = products.iter().product::<f64>().ln();
-    } else {
-        (0..TILE_ROWS).for_each(
-            #[inline(always)]
-            |i| linear[i] += ln_1p_unit(small[i]),
-        );
+        return lane_sum::<TILE_ROWS>(|i| weights[i] * factors[i]);
     }
-    curved + lane_sum::<TILE_ROWS>(|i| weight[i] * linear[i])
+    for (factor, &weight) in factors.iter_mut().zip(weights) {
+        *factor = if weight > 0.0 { *factor } else { 1.0 };
+    }
+    for half in [2, 4, 8, 16].map(|parts| TILE_ROWS / parts) {
+        for i in 0..half {
+            factors[i] *= factors[i + half];
+        }
+    }
+    for product in &mut factors[..TILE_ROWS / 16] {
+        *product = ln(*product);
+    }
+    factors[..TILE_ROWS / 16].iter().sum()
 }
 
 /// The logarithm of each alternative's statistic R, which starts at 0.
