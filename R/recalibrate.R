@@ -143,9 +143,7 @@ fit_results <- function(answer, chosen, status) {
     !!!chosen[c("pivot", "level", "tau", "gamma")],
     mle_tau = answer$mle$tau,
     mle_gamma = answer$mle$gamma,
-    # A robust variance of zero can round to just below it.
-    tau_variance = pmax(answer$mle$tau_variance, 0), covariance = answer$mle$covariance,
-    gamma_variance = pmax(answer$mle$gamma_variance, 0),
+    !!!answer$mle[c("tau_variance", "covariance", "gamma_variance")],
     !!!answer$mle[c("tau_inflation", "gamma_inflation", "degrees", "curve_df")],
     !!!unlist(lapply(c("posterior", "boldness", "brier", "log_loss"), before_after), FALSE),
     log_likelihood = -chosen$log_loss * answer$verdict$n_effective,

@@ -137,13 +137,18 @@ test_that("held-out scores and their errors follow the clusters", {
   expect_equal(c(result$brier_change[3], result$brier_se[3]), c(mean(change), error))
 })
 
-test_that("a robust variance that is zero does not round below it", {
+test_that("a robust variance is not below zero, nor zero for want of rows", {
   rows <- data.frame(x = c(0.7277328, plogis(-5:5 / 3)), y = 1 / 3, w = 0.003687805, g = 1:12)
-  fit <- suppressWarnings(
-    recalibrate(y ~ x, rows, weights = "w", weighting = "sampling", by = "g", curve = "shift")
-  )
-  errors <- expect_no_warning(tidy(fit))$std.error
-  expect_equal(errors, rep(0, 24), tolerance = 1e-6)
+  errors <- function(rows) {
+    fit <- suppressWarnings(
+      recalibrate(y ~ x, rows, "mle", weights = "w", weighting = "sampling", by = "g",
+                  curve = "shift")
+    )
+    deltas <- subset(expect_no_warning(tidy(fit)), term == "delta")
+    deltas$std.error / deltas$mle
+  }
+  expect_equal(errors(rbind(rows, rows, rows)), rep(0, 12), tolerance = 1e-6)
+  expect_equal(errors(rows), rep(1 / sqrt(1 / 3 * 2 / 3), 12))
 })
 
 test_that("with sampling weights, it takes a smaller p to call the shape wrong", {

@@ -17,7 +17,7 @@ use crate::llo::resolution::{Precision, check_resolution};
 use crate::llo::sandwich::{Map, Model, Sandwich, score_variance};
 use crate::numeric::error::Result;
 use crate::numeric::interval::Interval;
-use crate::numeric::math::{logistic, logit, standard_deviation};
+use crate::numeric::math::{at_least, logistic, logit, standard_deviation};
 use crate::numeric::tails::CHI_SQUARED_1_AT_0_999;
 
 pub struct Fit<'a> {
@@ -109,7 +109,9 @@ impl<'a> Fit<'a> {
             terms.fill(dot(direction, [1.0, z - estimate.pivot]));
             estimate.at(z)
         };
-        self.score_variance(1, &model).map_or(information, |meat| meat[0]) / information.powi(2)
+        // As in the sandwich, one or two units say too little of the variance between them.
+        let meat = self.score_variance(1, &model).filter(|_| self.sandwich.units > 2.0);
+        meat.map_or(information, |meat| at_least(meat[0], 0.0)) / information.powi(2)
     }
 
     /// The variance of the sum of `term` over the nodes and the exact 0s and 1s. Its mean is zero.

@@ -8,7 +8,7 @@ use crate::llo::adjustment::{Pair, dot};
 use crate::llo::loss::Loss;
 use crate::llo::mle::{Mle, Shape};
 use crate::numeric::error::Result;
-use crate::numeric::math::residual;
+use crate::numeric::math::{at_least, residual};
 use crate::numeric::tails::weighted_chi_squared_tail;
 
 /// The variance of the scores, against what independent counts would give.
@@ -88,7 +88,10 @@ impl Sandwich {
             axes.map(|[level, gamma]| level - estimate.at.pivot * gamma),
             axes.map(|axis| axis[1]),
         ];
-        loadings.map(|left| loadings.map(|right| dot(left, self.meat.map(|row| dot(row, right)))))
+        let entry =
+            |i: usize, j: usize| dot(loadings[i], self.meat.map(|row| dot(row, loadings[j])));
+        // A variance of zero can round to just below it.
+        [[at_least(entry(0, 0), 0.0), entry(0, 1)], [entry(1, 0), at_least(entry(1, 1), 0.0)]]
     }
 
     /// How many times their variances under the model those of τ and γ are.
