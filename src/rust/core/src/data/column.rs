@@ -2,6 +2,8 @@
 
 use std::ops::Range;
 
+use crate::numeric::simd::fetch_ahead;
+
 /// R's missing integer.
 const MISSING: i32 = i32::MIN;
 
@@ -58,6 +60,16 @@ impl Column<'_> {
             Self::Words(values, missing) => {
                 fill(into, values, |v| (v as u64, v == missing), convert)
             }
+        }
+    }
+
+    #[inline(always)]
+    pub fn fetch_ahead(&self) {
+        match *self {
+            Self::Bytes(values) => fetch_ahead(values),
+            Self::Integers(values) => fetch_ahead(values),
+            Self::Doubles(values) => fetch_ahead(values),
+            Self::Words(values, _) => fetch_ahead(values),
         }
     }
 

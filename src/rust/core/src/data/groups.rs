@@ -1,9 +1,12 @@
 //! Which group each row is in, and the rows gathered by group.
 
+use std::ops::Range;
+
 use crate::data::column::Column;
 use crate::data::rows::{Outcomes, Rows, Units};
 use crate::numeric::error::Result;
-use crate::numeric::partition::{Partition, ranges};
+use crate::numeric::partition::{NO_PART, Partition, copied, ranges};
+use crate::numeric::simd::vectorized;
 use crate::numeric::work::Work;
 
 /// Codes and groups count from 1, as in R. A missing one leaves the row out.
@@ -23,8 +26,18 @@ impl<'a> Index<'a> {
         (group > 0).then(|| group as usize - 1)
     }
 
-    pub fn partition(self, work: &Work) -> Result<Partition<impl Fn(usize) -> Option<usize> + 'a>> {
-        Partition::new(self.codes.len(), self.count, move |row| self.group_of(row), work)
+    pub fn partition(self, work: &Work) -> Result<Partition<'a>> {
+        // With a last entry for every missing code, the look-up needs no branch.
+        let part = |&group: &i32| if group > 0 { group as u32 - 1 } else { NO_PART };
+        let table: Vec<u32> = self.groups.iter().map(part).chain([NO_PART]).collect();
+        let parts_of = move |rows: Range<usize>, parts: &mut [u32]| {
+            let table = table.as_slice();
+            for (part, &code) in parts.iter_mut().zip(&self.codes[rows]) {
+                *part = table[(code as usize).wrapping_sub(1).min(table.len() - 1)];
+            }
+            Ok(())
+        };
+        Partition::new(self.codes.len(), self.count, parts_of, work)
     }
 }
 
@@ -41,17 +54,21 @@ pub struct Gathered<'a> {
 }
 
 impl<'a> Gathered<'a> {
-    pub fn new(
-        rows: &Rows<'a>,
-        partition: &Partition<impl Fn(usize) -> Option<usize> + Sync>,
-        work: &Work,
-    ) -> Result<Self> {
-        let numbers = |column: &[f64]| partition.arrange(|row| column[row], work);
+    pub fn new(rows: &Rows<'a>, partition: &Partition, work: &Work) -> Result<Self> {
+        let numbers = |column: &[f64]| partition.arrange(copied(column), work);
         let (events, shares) = match rows.y {
             Outcomes::Shares(shares) => (Vec::new(), Some(numbers(shares)?)),
             Outcomes::Labels(labels, event) => {
-                let flag = |row| labels.get(row).map_or(u8::MAX, |bits| u8::from(bits == event));
-                (partition.arrange(flag, work)?, None)
+                let flag =
+                    |bits, is_missing| if is_missing { u8::MAX } else { u8::from(bits == event) };
+                let flags = |rows, flags: &mut [u8]| {
+                    vectorized(
+                        #[inline(always)]
+                        || labels.slice(rows).load(flags, flag),
+                    );
+                    Ok(())
+                };
+                (partition.arrange(flags, work)?, None)
             }
         };
         Ok(Self {
@@ -61,7 +78,7 @@ impl<'a> Gathered<'a> {
             shares,
             weights: rows.weights.map(numbers).transpose()?,
             clusters: match rows.units {
-                Units::Clusters(codes) => Some(partition.arrange(|row| codes[row], work)?),
+                Units::Clusters(codes) => Some(partition.arrange(copied(codes), work)?),
                 _ => None,
             },
             ends: partition.ends.clone(),

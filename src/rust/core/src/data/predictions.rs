@@ -2,6 +2,7 @@
 
 use crate::numeric::interval::Interval;
 use crate::numeric::math::{at_least, at_most, log_of_reduced, logistic, logit, reduced_odds};
+use crate::numeric::simd::fetch_ahead;
 
 /// The largest finite log odds that a fit takes. Sums of their squares must not overflow.
 pub const LARGEST_LOG_ODDS: f64 = 1e100;
@@ -40,6 +41,11 @@ impl Reading {
         Self { scale, limits: if scale == Scale::LogOdds { limits.map(logit) } else { limits } }
     }
 
+    /// Loads the values on their own scale, as if they were log odds already.
+    pub fn unconverted(self) -> Self {
+        Self { scale: Scale::LogOdds, ..self }
+    }
+
     #[inline(always)]
     pub fn clamped(self, x: f64) -> f64 {
         at_most(at_least(x, self.limits.low), self.limits.high)
@@ -69,6 +75,7 @@ impl Reading {
     #[inline(always)]
     pub fn load(self, x: &[f64], z: &mut [f64]) {
         const STEP: usize = 128;
+        fetch_ahead(x);
         if self.scale == Scale::LogOdds {
             return z.iter_mut().zip(x).for_each(|(z, &x)| *z = self.clamped(x));
         }

@@ -4,11 +4,11 @@ use std::ops::Range;
 
 use crate::data::blocks::{Block, isotonic};
 use crate::data::predictions::{Reading, Scale};
-use crate::data::rows::{BLOCK_ROWS, Row, Rows};
+use crate::data::rows::{BLOCK_ROWS, Row, Rows, TILE_ROWS, Tile};
 use crate::numeric::error::Result;
-use crate::numeric::partition::{Partition, ranges, split};
+use crate::numeric::partition::{Fill, NO_PART, Partition, one_by_one, ranges, split};
 use crate::numeric::sort::{Buckets, from_ordered_bits, ordered_bits, sort_bucket};
-use crate::numeric::work::Work;
+use crate::numeric::work::{Work, runs};
 
 pub struct Ranking {
     pub reading: Reading,
@@ -27,52 +27,32 @@ impl Ranking {
     }
 
     pub fn of_parts(parts: &[Rows], work: &Work) -> Result<Self> {
-        if let [rows] = parts {
-            return Self::of_rows(
-                rows,
-                rows.count(),
-                #[inline(always)]
-                |i| rows.row(i),
-                work,
-            );
-        }
-        let row = |mut i: usize| {
-            for rows in parts {
-                match i.checked_sub(rows.count()) {
-                    Some(rest) => i = rest,
-                    None => return rows.row(i),
-                }
-            }
-            None
-        };
-        Self::of_rows(&parts[0], parts.iter().map(Rows::count).sum(), row, work)
-    }
-
-    fn of_rows(
-        like: &Rows,
-        count: usize,
-        row: impl Fn(usize) -> Option<Row> + Sync,
-        work: &Work,
-    ) -> Result<Self> {
-        let buckets = Buckets::new(count, |i| row(i).map(|row| ordered_bits(row.x)));
-        let mut places = vec![0; count];
-        work.map(
-            places.chunks_mut(BLOCK_ROWS).zip((0..).step_by(BLOCK_ROWS)),
-            |(places, start)| {
-                for (place, i) in places.iter_mut().zip(start..) {
-                    *place = row(i).map_or(0, |row| 1 + buckets.of(ordered_bits(row.x)) as u16);
-                }
-                Ok(())
+        let (like, count) = (&parts[0], parts.iter().map(Rows::count).sum());
+        let buckets = Buckets::new(count, |i| row_among(parts, i).map(|row| ordered_bits(row.x)));
+        // Counting from 1, with 0 for a row to skip.
+        let places_of = of_rows(
+            parts,
+            #[inline(always)]
+            |Row { x, weight, .. }| {
+                if weight > 0.0 { 1 + buckets.of(ordered_bits(x)) as u16 } else { 0 }
             },
-        )?;
-        let bucket_of = |i: usize| usize::from(places[i]).checked_sub(1);
+        );
+        let mut places = vec![0; count];
+        work.map(runs(count, BLOCK_ROWS).zip(places.chunks_mut(BLOCK_ROWS)), |(rows, places)| {
+            places_of(rows, places)
+        })?;
+        let bucket_of = one_by_one(|i| u32::from(places[i]).checked_sub(1).unwrap_or(NO_PART));
         let partition = Partition::new(count, buckets.count, bucket_of, work)?;
         let ends = partition.ends.clone();
         let is_plain =
             like.scale == Scale::Probability && like.weights.is_none() && !like.y.are_fractional();
         if is_plain {
-            let packed = |row: Row| row.x.to_bits() << 1 | u64::from(row.y == 1.0);
-            let mut keys = partition.arrange(|i| row(i).map_or(0, packed), work)?;
+            let packed = of_rows(
+                parts,
+                #[inline(always)]
+                |row| row.x.to_bits() << 1 | u64::from(row.y == 1.0),
+            );
+            let mut keys = partition.arrange(packed, work)?;
             work.map(split(&mut keys, &ends), |keys| sort_bucket(keys, work))?;
             return Ok(Self { reading: like.reading(), keys, weights: None, ends });
         }
@@ -80,7 +60,7 @@ impl Ranking {
             let weights = [1.0 - row.y, row.y].map(|share| (share * row.weight).to_bits());
             [ordered_bits(row.x), weights[0], weights[1]]
         };
-        let mut entries = partition.arrange(|i| row(i).map_or([0; 3], entry), work)?;
+        let mut entries = partition.arrange(of_rows(parts, entry), work)?;
         work.map(split(&mut entries, &ends), |entries| work.sort(entries))?;
         let weights = entries.iter().map(|entry| [entry[1], entry[2]].map(f64::from_bits));
         let keys = entries.iter().map(|entry| entry[0]).collect();
@@ -140,6 +120,40 @@ impl Ranking {
             return Ok(self.ties().collect());
         }
         self.cut(&(1..count).map(|i| i as f64 / count as f64).collect::<Vec<_>>(), work)
+    }
+}
+
+/// The `i`th of the rows of all the parts.
+fn row_among(parts: &[Rows], mut i: usize) -> Option<Row> {
+    for rows in parts {
+        match i.checked_sub(rows.count()) {
+            Some(rest) => i = rest,
+            None => return rows.row(i),
+        }
+    }
+    None
+}
+
+/// Gives the `value` of each of the rows of all the parts. A row to skip is all zeros.
+fn of_rows<'a, T>(parts: &'a [Rows], value: impl Fn(Row) -> T + Sync + 'a) -> impl Fill<T> + 'a {
+    move |wanted: Range<usize>, values: &mut [T]| {
+        let mut first = 0;
+        for rows in parts {
+            let own = wanted.start.max(first)..wanted.end.min(first + rows.count());
+            if !own.is_empty() {
+                let values = &mut values[own.start - wanted.start..own.end - wanted.start];
+                rows.slice(own.start - first..own.end - first).each_tile_unconverted(
+                    #[inline(always)]
+                    |Tile { z, y, weight, start }| {
+                        for (slot, i) in values[*start..].iter_mut().zip(0..TILE_ROWS) {
+                            *slot = value(Row { x: z[i], y: y[i], weight: weight[i] });
+                        }
+                    },
+                )?;
+            }
+            first += rows.count();
+        }
+        Ok(())
     }
 }
 

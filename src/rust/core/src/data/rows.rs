@@ -26,11 +26,14 @@ impl Outcomes<'_> {
     #[inline(always)]
     pub fn load(&self, shares: &mut [f64]) {
         match *self {
-            Self::Labels(labels, event) => labels.load(
-                shares,
-                #[inline(always)]
-                |bits, is_missing| if is_missing { f64::NAN } else { f64::from(bits == event) },
-            ),
+            Self::Labels(labels, event) => {
+                labels.fetch_ahead();
+                labels.load(
+                    shares,
+                    #[inline(always)]
+                    |bits, is_missing| if is_missing { f64::NAN } else { f64::from(bits == event) },
+                );
+            }
             Self::Shares(given) => shares[..given.len()].copy_from_slice(given),
         }
     }
@@ -152,8 +155,18 @@ impl<'a> Rows<'a> {
 
     /// `visit` gets vector instructions if it is marked `#[inline(always)]`.
     #[inline(always)]
-    pub fn each_tile(&self, mut visit: impl FnMut(&Tile)) -> Result<()> {
-        let reading = self.reading();
+    pub fn each_tile(&self, visit: impl FnMut(&Tile)) -> Result<()> {
+        self.visit_tiles(self.reading(), visit)
+    }
+
+    /// The same, with the predictions on their own scale in `z`. The rows must have been checked.
+    #[inline(always)]
+    pub fn each_tile_unconverted(&self, visit: impl FnMut(&Tile)) -> Result<()> {
+        self.visit_tiles(self.reading().unconverted(), visit)
+    }
+
+    #[inline(always)]
+    fn visit_tiles(&self, reading: Reading, mut visit: impl FnMut(&Tile)) -> Result<()> {
         let mut tile =
             Tile { start: 0, z: [0.0; TILE_ROWS], y: [0.0; TILE_ROWS], weight: [0.0; TILE_ROWS] };
         for range in runs(self.count(), TILE_ROWS) {

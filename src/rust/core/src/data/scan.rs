@@ -1,5 +1,7 @@
 //! The pass that summarizes the rows.
 
+use std::sync::atomic::{Ordering, compiler_fence};
+
 use rustc_hash::FxHashMap;
 
 use crate::data::bin::Bin;
@@ -108,7 +110,9 @@ impl Cell {
     #[inline(always)]
     fn add(&mut self, z: f64, offset: f64, weight: f64) {
         add_point(&mut self.sums, offset, weight);
-        self.reach = [at_least(self.reach[0], -z), at_least(self.reach[1], z)];
+        // Else the compiler shuffles both updates into one vector, which is slower.
+        compiler_fence(Ordering::Release);
+        self.reach = [at_least(-z, self.reach[0]), at_least(z, self.reach[1])];
     }
 }
 

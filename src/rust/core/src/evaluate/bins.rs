@@ -6,7 +6,7 @@ use crate::data::predictions::Scale;
 use crate::data::rows::{Row, Rows, Units};
 use crate::numeric::error::Result;
 use crate::numeric::math::logistic;
-use crate::numeric::partition::Partition;
+use crate::numeric::partition::{NO_PART, Partition, one_by_one};
 use crate::numeric::work::Work;
 
 #[derive(Clone, Copy, Debug, Default)]
@@ -63,7 +63,7 @@ pub fn effective_sizes(
     if matches!(rows.units, Units::Repeats) {
         return Ok(bins.iter().map(|bin| bin.weight).collect());
     }
-    let bin_of = |i: usize| placed(rows, i, cuts).map(|(bin, ..)| bin);
+    let bin_of = one_by_one(|i| placed(rows, i, cuts).map_or(NO_PART, |(bin, ..)| bin as u32));
     let by_bin =
         Gathered::new(rows, &Partition::new(rows.count(), bins.len(), bin_of, work)?, work)?;
     work.map(by_bin.parts().into_iter().zip(bins), |(rows, bin)| {

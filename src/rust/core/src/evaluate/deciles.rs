@@ -1,7 +1,8 @@
 //! The sums behind the expected calibration error.
 
-use crate::data::rows::Rows;
+use crate::data::rows::{Rows, TILE_ROWS};
 use crate::numeric::error::Result;
+use crate::numeric::math::{ROUNDER, at_most};
 use crate::numeric::work::Work;
 
 /// Σ w·(y − x) over the predictions in [0, 0.1), [0.1, 0.2), …, [0.9, 1].
@@ -19,12 +20,20 @@ impl Deciles {
 
     fn of_block(rows: &Rows) -> Result<Self> {
         let (mut sums, reading) = ([0.0; 10], rows.reading());
-        rows.each_tile(|tile| {
-            for i in tile.used() {
-                let p = reading.probability(rows.x[tile.start + i]);
-                sums[((10.0 * p) as usize).min(9)] += tile.weight[i] * (tile.y[i] - p);
-            }
-        })?;
+        let (mut deciles, mut residuals) = ([0; TILE_ROWS], [0.0; TILE_ROWS]);
+        rows.each_tile_unconverted(
+            #[inline(always)]
+            |tile| {
+                for i in 0..TILE_ROWS {
+                    let p = reading.probability(tile.z[i]);
+                    deciles[i] = (at_most(10.0 * p, 9.0).floor() + ROUNDER).to_bits() as u8;
+                    residuals[i] = tile.weight[i] * (tile.y[i] - p);
+                }
+                for (&decile, residual) in deciles.iter().zip(&residuals) {
+                    sums[usize::from(decile)] += residual;
+                }
+            },
+        )?;
         Ok(Self(sums))
     }
 

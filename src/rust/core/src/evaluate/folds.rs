@@ -11,11 +11,8 @@ use crate::data::ranks::Ranking;
 use crate::data::rows::{Row, Rows, Units};
 use crate::evaluate::dealing::{Lots, shuffled, stratum};
 use crate::numeric::error::Result;
-use crate::numeric::partition::{Partition, ranges};
+use crate::numeric::partition::{NO_PART, Partition, copied, ranges};
 use crate::numeric::work::Work;
-
-/// The fold of a row that is in none.
-const NONE: u32 = u32::MAX;
 
 #[derive(Clone, Copy)]
 pub enum Plan<'a> {
@@ -40,8 +37,8 @@ impl Plan<'_> {
         let groups = Gathered::new(rows, &partition, work)?;
         let (mut folds, mut times) = (Vec::new(), Vec::new());
         match self {
-            Self::Given(all) => folds = partition.arrange(|row| all[row], work)?,
-            Self::Forward { times: all, .. } => times = partition.arrange(|row| all[row], work)?,
+            Self::Given(all) => folds = partition.arrange(copied(all), work)?,
+            Self::Forward { times: all, .. } => times = partition.arrange(copied(all), work)?,
             Self::Random { .. } => {}
         }
         work.map(ranges(&groups.ends).zip(0..), |(range, group)| {
@@ -82,25 +79,25 @@ pub fn with_folds<T>(
         }
     };
     let count = close_gaps(&mut folds);
-    let fold_of = |row: usize| (folds[row] != NONE).then(|| folds[row] as usize);
-    use_folds(&Gathered::new(&rows, &Partition::new(rows.count(), count, fold_of, work)?, work)?)
+    let partition = Partition::new(rows.count(), count, copied(&folds), work)?;
+    use_folds(&Gathered::new(&rows, &partition, work)?)
 }
 
 fn label_rows(rows: &Rows, mut label: impl FnMut(usize, Row) -> u32) -> Vec<u32> {
-    (0..rows.count()).map(|i| rows.row(i).map_or(NONE, |row| label(i, row))).collect()
+    (0..rows.count()).map(|i| rows.row(i).map_or(NO_PART, |row| label(i, row))).collect()
 }
 
 /// Renumbers the folds from 0, in their order, and returns their number.
 fn close_gaps(folds: &mut [u32]) -> usize {
     let span = folds.iter().map(|fold| fold.wrapping_add(1)).max().unwrap_or(0);
     let mut numbers = vec![0; span as usize];
-    folds.iter().filter(|&&fold| fold != NONE).for_each(|&fold| numbers[fold as usize] = 1);
+    folds.iter().filter(|&&fold| fold != NO_PART).for_each(|&fold| numbers[fold as usize] = 1);
     let count =
         numbers.iter_mut().fold(0, |count, number| count + std::mem::replace(number, count));
     if count < span {
         folds
             .iter_mut()
-            .filter(|fold| **fold != NONE)
+            .filter(|fold| **fold != NO_PART)
             .for_each(|fold| *fold = numbers[*fold as usize]);
     }
     count as usize
@@ -112,7 +109,7 @@ fn deal_whole(rows: &Rows, count: usize, rng: &mut impl Rng) -> Vec<u32> {
         let mut clusters = Dictionary::default();
         let places = label_rows(rows, |i, _| clusters.place(codes[i] as u64, i) as u32);
         let [folds, _] = shuffled([clusters.entries.len(), 0], count, rng);
-        let fold_of = |place: u32| folds.as_slice().get(place as usize).copied().unwrap_or(NONE);
+        let fold_of = |place: u32| folds.as_slice().get(place as usize).copied().unwrap_or(NO_PART);
         return places.into_iter().map(fold_of).collect();
     }
     let mut folds = label_rows(rows, |_, row| {
@@ -120,8 +117,8 @@ fn deal_whole(rows: &Rows, count: usize, rng: &mut impl Rng) -> Vec<u32> {
         stratum(row.y) as u32
     });
     let mut decks = shuffled(sizes, count, rng);
-    for fold in folds.iter_mut().filter(|fold| **fold != NONE) {
-        *fold = decks[*fold as usize].next().unwrap_or(NONE);
+    for fold in folds.iter_mut().filter(|fold| **fold != NO_PART) {
+        *fold = decks[*fold as usize].next().unwrap_or(NO_PART);
     }
     folds
 }

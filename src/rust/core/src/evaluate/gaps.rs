@@ -3,9 +3,9 @@
 use crate::curves::smoother::Smoother;
 use crate::data::rows::{Rows, TILE_ROWS, Units};
 use crate::numeric::error::Result;
-use crate::numeric::math::logistic;
+use crate::numeric::math::logistic_each;
 use crate::numeric::moments::lane_sum;
-use crate::numeric::work::Work;
+use crate::numeric::work::{Work, runs};
 
 /// A first pass counts the gaps in this many narrow ranges, so that a second need keep only those
 /// near a quantile.
@@ -26,8 +26,8 @@ impl Gaps {
     pub fn of(rows: &Rows, smoother: &Smoother, work: &Work) -> Result<Self> {
         let ranges = if rows.count() < RANGES { 1 } else { RANGES };
         let pass = Pass { blocks: rows.blocks(), smoother, ranges, work };
-        let Histogram { weights, sum, most } = pass.histogram()?;
-        let total: f64 = weights.iter().sum();
+        let histogram = pass.histogram()?;
+        let total: f64 = histogram.weights.iter().sum();
         // Whole counts get R's quantile of their repeats, which lies between two of them.
         let positions = [0.5, 0.9].map(|share| match rows.units {
             Units::Repeats if total > 1.0 => {
@@ -36,10 +36,10 @@ impl Gaps {
             }
             _ => ([share * total; 2], 0.0),
         });
-        let values = pass.values_at(&weights, &positions.map(|position| position.0).concat())?;
+        let values = pass.values_at(&histogram, [0, 1, 2, 3].map(|i| positions[i / 2].0[i % 2]))?;
         let [median, ninth_decile] =
             [0, 1].map(|i| values[2 * i] + positions[i].1 * (values[2 * i + 1] - values[2 * i]));
-        Ok(Self { mean: sum / total, median, ninth_decile, most })
+        Ok(Self { mean: histogram.sum / total, median, ninth_decile, most: histogram.most })
     }
 }
 
@@ -47,6 +47,8 @@ struct Histogram {
     weights: Vec<f64>,
     sum: f64,
     most: f64,
+    /// For each block, the range of each row's gap.
+    ranges: Vec<Vec<u16>>,
 }
 
 struct Pass<'a> {
@@ -71,16 +73,18 @@ impl Pass<'_> {
         rows: &Rows,
         mut visit: impl FnMut(&[f64; TILE_ROWS], &[f64; TILE_ROWS]),
     ) -> Result<()> {
+        let reading = rows.reading();
         rows.each_tile(
             #[inline(always)]
             |tile| {
                 let mut gaps = tile.z;
                 self.smoother.map(&mut gaps);
-                for gap in &mut gaps {
-                    *gap = logistic(*gap);
+                logistic_each(&mut gaps);
+                for (gap, &x) in gaps.iter_mut().zip(&rows.x[tile.start..]) {
+                    *gap -= reading.probability(x);
                 }
-                for ((gap, &z), &weight) in gaps.iter_mut().zip(&tile.z).zip(&tile.weight) {
-                    *gap = if weight > 0.0 { (*gap - logistic(z)).abs() } else { 0.0 };
+                for (gap, &weight) in gaps.iter_mut().zip(&tile.weight) {
+                    *gap = if weight > 0.0 { gap.abs() } else { 0.0 };
                 }
                 visit(&gaps, &tile.weight);
             },
@@ -88,9 +92,15 @@ impl Pass<'_> {
     }
 
     fn histogram(&self) -> Result<Histogram> {
-        let blank = || Histogram { weights: vec![0.0; self.ranges], sum: 0.0, most: 0.0 };
+        let blank = || Histogram {
+            weights: vec![0.0; self.ranges],
+            sum: 0.0,
+            most: 0.0,
+            ranges: Vec::new(),
+        };
         let of_block = |block: usize| {
             let mut part = blank();
+            let mut ranges = Vec::with_capacity(self.blocks[block].count() + TILE_ROWS);
             self.each_gap(
                 &self.blocks[block],
                 #[inline(always)]
@@ -100,44 +110,36 @@ impl Pass<'_> {
                     let most =
                         gaps.iter().fold(part.most.to_bits(), |most, gap| most.max(gap.to_bits()));
                     part.most = f64::from_bits(most);
-                    gaps.iter()
-                        .zip(weights)
-                        .for_each(|(&gap, weight)| part.weights[self.range_of(gap)] += weight);
+                    let mut own = [0; TILE_ROWS];
+                    for (range, &gap) in own.iter_mut().zip(gaps) {
+                        *range = self.range_of(gap) as u16;
+                    }
+                    for (&range, weight) in own.iter().zip(weights) {
+                        part.weights[usize::from(range)] += weight;
+                    }
+                    ranges.extend(own);
                 },
             )?;
-            Ok(part)
+            Ok(Histogram { ranges: vec![ranges], ..part })
         };
         let mut total = blank();
         self.work.fold(self.blocks.len(), of_block, |part| {
             total.weights.iter_mut().zip(part.weights).for_each(|(sum, more)| *sum += more);
             (total.sum, total.most) = (total.sum + part.sum, total.most.max(part.most));
+            total.ranges.extend(part.ranges);
         })?;
         Ok(total)
     }
 
     /// The gap at which the running weight, in order of gap, reaches each of `positions`.
-    fn values_at(&self, histogram: &[f64], positions: &[f64]) -> Result<Vec<f64>> {
-        let located: Vec<(usize, f64)> =
-            positions.iter().map(|&position| locate(histogram.iter().copied(), position)).collect();
-        let mut is_wanted = vec![false; self.ranges];
-        located.iter().for_each(|&(range, _)| is_wanted[range] = true);
+    fn values_at(&self, histogram: &Histogram, positions: [f64; 4]) -> Result<[f64; 4]> {
+        let Histogram { weights, ranges, .. } = histogram;
+        let located = positions.map(|position| locate(weights.iter().copied(), position));
+        let wanted = located.map(|(range, _)| range as u16);
+        let of_block = |(rows, ranges)| self.gaps_within(wanted, rows, ranges);
         let mut near = self
             .work
-            .map(&self.blocks, |rows| {
-                let mut near = Vec::new();
-                self.each_gap(
-                    rows,
-                    #[inline(always)]
-                    |gaps, weights| {
-                        let kept = gaps
-                            .iter()
-                            .zip(weights)
-                            .filter(|(&gap, _)| is_wanted[self.range_of(gap)]);
-                        near.extend(kept.map(|(gap, weight)| [gap.to_bits(), weight.to_bits()]));
-                    },
-                )?;
-                Ok(near)
-            })?
+            .map(self.blocks.iter().zip(ranges.iter().map(Vec::as_slice)), of_block)?
             .concat();
         self.work.sort(&mut near)?;
         let value = |(range, rest): (usize, f64)| {
@@ -147,7 +149,27 @@ impl Pass<'_> {
                 near.iter().take_while(|row| self.range_of(f64::from_bits(row[0])) == range);
             f64::from_bits(near[locate(within.map(|row| f64::from_bits(row[1])), rest).0][0])
         };
-        Ok(located.into_iter().map(value).collect())
+        Ok(located.map(value))
+    }
+
+    /// The bits of each gap in the `wanted` ranges, and of its weight. Few tiles hold any.
+    fn gaps_within(&self, wanted: [u16; 4], rows: &Rows, ranges: &[u16]) -> Result<Vec<[u64; 2]>> {
+        let is_wanted =
+            |range: u16| wanted.iter().fold(false, |any, &other| any | (range == other));
+        let mut near = Vec::new();
+        for (tile, ranges) in runs(rows.count(), TILE_ROWS).zip(ranges.chunks(TILE_ROWS)) {
+            if ranges.iter().fold(false, |any, &range| any | is_wanted(range)) {
+                self.each_gap(
+                    &rows.slice(tile),
+                    #[inline(always)]
+                    |gaps, weights| {
+                        let kept = (0..TILE_ROWS).filter(|&i| is_wanted(ranges[i]));
+                        near.extend(kept.map(|i| [gaps[i], weights[i]].map(f64::to_bits)));
+                    },
+                )?;
+            }
+        }
+        Ok(near)
     }
 }
 

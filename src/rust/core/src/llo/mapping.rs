@@ -5,8 +5,8 @@ use crate::data::predictions::{Reading, Scale};
 use crate::data::rows::{BLOCK_ROWS, TILE_ROWS};
 use crate::llo::adjustment::Adjustment;
 use crate::numeric::error::{Error, Result};
-use crate::numeric::math::logistic;
-use crate::numeric::simd::vectorized;
+use crate::numeric::math::logistic_each;
+use crate::numeric::simd::{fetch_ahead, vectorized};
 use crate::numeric::work::Work;
 
 /// A recalibration, as a function of the log odds. They are infinite for exact 0s and 1s.
@@ -88,13 +88,14 @@ impl Batch<'_> {
         results: &mut [f64],
     ) -> Result<()> {
         let x = &self.x[start..start + results.len()];
+        fetch_ahead(results);
         self.reading.load(x, results);
-        let is_invalid = |i: usize| results[i].is_nan() & !x[i].is_nan();
+        let has_nan = |values: &[f64]| values.iter().fold(false, |any, value| any | value.is_nan());
+        let has_gaps = has_nan(results);
+        let is_invalid = |i: usize| results[i].is_nan() && !x[i].is_nan();
         let is_needed =
             |i: usize| self.index.map_or(true, |index| index.group_of(start + i).is_some());
-        if (0..x.len()).fold(false, |any, i| any | is_invalid(i))
-            && (0..x.len()).any(|i| is_invalid(i) && is_needed(i))
-        {
+        if has_gaps && (0..x.len()).any(|i| is_invalid(i) && is_needed(i)) {
             return Err(Error::InvalidPredictions);
         }
         match self.index {
@@ -108,10 +109,14 @@ impl Batch<'_> {
                 }
             }
         }
-        for (result, &x) in results.iter_mut().zip(x) {
-            let known = if scale == Scale::Probability { logistic(*result) } else { *result };
-            let known = if result.is_nan() { unknown } else { known };
-            *result = if x.is_nan() { x } else { known };
+        if scale == Scale::Probability {
+            logistic_each(results);
+        }
+        if has_gaps || has_nan(results) {
+            for (result, &x) in results.iter_mut().zip(x) {
+                let known = if result.is_nan() { unknown } else { *result };
+                *result = if x.is_nan() { x } else { known };
+            }
         }
         Ok(())
     }

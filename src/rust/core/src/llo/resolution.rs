@@ -55,12 +55,13 @@ pub(crate) fn check_resolution(summary: &Summary, loss: &Loss, precision: Precis
     }
 
     let tolerance = precision.tolerance(loss.information());
+    let error_bound = error_bound_at(loss);
     let error = |bin: &Bin| {
         let divisor = if is_recoverable(&bin.sums) { NOISE_DIVISOR } else { GAUSS_DIVISOR };
-        error_bound(bin, loss, divisor)
+        error_bound(bin, divisor)
     };
     // The cruder sum is quicker, and usually enough.
-    if inexact().map(|bin| error_bound(bin, loss, GAUSS_DIVISOR)).sum::<f64>() <= tolerance
+    if inexact().map(|bin| error_bound(bin, GAUSS_DIVISOR)).sum::<f64>() <= tolerance
         || inexact().map(error).sum::<f64>() <= tolerance
     {
         return Ok(());
@@ -82,14 +83,20 @@ fn zoom(window: Interval, width: f64) -> Grid {
     Grid::new(width.max(spacing), window)
 }
 
-fn error_bound(bin: &Bin, loss: &Loss, divisor: f64) -> f64 {
-    let log_odds = Interval::between(loss.at.at(bin.extent.low), loss.at.at(bin.extent.high));
-    let derivative = exp_negative(log_odds.clamp(0.0).abs()).min(DERIVATIVE_BOUND);
-    let stretch = (loss.at.gamma * bin.width).abs();
-    // No approximation misses by more than the function's whole size.
-    let per_stretch = (stretch.powi(5) / divisor).min(1.0 / stretch);
-    let distance = (bin.extent.middle() - loss.centre()).abs() + bin.width;
-    let in_level = stretch / loss.information().sqrt();
-    let in_gamma = (stretch * distance + 6.0 * bin.width) / loss.gamma_information().sqrt();
-    bin.weight() * derivative * per_stretch * (in_level + in_gamma)
+/// A function of a bin and its divisor.
+fn error_bound_at(loss: &Loss) -> impl Fn(&Bin, f64) -> f64 {
+    let (at, centre) = (loss.at, loss.centre());
+    let [level_error, gamma_error] = [loss.information(), loss.gamma_information()]
+        .map(|information| information.sqrt().recip());
+    move |bin, divisor| {
+        let log_odds = Interval::between(at.at(bin.extent.low), at.at(bin.extent.high));
+        let derivative = exp_negative(log_odds.clamp(0.0).abs()).min(DERIVATIVE_BOUND);
+        let stretch = (at.gamma * bin.width).abs();
+        // No approximation misses by more than the function's whole size.
+        let per_stretch = (stretch.powi(5) / divisor).min(1.0 / stretch);
+        let distance = (bin.extent.middle() - centre).abs() + bin.width;
+        let in_level = stretch * level_error;
+        let in_gamma = (stretch * distance + 6.0 * bin.width) * gamma_error;
+        bin.weight() * derivative * per_stretch * (in_level + in_gamma)
+    }
 }

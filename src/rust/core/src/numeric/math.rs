@@ -32,11 +32,12 @@ pub fn at_most(a: f64, ceiling: f64) -> f64 {
 
 /// Estrin's scheme, whose short chains of dependent steps keep the vector units busy.
 #[inline(always)]
-fn polynomial(x: f64, c: &[f64; 12]) -> f64 {
+fn polynomial<const N: usize>(x: f64, c: &[f64; N]) -> f64 {
+    const { assert!(N == 8 || N == 12) };
     let x2 = x * x;
     let x4 = x2 * x2;
     let cubic = |i: usize| (c[i] + c[i + 1] * x) + (c[i + 2] + c[i + 3] * x) * x2;
-    cubic(0) + (cubic(4) + cubic(8) * x4) * x4
+    cubic(0) + (if N == 8 { cubic(4) } else { cubic(4) + cubic(8) * x4 }) * x4
 }
 
 /// exp(−a) for a ≥ 0.
@@ -61,20 +62,22 @@ pub fn exp_negative(a: f64) -> f64 {
     exp_r * scale * power_of_two(-100)
 }
 
-/// ln((1 + s) / (1 − s)) for |s| ≤ 0.21.
+/// ln((1 + s) / (1 − s)) for |s| ≤ 0.2.
 #[inline(always)]
 fn twice_atanh(s: f64) -> f64 {
-    const TWO_OVER_ODDS_FROM_3: [f64; 12] = {
-        let mut c = [0.0; 12];
-        let mut i = 0;
-        while i < 12 {
-            c[i] = 2.0 / (2 * i + 3) as f64;
-            i += 1;
-        }
-        c
-    };
+    // A Chebyshev fit to 2/3 + 2s²/5 + 2s⁴/7 + …, which leaves a relative error below 1e-18.
+    const SERIES: [f64; 8] = [
+        0.666_666_666_666_666_6,
+        0.400_000_000_000_079_4,
+        0.285_714_285_672_759_36,
+        0.222_222_230_483_515_9,
+        0.181_817_376_263_029_38,
+        0.153_888_678_056_137_18,
+        0.132_097_082_420_594_62,
+        0.136_090_302_628_584_99,
+    ];
     let s2 = s * s;
-    s * (2.0 + s2 * polynomial(s2, &TWO_OVER_ODDS_FROM_3))
+    s * (2.0 + s2 * polynomial(s2, &SERIES))
 }
 
 /// ln(1 + e) for e in [0, 1].
@@ -128,6 +131,17 @@ pub fn log_of_reduced(k: f64, s: f64) -> f64 {
 pub fn logistic(u: f64) -> f64 {
     let e = exp_negative(u.abs());
     (if u < 0.0 { e } else { 1.0 }) / (1.0 + e)
+}
+
+/// [`logistic`] of each value, in two short loops, whose rounds the processor overlaps better.
+#[inline(always)]
+pub fn logistic_each(values: &mut [f64]) {
+    for u in values.iter_mut() {
+        *u = exp_negative(u.abs()).copysign(*u);
+    }
+    for e in values {
+        *e = (if e.is_sign_negative() { -*e } else { 1.0 }) / (1.0 + e.abs());
+    }
 }
 
 /// The outcome less its probability, which has these log odds.

@@ -1,24 +1,62 @@
 //! A stable counting sort, in parallel.
 
 use std::ops::Range;
+use std::slice::IterMut;
 
 use crate::numeric::error::Result;
+use crate::numeric::simd::fetch_next_line;
 use crate::numeric::work::{Work, runs};
 
-pub struct Partition<F> {
-    part_of: F,
-    /// Runs of places, each with how many of them every part gets.
+/// The part of a place that is left out.
+pub const NO_PART: u32 = u32::MAX;
+/// Places are taken in runs this long, so that each loop is short and does one thing.
+const RUN: usize = 1024;
+
+/// Writes something for each of a run of places.
+pub trait Fill<T>: Fn(Range<usize>, &mut [T]) -> Result<()> + Sync {}
+
+impl<T, F: Fn(Range<usize>, &mut [T]) -> Result<()> + Sync> Fill<T> for F {}
+
+/// The [`Fill`] that asks about one place at a time.
+pub fn one_by_one<T>(value: impl Fn(usize) -> T + Sync) -> impl Fill<T> {
+    move |places: Range<usize>, values: &mut [T]| {
+        values.iter_mut().zip(places).for_each(|(slot, place)| *slot = value(place));
+        Ok(())
+    }
+}
+
+/// The [`Fill`] that reads a column.
+pub fn copied<T: Copy + Sync>(column: &[T]) -> impl Fill<T> + '_ {
+    move |places: Range<usize>, values: &mut [T]| {
+        values.copy_from_slice(&column[places]);
+        Ok(())
+    }
+}
+
+pub struct Partition<'a> {
+    parts_of: Box<dyn Fill<u32> + 'a>,
+    /// Stretches of places, each with how many of them every part gets.
     chunks: Vec<(Range<usize>, Vec<usize>)>,
     /// Where each part stops.
     pub ends: Vec<usize>,
 }
 
-impl<F: Fn(usize) -> Option<usize> + Sync> Partition<F> {
-    /// `part_of` gives the part of each of `count` places, or nothing to leave it out.
-    pub fn new(count: usize, parts: usize, part_of: F, work: &Work) -> Result<Self> {
-        let chunks = work.map(runs(count, (1 << 20).max(16 * parts)), |places| {
+impl<'a> Partition<'a> {
+    /// `parts_of` gives the parts of `count` places, from 0 up.
+    pub fn new(
+        count: usize,
+        parts: usize,
+        parts_of: impl Fill<u32> + 'a,
+        work: &Work,
+    ) -> Result<Self> {
+        let chunks = work.map(runs(count, (1 << 19).max(16 * parts)), |places| {
             let mut sizes = vec![0; parts];
-            places.clone().filter_map(&part_of).for_each(|part| sizes[part] += 1);
+            each_run(places.clone(), &parts_of, |_, parts| {
+                for &part in parts.iter().filter(|&&part| part != NO_PART) {
+                    sizes[part as usize] += 1;
+                }
+                Ok(())
+            })?;
             Ok((places, sizes))
         })?;
         let mut end = 0;
@@ -26,13 +64,13 @@ impl<F: Fn(usize) -> Option<usize> + Sync> Partition<F> {
             end += chunks.iter().map(|(_, sizes)| sizes[part]).sum::<usize>();
             end
         });
-        Ok(Self { ends: ends.collect(), part_of, chunks })
+        Ok(Self { ends: ends.collect(), parts_of: Box::new(parts_of), chunks })
     }
 
     /// The value at each place, part after part.
     pub fn arrange<T: Copy + Default + Send>(
         &self,
-        value: impl Fn(usize) -> T + Sync,
+        values_of: impl Fill<T>,
         work: &Work,
     ) -> Result<Vec<T>> {
         let mut arranged = vec![T::default(); self.ends.last().copied().unwrap_or(0)];
@@ -47,14 +85,39 @@ impl<F: Fn(usize) -> Option<usize> + Sync> Partition<F> {
             }
         }
         work.map(self.chunks.iter().zip(rooms), |((places, _), mut rooms)| {
-            for place in places.clone() {
-                if let Some(slot) = (self.part_of)(place).and_then(|part| rooms[part].next()) {
-                    *slot = value(place);
-                }
-            }
-            Ok(())
+            let mut values = [T::default(); RUN];
+            each_run(places.clone(), &*self.parts_of, |run, parts| {
+                values_of(run, &mut values[..parts.len()])?;
+                scatter(&values, parts, &mut rooms);
+                Ok(())
+            })
         })?;
         Ok(arranged)
+    }
+}
+
+fn each_run(
+    places: Range<usize>,
+    parts_of: &dyn Fill<u32>,
+    mut visit: impl FnMut(Range<usize>, &[u32]) -> Result<()>,
+) -> Result<()> {
+    let mut parts = [NO_PART; RUN];
+    for start in places.clone().step_by(RUN) {
+        let run = start..places.end.min(start + RUN);
+        let parts = &mut parts[..run.len()];
+        parts_of(run.clone(), parts)?;
+        visit(run, parts)?;
+    }
+    Ok(())
+}
+
+#[inline(never)]
+fn scatter<T: Copy>(values: &[T], parts: &[u32], rooms: &mut [IterMut<T>]) {
+    for (&value, &part) in values.iter().zip(parts) {
+        if let Some(slot) = rooms.get_mut(part as usize).and_then(Iterator::next) {
+            fetch_next_line(slot);
+            *slot = value;
+        }
     }
 }
 
