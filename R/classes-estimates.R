@@ -29,13 +29,16 @@ coef.brcal_classes_fit <- function(object, ...) {
 vcov.brcal_classes_fit <- function(object, ...) {
   warn_of_dots(..., harmless = "complete")
   fit <- readable(object)
+  by_group(class_covariances(fit), fit$groups)
+}
+
+class_covariances <- function(fit) {
   terms <- adjustment_terms(fit$mle, fit$classes)
-  matrices <- lapply(seq_len(ncol(terms)), function(group) {
+  lapply(seq_len(ncol(terms)), function(group) {
     # The engine's is of the deltas' logarithms.
     rates <- replace(terms[, group], nrow(terms), 1)
     outer(rates, rates) * (fit$covariances[[group]] %||% NA_real_)
   })
-  if (length(fit$groups) == 0) matrices[[1]] else `names<-`(matrices, group_labels(fit$groups))
 }
 
 #' @export
@@ -52,8 +55,7 @@ tidy.brcal_classes_fit <- function(x, conf.int = FALSE, conf.level = 0.95, ...) 
   }
   scaling <- scaling_terms(fit$applied, fit$classes)
   mle <- adjustment_terms(fit$mle, fit$classes)
-  error_of <- function(cells) if (is.null(cells)) NA * mle[, 1] else sqrt(diag(cells))
-  errors <- vapply(fit$covariances, error_of, mle[, 1]) * rbind(mle[-nrow(mle), , drop = FALSE], 1)
+  errors <- sqrt(vapply(class_covariances(fit), diag, mle[, 1]))
   terms <- applied_terms(fit)
   with_groups(fit$groups, list(
     term = rep(rownames(terms), ncol(terms)), estimate = c(terms), mle = c(rbind(scaling, mle)),

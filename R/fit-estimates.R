@@ -102,10 +102,12 @@ vcov.brcal_fit <- function(object, ...) {
   matrices <- lapply(seq_along(delta), function(group) {
     matrix(entries[, group], 2, dimnames = list(parameter_names, parameter_names))
   })
-  if (length(fit$groups) == 0) {
-    return(matrices[[1]])
-  }
-  rlang::set_names(matrices, group_labels(fit$groups))
+  by_group(matrices, fit$groups)
+}
+
+# A list named by group, or its one item if there are no groups.
+by_group <- function(items, groups) {
+  if (length(groups) == 0) items[[1]] else rlang::set_names(items, group_labels(groups))
 }
 
 #' @rdname coef.brcal_fit
