@@ -77,7 +77,8 @@ sum_periods <- function(model, change) {
     abort("`time` cannot also be a group.", call = call)
   }
   source <- if (is_lazy(model$data)) sql_source(without_classes(model)$data, call)
-  times <- time_column(model, source$columns %||% model$data)
+  columns <- if (is.null(source)) model$data else as_times(source, source$columns[model$time])
+  times <- time_column(model, columns)
   model$predictions <- utils::tail(model$predictions, 1)
   model$by <- c(model$by, model$time)
   periods <- if (is.null(source)) {

@@ -7,14 +7,16 @@
 # - `exact` makes text equal only to the same bytes, whatever the column's collation.
 # - `text` writes literals in ASCII, so that neither a driver nor a locale can change them.
 # - `sends_hex`: whether text comes back in hex, clear of the connection's character set.
+# - `hides_times`: whether a driver may give dates and date-times as text.
 # - `backticks`: whether names are quoted here, and not by the driver.
 # - `real` and `whole` give a floating-point and a whole-number key the value that R should get.
 # - `typed` turns a query of no rows into one whose columns reach R with their types.
 # - `fence`, a column, or `barrier`, a clause, keeps a subquery's expressions from being computed
 #   anew in each place that uses them.
 dialect <- function(version = NA, double = "DOUBLE", has_nan = TRUE, casts_numbers = TRUE,
-                    exact = "%s", text = NULL, sends_hex = FALSE, backticks = FALSE, real = "%s",
-                    whole = "%s", floor = "FLOOR(%s)", typed = "%s", fence = NULL, barrier = NULL) {
+                    exact = "%s", text = NULL, sends_hex = FALSE, hides_times = FALSE,
+                    backticks = FALSE, real = "%s", whole = "%s", floor = "FLOOR(%s)", typed = "%s",
+                    fence = NULL, barrier = NULL) {
   as.list(environment())
 }
 
@@ -53,7 +55,7 @@ dialects <- list(
     casts_numbers = FALSE,
     exact = "CAST(CONVERT(%s USING utf8mb4) AS BINARY)",
     text = function(text) sprintf("CONVERT(UNHEX('%s') USING utf8mb4)", to_hex(text)),
-    sends_hex = TRUE, backticks = TRUE, real = "CAST(%s AS CHAR)",
+    sends_hex = TRUE, hides_times = TRUE, backticks = TRUE, real = "CAST(%s AS CHAR)",
     # RMySQL reads every BIT as 0.
     whole = "(%s + 0)",
     # FLOOR() alone has a width, to which GROUP BY would cut it.

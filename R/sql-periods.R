@@ -4,6 +4,7 @@ lazy_periods <- function(model, source, change) {
   alternatives <- engine_alternatives(change)
   query_of <- function(scan) periods_query(scan, alternatives)
   first <- scan_table(new_scan(source, model, 1), query_of, model, 1)
+  first$groups[model$time] <- as_times(source, first$groups[model$time])
   bins <- first$bins
   is_certain <- abs(bins$low) == marks[["one"]]
   # An event's log likelihood ratio is that of a non-event, plus the change in the log odds.
@@ -37,4 +38,25 @@ periods_query <- function(scan, alternatives) {
     list(sum0 = NULL, expected = "p", lever = "m"), as.list(rlang::set_names(names(gains)))
   )
   grouped_query(scan, columns, function(w, share) sums_of_terms(terms, w, share))
+}
+
+# Columns of the table, with the dates and date-times that a driver gave as text restored.
+as_times <- function(source, columns) {
+  restored <- function(text, name) {
+    if (!source$dialect$hides_times || !is.character(text)) {
+      return(text)
+    }
+    query <- sql_select(c(t = sql_name(source, name)), source$from, "WHERE 0 = 1")
+    times <- switch(toupper(run_query(source, query, DBI::dbColumnInfo)$type),
+      DATE = as.Date(text, "%Y-%m-%d"),
+      DATETIME = , TIMESTAMP = as.POSIXct(text, "UTC", format = "%Y-%m-%d %H:%M:%OS"),
+      text
+    )
+    if (anyNA(times)) {
+      abort(sprintf("`%s` holds %s, which is no date.", name, format_values(text[is.na(times)][1])),
+            "Filter out such rows.", call = source$call)
+    }
+    times
+  }
+  Map(restored, columns, names(columns))
 }

@@ -14,12 +14,13 @@ sql_source <- function(table, call) {
   source
 }
 
-run_query <- function(source, query) {
+# `read` may ask something else of the result than its rows.
+run_query <- function(source, query, read = \(result) DBI::dbFetch(result, n = -1)) {
   fetch <- function() {
     # Not dbGetQuery(), which in RPostgreSQL turns an error into a warning.
     result <- DBI::dbSendQuery(source$con, query)
     on.exit(DBI::dbClearResult(result))
-    as.data.frame(DBI::dbFetch(result, n = -1))
+    as.data.frame(read(result))
   }
   # When a query fails midway, RMySQL only warns, and returns the rows so far.
   stop_if_cut_short <- function(warning) {

@@ -10,3 +10,14 @@ test_that("monitoring takes one scan, and matches that in memory", {
   expect_as_in_memory(recalibrate(y ~ p, rows, by = "site"), rows, fun = monitor, lazy = lazy)
   expect_error(monitor_calibration(y ~ p, lazy, site), "as.Date", class = "brcal_error")
 })
+
+test_that("a date in the table is a time, however the driver sends it", {
+  rows <- transform(forecasts, day = as.Date("2024-12-20") + id %/% 50L)
+  monitor <- function(formula, data, ...) data.frame(monitor_calibration(formula, data, "day"))
+  expect_as_in_memory(y ~ p, rows, fun = monitor)
+  if (engine$name == "mariadb") {
+    lazy <- dplyr::mutate(put(engine, rows), day = dbplyr::sql("TIMESTAMP(day, '10:30:00')"))
+    expected <- as.POSIXct(paste(sort(unique(rows$day)), "10:30:00"), "UTC")
+    expect_equal(monitor(y ~ p, lazy)$time, expected)
+  }
+})
