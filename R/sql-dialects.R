@@ -11,8 +11,8 @@
 # - `backticks`: whether names are quoted here, and not by the driver.
 # - `real` and `whole` give a floating-point and a whole-number key the value that R should get.
 # - `typed` turns a query of no rows into one whose columns reach R with their types.
-# - `fence`, a column, or `barrier`, a clause, keeps a subquery's expressions from being computed
-#   anew in each place that uses them.
+# - `fence`, a column made from another, or `barrier`, a clause, keeps a subquery's expressions from
+#   being computed anew in each place that uses them.
 dialect <- function(version = NA, double = "DOUBLE", has_nan = TRUE, casts_numbers = TRUE,
                     exact = "%s", text = NULL, sends_hex = FALSE, hides_times = FALSE,
                     backticks = FALSE, real = "%s", whole = "%s", floor = "FLOOR(%s)", typed = "%s",
@@ -32,8 +32,8 @@ dialects <- list(
     real = "CAST(%s AS TEXT)",
     # Without a row, RPostgreSQL gives dates and times as text.
     typed = "SELECT brcal_none.* FROM (SELECT 1) AS brcal_one LEFT JOIN (%s) AS brcal_none ON TRUE",
-    # A subquery with a volatile column is left alone, and this one is never computed.
-    fence = "CASE WHEN x IS NULL THEN CLOCK_TIMESTAMP() END"
+    # A subquery with a volatile column is left alone, and this one is hardly ever computed.
+    fence = "CASE WHEN %s IS NULL THEN CLOCK_TIMESTAMP() END"
   ),
   duckdb = dialect(
     "^v[0-9]",

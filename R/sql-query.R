@@ -48,7 +48,7 @@ rows_query <- function(scan, model, prediction, rivals) {
       rlang::set_names(c(scan$keys, "x", if (scan$is_weighted) "w", counts)),
       outcome_columns(source, scan$outcome),
       z = log_odds_or_mark(scan, c(names(numbers), counts)),
-      fence = source$dialect$fence
+      fence = sql_fence(source, "x")
     ),
     columns
   ))
@@ -130,7 +130,9 @@ grouped_query <- function(scan, columns, sums_of, where = NULL) {
       # Above 0 for a fraction other than a half.
       uneven = if (is_split) "MAX(ABS(share - rest) * rest)"
     ),
-    subquery(sql_select(placed, scan$rows, where, source$dialect$barrier)),
+    subquery(sql_select(
+      c(placed, fence = sql_fence(source, "z")), scan$rows, where, source$dialect$barrier
+    )),
     "GROUP BY", toString(paste0("brcal_rows.", c(labels, places))),
     "LIMIT", sprintf("%.0f", most_result_rows)
   )

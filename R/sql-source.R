@@ -64,6 +64,10 @@ sql_floor <- function(source, sql) {
   sprintf(source$dialect$floor, sql)
 }
 
+sql_fence <- function(source, column) {
+  if (!is.null(source$dialect$fence)) sprintf(source$dialect$fence, column)
+}
+
 # Engines that have NaN hold it equal to itself.
 sql_without_nan <- function(source, sql) {
   if (!source$dialect$has_nan) {
