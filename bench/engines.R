@@ -33,21 +33,46 @@ simulate_table <- function(engine, n) {
   name
 }
 
+# The query that the package sends, to try variations of it.
+query_of_fit <- function(table) {
+  query <- NULL
+  keep <- function(sent) query <<- sent
+  package <- asNamespace("BRcal")
+  suppressMessages(trace("receive_bins", bquote(.(keep)(query)), print = FALSE, where = package))
+  on.exit(suppressMessages(untrace("receive_bins", where = package)))
+  recalibrate(y ~ p, table)
+  query
+}
+
+replaced <- function(query, pattern, replacement) {
+  stopifnot(grepl(pattern, query, perl = TRUE))
+  gsub(pattern, replacement, query, perl = TRUE)
+}
+
 measure <- function(n, engine) {
   name <- simulate_table(engine, n)
   table <- lazy_table(engine, name)
   megabytes <- peak_growth(sizes <- scan_sizes(recalibrate(y ~ p, table)))
+  run <- function(...) DBI::dbGetQuery(engine$con, paste(...))
+  query <- query_of_fit(table)
+  integer_keys <- replaced(query, "(?<=AS y, )((?!CAST.bin).+?) AS bin, z",
+                           "CAST(\\1 AS INTEGER) AS bin, z")
+  # Two nodes a bin need bins about eight times as narrow for the same error.
+  fewer_sums <- replaced(query, "(?<= AS sum3),.+ AS sum5", "") |>
+    replaced("'64'|6[.]40+e[+]01", "512")
   times <- median_times(
-    recalibrate(y ~ p, table),
-    DBI::dbGetQuery(engine$con, paste("SELECT SUM(LN(p / (1 - p))) AS total FROM", name)),
-    DBI::dbGetQuery(engine$con, paste(
+    sum = run("SELECT SUM(LN(p / (1 - p))) AS total FROM", name),
+    fit = recalibrate(y ~ p, table),
+    floor = run(
       "SELECT y, FLOOR(64 * LN(p / (1 - p))) AS bin, COUNT(*) AS n FROM", name, "GROUP BY y, bin"
-    )),
+    ),
+    query = run(query),
+    integer_keys = run(integer_keys),
+    fewer_sums = run(fewer_sums),
     rounds = 3
   )
   data.frame(
-    engine = engine$name, rows = n, fit_s = times[[1]], sum_s = times[[2]],
-    ratio = times[[1]] / times[[2]], floor = times[[3]] / times[[2]],
+    engine = engine$name, rows = n, fit_s = times[["fit"]], t(times[-1] / times[["sum"]]),
     scans = length(sizes), rows_to_r = sum(sizes), r_mb = megabytes
   )
 }
