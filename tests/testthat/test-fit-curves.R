@@ -115,3 +115,14 @@ test_that("a wrong shape is noticed, where the probability of calibration cannot
   expect_gt(assess_calibration(y ~ x, rows)$shape_p, 0.05)
   expect_output(print(recalibrate(y ~ x, published("foreclosure"))), 'curve = "spline"')
 })
+
+test_that("the shape test and the spline do not depend on which outcome is the event", {
+  for (seed in 11:20) {
+    x <- withr::with_seed(seed, plogis(rnorm(1000, seed / 4 - 4)))
+    rows <- data.frame(x, y = withr::with_seed(seed, rbinom(1000, 1, x^1.3)))
+    fit <- recalibrate(y ~ x, rows, "mle", curve = "spline")
+    mirror <- recalibrate(y ~ I(1 - x), rows, "mle", event = 0, curve = "spline")
+    expect_equal(glance(mirror)$shape_p, glance(fit)$shape_p, tolerance = 1e-6)
+    expect_within(1 - predict(mirror, rows), predict(fit, rows), 1e-6)
+  }
+})

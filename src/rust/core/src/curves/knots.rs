@@ -1,7 +1,8 @@
 //! Knots that depend on the rows alone, and not on how they were summarized.
 //!
-//! Each is the start of the cell in which a quantile falls. The cells' width is a power of two, so
-//! bins that are no wider tell exactly which cell that is, and have no knot inside them.
+//! Each is an edge of the cell in which a quantile falls: the one nearer 0, so that it does not
+//! matter which outcome is the event. The cells' width is a power of two, so bins that are no wider
+//! tell exactly which cell that is, and have no knot inside them.
 
 use crate::data::bin::Bin;
 use crate::data::nodes::Node;
@@ -22,6 +23,8 @@ const NUDGE: f64 = 1e-13;
 pub struct Knots {
     /// Increasing.
     pub at: Vec<f64>,
+    /// Where the cells start, in widths.
+    cells: Vec<f64>,
     width: f64,
 }
 
@@ -51,9 +54,10 @@ impl Knots {
             let enough = if width >= STORED_WIDTH { 4.0 } else { 64.0 };
             let are_enough = width <= USUAL_WIDTH && cells[count - 1] - cells[0] >= enough;
             if are_apart || are_enough || width < LEAST_WIDTH {
-                let mut at: Vec<f64> = cells.iter().map(|cell| cell * width).collect();
+                let edge = |&cell: &f64| (if cell < 0.0 { cell + 1.0 } else { cell }) * width;
+                let mut at: Vec<f64> = cells.iter().map(edge).collect();
                 at.dedup();
-                return Self { at, width };
+                return Self { at, cells, width };
             }
             width *= 0.5;
         }
@@ -62,7 +66,10 @@ impl Knots {
     /// Fails if a bin reaches across either edge of a knot's cell.
     pub fn check(&self, summary: &Summary) -> Result<()> {
         let straddles = |bin: &&Bin| {
-            let mut edges = self.at.iter().flat_map(|&knot| [knot, knot + self.width]);
+            let mut edges = self
+                .cells
+                .iter()
+                .flat_map(|&cell| [cell, cell + 1.0].map(|edge| edge * self.width));
             bin.width > self.width
                 && !bin.is_tie()
                 && edges.any(|edge| bin.extent.low < edge && edge <= bin.extent.high)
