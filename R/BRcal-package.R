@@ -35,8 +35,9 @@
 #'   are computed from \eqn{\log\delta}, and are right.
 #' * `convergence`: `optim()` or NLopt stopped short, weights of wildly different sizes defeated
 #'   the exact search, or a fit of several classes failed.
-#' * `weights`: the weights do not look like counts, or proportions came without any.
-#' * `clusters`: there are under ten.
+#' * `weights`: the weights do not look like counts, proportions came without any, or a fit with
+#'   sampling weights is scored without them.
+#' * `clusters`: there are under ten, or a fit with clusters is scored without them.
 #' * `curve`: the data could not support a curve, so LLO was fitted. Or a shift was made bold.
 #' * `batch`: a row's prediction depends on the other rows.
 #' * `coarse`: a group's summary needs narrower bins, so its results are `NA`.

@@ -6,6 +6,7 @@
 #' @param formula `outcome ~ prediction`, or `outcome ~ model_a + model_b` to compare forecasters
 #'   on the rows that they all predict. Or a summary from [summarize_predictions()], in place of
 #'   `formula` and `data`. Or a fit from [recalibrate()], to score `data` before and after it.
+#'   The fit brings its `event`, `by` and `weighting`, but `weights` and `cluster` must be given.
 #' @param ... Must be empty.
 #' @param conf.level A level such as 0.95, to add confidence intervals.
 #' @return A data frame with a row for each group and forecaster. It starts with the groups' keys

@@ -13,7 +13,7 @@ outcome_labels <- function(y, arg, call) {
 
 # The class that each column names. A prefix stays if it is part of a label.
 column_classes <- function(names, labels) {
-  ifelse(names %in% labels, names, sub("^([.]pred_|prob[.])", "", names))
+  ifelse(names %in% labels, names, sub("^([.]pred_|[.]fitted_|prob[.])", "", names))
 }
 
 # In cbind(1 - p, p), `p` names no class.

@@ -10,6 +10,8 @@ pair_data <- function(model, forecasters, y) {
     }
     is_event <- c(FALSE, TRUE)
     model$event <- classes[2]
+    # Functions that take no more than a pair give a result about the event alone.
+    if (model$most_classes == 2) inform_of_event(classes)
   }
   values <- lapply(forecasters, function(forecasts) {
     # A row with no outcome is dropped unread.
@@ -18,6 +20,14 @@ pair_data <- function(model, forecasters, y) {
   })
   sets <- frame_data(model, values, y, vapply(forecasters, `[[`, TRUE, "are_logits"))
   lapply(sets, c, list(pair = rlang::set_names(is_event, classes)))
+}
+
+inform_of_event <- function(classes) {
+  shown <- format_values(classes)
+  rlang::inform(
+    sprintf("The event is taken to be %s. For the other, set `event = %s`.", shown[2], shown[1]),
+    class = "brcal_message_event"
+  )
 }
 
 # The event's probabilities, or its log odds if the forecasts are logits.

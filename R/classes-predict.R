@@ -60,8 +60,7 @@ new_forecasts <- function(fit, rows, arg, env, call) {
   }
   if (stands_for_itself(rows, fit$prediction, classes)) {
     require_columns(names(fit$groups), names(rows), arg, call)
-    is_class <- column_classes(names(rows), classes) %in% classes
-    return(as_forecasts(vctrs::new_data_frame(as.list(rows)[is_class]), arg, FALSE, call))
+    return(as_forecasts(class_columns(rows, classes), arg, FALSE, call))
   }
   check_new_rows(fit, rows, arg, call)
   forecasts <- if (is.list(rows)) {
@@ -82,15 +81,27 @@ new_forecasts <- function(fit, rows, arg, env, call) {
 # After `outcome ~ probs`, new rows may be a data frame such as `probs`.
 stands_for_itself <- function(rows, prediction, classes) {
   is.data.frame(rows) && is.symbol(prediction) && !label_of(prediction) %in% names(rows) &&
-    all(classes %in% column_classes(names(rows), classes))
+    all(classes %in% column_classes(names(class_columns(rows, classes)), classes))
+}
+
+# Not those from augment(), which have been recalibrated already.
+class_columns <- function(rows, classes) {
+  names <- setdiff(names(rows), paste0(".fitted_", classes))
+  is_class <- names(rows) %in% names[column_classes(names, classes) %in% classes]
+  vctrs::new_data_frame(as.list(rows)[is_class])
 }
 
 # As before_and_after().
 classes_before_and_after <- function(fit, model, env) {
   if (length(classes_of(fit)) > model$most_classes) {
-    abort_binary_only("This function", call = model$call)
+    advice <- "Use `augment()`, then one class at a time, as in `y == \"draw\" ~ .fitted_draw`."
+    abort_binary_only("This function", advice, model$call)
   }
-  require_columns(columns_of(fit), colnames(model$data) %||% names(model$data), "data", model$call)
+  advice <- if (is.symbol(fit$prediction)) {
+    sprintf("A table of probabilities can be a column: `data$%s <- ...`.", label_of(fit$prediction))
+  }
+  columns <- colnames(model$data) %||% names(model$data)
+  require_columns(columns_of(fit), columns, "data", model$call, advice)
   env <- rlang::env(env, .after = predict_matrix(fit, model$data, "data", env, call = model$call))
   predictions <- list(before = fit$prediction, after = quote(.after))
   c(model, list(outcome = fit$outcome, predictions = predictions, env = env, fit = fit))

@@ -22,10 +22,8 @@ class_verdict_lines <- function(fit) {
   results <- fit$results[!is.na(fit$results$n), ]
   results[c("events", "shape_p", "misshapen")] <- list(results$rarest, NA_real_, FALSE)
   lines_of <- if (length(fit$groups) > 0) grouped_verdict_lines else verdict_lines
-  c(
-    sub("events or non-events", "outcomes of some class", lines_of(results, fit$curve)),
-    if (length(fit$groups) > 0) "Other shapes were not tested."
-  )
+  lines <- sub("events or non-events", "outcomes of some class", lines_of(results, fit$curve))
+  c(lines, if (!any(endsWith(lines, untested_shapes))) untested_shapes)
 }
 
 describe_class_adjustment <- function(fit) {

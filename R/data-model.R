@@ -41,7 +41,26 @@ read_model <- function(formula, data, event, weights, by, epsilon, na.action, we
     return(c(settings, read_formula(formula, columns, "many" %in% allows, call)))
   }
   refuse_settings(is_given[c("event", "epsilon")], "a fit, which has its own", call)
+  warn_of_lost_design(fit, columns, given)
+  if (fit$weighting == "sampling" && !rlang::quo_is_null(weights)) {
+    settings$weighting <- settings$weighting %||% "sampling"
+  }
   before_and_after(fit, settings, env)
+}
+
+# New rows may have been gathered in another way, so a fit does not lend them its own.
+warn_of_lost_design <- function(fit, columns, given) {
+  is_lost <- c(
+    weights = fit$is_weighted && fit$weighting == "sampling",
+    cluster = length(fit$cluster) > 0 && all(fit$cluster %in% columns)
+  )
+  for (arg in setdiff(names(which(is_lost)), given)) {
+    warn(
+      sprintf("The fit was made with `%s`, but these rows are scored without.", arg),
+      sprintf("Give `%s` again, or `%s = NULL` if these rows need none.", arg, arg),
+      c(weights = "weights", cluster = "clusters")[[arg]]
+    )
+  }
 }
 
 is_lazy <- function(data) {

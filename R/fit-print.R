@@ -33,6 +33,7 @@ describe_fit <- function(fit, keys, results) {
     describe_counts(
       total("n"), if (!is.null(results[["events"]])) total("events"), keys, fit$dropped
     ),
+    if (inherits(fit, "brcal_pair_fit")) paste0("The event is ", format_values(fit$event), "."),
     describe_weights(fit$is_weighted, fit$weighting, if (total("rows") > 0) total("rows") else NA),
     if (length(fit$cluster) > 0) {
       sprintf("%s by %s", counted(total("units"), "cluster"), toString(fit$cluster))

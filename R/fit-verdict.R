@@ -3,6 +3,8 @@
 
 likelihoods <- c("very unlikely", "unlikely", "about as likely as not", "likely", "very likely")
 
+untested_shapes <- "Other shapes were not tested."
+
 likelihood_of <- function(posterior) {
   likelihoods[findInterval(posterior, c(0.05, 0.4, 0.6, 0.95)) + 1]
 }
@@ -48,7 +50,7 @@ verdict_lines <- function(results, curve) {
 verdict_basis <- function(results) {
   if (results$posterior_before >= 0.4) {
     shape <- if (is.na(results$shape_p)) {
-      "Other shapes were not tested."
+      untested_shapes
     } else {
       sprintf("No other shape fits much better (%s).", format_p(results$shape_p))
     }

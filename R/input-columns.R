@@ -42,11 +42,11 @@ group_names <- function(by, data, columns, call) {
   union(if (inherits(data, c("grouped_df", "tbl_lazy"))) dplyr::group_vars(data), names)
 }
 
-require_columns <- function(needed, columns, arg, call) {
+require_columns <- function(needed, columns, arg, call, advice = NULL) {
   absent <- setdiff(needed, columns)
   if (length(absent) > 0) {
-    abort(sprintf("`%s` has no column %s.", arg, listed(code(absent))), column_advice(columns),
-          call = call)
+    abort(sprintf("`%s` has no column %s.", arg, listed(code(absent))),
+          c(column_advice(columns), advice), call = call)
   }
 }
 

@@ -35,7 +35,10 @@ report_absent_event <- function(about, needs_event, call) {
   is_mistake <- is.character(event) != is.character(values) || event %in% 1 ||
     look_alike(c(event, values))[1]
   if (needs_event || is_mistake) {
-    abort(problem, c(found, "Set `event` to the one that was predicted."), call = call)
+    joining <- if (length(values) > 2 && about$x_name %in% values) {
+      "If there is a column for each class, join them with `cbind()`."
+    }
+    abort(problem, c(found, "Set `event` to the one that was predicted.", joining), call = call)
   }
   warn(problem, c(found, "Every row counts as a non-event."), "levels")
 }

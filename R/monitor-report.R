@@ -2,21 +2,26 @@ monitor_columns <- c("time", "n", "evidence", "alarm", "direction", "log_evidenc
 
 #' @export
 print.brcal_monitor <- function(x, ...) {
-  settings <- attr(x, "watch", exact = TRUE)$settings
+  watch <- attr(x, "watch", exact = TRUE)
+  settings <- watch$settings
   # A selection of columns is just a table.
   if (is.null(settings) || !all(monitor_columns %in% names(x)) || nrow(x) == 0) {
     return(NextMethod())
   }
   keys <- keys_before(x, "time")
+  elsewhere <- sum(watch$alarms) - sum(x$alarm)
   writeLines(c(
     sprintf("Calibration of %s ~ %s%s", label_of(settings$outcome), label_of(settings$prediction),
             if (is.null(settings$fit)) "" else ", as recalibrated"),
-    sprintf(
-      "%s, from %s to %s", counted(nrow(x), "period"), key_text(min(x$time)), key_text(max(x$time))
-    ),
+    sprintf("%s, from %s to %s", counted(length(unique(x$time)), "period"), key_text(min(x$time)),
+            key_text(max(x$time))),
     describe_counts(sum(x$n), sum(x$events), vctrs::vec_unique(keys), 0),
     "",
     describe_alarms(x, keys),
+    if (elsewhere > 0) {
+      sprintf("Other periods of this watch raised %s. `rbind()` joins its results.",
+              counted(elsewhere, "alarm"))
+    },
     sprintf(
       "Calibrated predictions raise at most one alarm in %s on average%s.",
       counted(settings$run_length, "period"), if (length(keys) > 0) ", in each group" else ""

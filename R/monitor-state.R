@@ -1,5 +1,6 @@
 # A result of monitor_calibration() carries the state of its watch, which users save. It holds the
-# `settings`, the `groups`, and for each group its `last` time and a column of `log_statistics`.
+# `settings`, the `groups`, for each group its `last` time and a column of `log_statistics`, and
+# the number of `alarms` so far.
 
 watch_of <- function(result, settings = NULL, call = caller_env()) {
   watch <- attr(result, "watch", exact = TRUE)
@@ -69,7 +70,8 @@ carry_on <- function(watch, periods, settings, call = caller_env()) {
       "The groups have other types than in `previous`.", call = call
     ),
     last = times[is_last][order(c(seq_len(count), group)[is_last])],
-    log_statistics = matrix(answer$states, nrow(statistics))
+    log_statistics = matrix(answer$states, nrow(statistics)),
+    alarms = sum(watch$alarms, !is.na(answer$signals$direction))
   )
   list(signals = answer$signals, state = structure(state, class = "brcal_watch"))
 }

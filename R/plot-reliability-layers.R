@@ -1,10 +1,11 @@
-draw_reliability <- function(tables, groups, method, level) {
+draw_reliability <- function(tables, groups, method, level, event) {
   view <- tables$view
   curve <- tables$curve
   lone_band <- tables$band[is_lone(tables$band), ]
   words <- reliability_words(method, level)
   fills <- rlang::set_names(c(colours[["pale_blue"]], "grey30", "grey70"), words$fills)
   orange <- colours[["orange"]]
+  rate <- paste("Observed", if (is.null(event)) "event rate" else paste("rate of", describe(event)))
 
   band <- ggplot2::aes(ymin = .data$lower, ymax = .data$upper)
   filled_band <- ggplot2::aes(ymin = .data$lower, ymax = .data$upper, fill = !!words$fills[1])
@@ -24,7 +25,7 @@ draw_reliability <- function(tables, groups, method, level) {
     probability_scale(ggplot2::scale_x_continuous, range(view$edges), view$is_rare) +
     probability_scale(ggplot2::scale_y_continuous, view$rates, view$is_rare) +
     ggplot2::scale_fill_manual(NULL, values = fills, limits = names(fills)) +
-    ggplot2::labs(x = "Prediction", y = "Observed event rate", caption = words$caption) +
+    ggplot2::labs(x = "Prediction", y = rate, caption = words$caption) +
     theme_brcal()
 }
 
@@ -86,7 +87,9 @@ reliability_facets <- function(groups, sets) {
     facet_groups(groups)
   } else if (length(groups) == 0) {
     ggplot2::facet_wrap("set")
-  } else {
+  } else if (nrow(groups) <= 5) {
     ggplot2::facet_grid(set ~ group)
+  } else {
+    ggplot2::facet_wrap(c("group", "set"), ncol = sets * ceiling(sqrt(nrow(groups) / sets)))
   }
 }

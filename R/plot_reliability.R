@@ -51,7 +51,9 @@ plot_reliability <- function(formula, data, ..., method = c("isotonic", "quantil
   warn_of_few_clusters(sets[[1]])
   names <- if (is.null(model$fit)) names(model$predictions) else c("Before", "After")
   tables <- reliability_tables(sets, names, method, bins, level, model$call)
-  draw_reliability(tables, sets[[1]]$groups, method, level)
+  # With two columns, nothing in the call need say which is shown.
+  event <- if (!is.null(sets[[1]]$pair)) sets[[1]]$about$event
+  draw_reliability(tables, sets[[1]]$groups, method, level, event)
 }
 
 reliability_method <- function(method, has_bins, call = caller_env()) {

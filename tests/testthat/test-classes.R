@@ -303,3 +303,26 @@ test_that("what takes one column only says so", {
   refused(recalibrate(result, dbplyr::lazy_frame(south)))
   refused(augment(fit, dbplyr::lazy_frame(south)))
 })
+
+test_that("two columns say which class is the event", {
+  rows <- transform(forecasts(300), obs = factor(y, 1:0, c("yes", "no")), yes = x, no = 1 - x)
+  both <- obs ~ cbind(yes, no)
+  expect_message(net_benefit(both, rows), "\"no\"", class = "brcal_message_event")
+  chosen <- expect_no_message(net_benefit(both, rows, event = "yes"))
+  expect_equal(chosen, net_benefit(y ~ x, rows))
+  expect_output(print(recalibrate(both, rows)), "The event is \"no\"")
+  expect_identical(plot_reliability(both, rows)$labels$y, "Observed rate of \"no\"")
+})
+
+test_that("the columns that augment() adds are forecasts in their turn", {
+  fit <- recalibrate(outcome ~ cbind(home, draw, away), simulated_results)
+  after <- outcome ~ cbind(.fitted_away, .fitted_home, .fitted_draw)
+  expect_equal(assess_calibration(after, augment(fit, simulated_results))$posterior, 0.95)
+  probs <- simulated_results[c("home", "draw", "away")]
+  of_table <- recalibrate(outcome ~ probs, simulated_results)
+  added <- augment(of_table, probs)
+  expect_identical(predict(of_table, added), predict(of_table, probs))
+  expect_refusal(predict(of_table, added[4:6]), "no column `probs`")
+  expect_refusal(assess_calibration(outcome ~ home + draw + away, simulated_results), "cbind")
+  expect_refusal(monitor_calibration(fit, simulated_results, date), "augment")
+})

@@ -121,3 +121,10 @@ test_that("the largest change is exact on extreme scores, with or without weight
     expect_equal(result$log_evidence, expected, tolerance = 1e-12)
   }
 })
+
+test_that("a quiet week does not hide the alarms before it", {
+  past <- monitor(subset(season, week < 120), run_length = 200)
+  latest <- monitor(subset(season, week == 120), run_length = 200, previous = past)
+  expect_output(print(latest), paste("Other periods of this watch raised", sum(past$alarm)))
+  expect_no_match(capture.output(rbind(past, latest)), "Other periods")
+})

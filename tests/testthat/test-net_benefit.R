@@ -14,7 +14,8 @@ test_that("it acts on predictions at or above each threshold", {
 
 test_that("two columns, and a fit to them, are the binary case", {
   rows <- transform(rows, no = 1 - x, yes = x, label = factor(y, 0:1, c("no", "yes")), day = 1:6)
-  expect_equal(net_benefit(label ~ cbind(no, yes), rows), net_benefit(y ~ x, rows))
+  expect_equal(net_benefit(label ~ cbind(no, yes), rows, event = "yes"),
+               net_benefit(y ~ x, rows))
   fits <- list(recalibrate(label ~ cbind(no, yes), rows), recalibrate(y ~ x, rows))
   expect_equal(net_benefit(fits[[1]], rows), net_benefit(fits[[2]], rows))
   evidence <- function(fit) monitor_calibration(fit, rows, day)$evidence

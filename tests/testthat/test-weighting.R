@@ -161,3 +161,23 @@ test_that("with sampling weights, it takes a smaller p to call the shape wrong",
   expect_lt(glance(fit)$shape_p, 0.001)
   expect_no_match(capture.output(fit), "shape is wrong")
 })
+
+test_that("scoring a fit without its weights or clusters warns, and weights keep their meaning", {
+  rows <- transform(forecasts(600), w = c(1, 5), site = rep(1:30, each = 20))
+  fit <- recalibrate(y ~ x, rows, "mle", weights = w, weighting = "sampling", cluster = site)
+  expect_warning(net_benefit(fit, rows, cluster = site), "weights", class = "brcal_warning_weights")
+  expect_warning(assess_calibration(fit, rows, weights = w), class = "brcal_warning_clusters")
+  expect_no_warning(assess_calibration(fit, rows, weights = NULL, cluster = NULL))
+  scored <- expect_no_warning(assess_calibration(fit, rows, weights = w, cluster = site))
+  expect_equal(scored$n_effective[1], glance(fit)$n_effective)
+  expect_equal(scored$oe_ratio[2], 1)
+  unclustered <- assess_calibration(fit, rows, weights = w, cluster = NULL)
+  direct <- assess_calibration(y ~ x, rows, weights = w, weighting = "sampling")
+  expect_equal(unclustered$lrt_p[1], direct$lrt_p)
+})
+
+test_that("one cluster gives no p-value", {
+  rows <- transform(forecasts(600, tau = 1), site = 1)
+  scores <- suppressWarnings(assess_calibration(y ~ x, rows, cluster = site))
+  expect_true(is.na(scores$lrt_p))
+})

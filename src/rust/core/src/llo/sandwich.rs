@@ -74,6 +74,10 @@ impl Sandwich {
         if self.units.is_infinite() {
             return (-0.5 * statistic).exp().min(1.0);
         }
+        // One cluster says nothing of the variance between clusters.
+        if self.units <= 1.0 {
+            return f64::NAN;
+        }
         let half_gap = (self.meat[0][0] - 1.0).hypot(self.meat[0][1]).min(1.0);
         weighted_chi_squared_tail(statistic, [1.0 + half_gap, 1.0 - half_gap], self.degrees())
     }
