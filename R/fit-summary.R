@@ -6,8 +6,7 @@
 #' The probability of calibration weighs the predictions against their best shift and scale, and
 #' sees nothing else. So the verdict does not call them calibrated when:
 #'
-#' * the shape test finds another curve better, at p < 0.001 (0.0001 with sampling weights or
-#'   clusters) and by 0.1% of the log loss;
+#' * the shape test finds another curve better, at p < 0.001 and by 0.1% of the log loss;
 #' * a prediction of exactly 0 or 1 did not come true;
 #' * there are under ten events or non-events, unless even those few refute the predictions.
 #'

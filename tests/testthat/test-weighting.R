@@ -151,15 +151,17 @@ test_that("a robust variance is not below zero, nor zero for want of rows", {
   expect_equal(errors(rows), rep(1 / sqrt(1 / 3 * 2 / 3), 12))
 })
 
-test_that("with sampling weights, it takes a smaller p to call the shape wrong", {
+test_that("a tail from which no heavy row was sampled is no wrong shape", {
   withr::local_seed(728)
   z <- rnorm(20000, -4)
   y <- rbinom(20000, 1, plogis(z))
   rows <- data.frame(x = plogis(z), y, w = ifelse(y == 1, 1, 1 / 0.03))
   rows <- rows[y == 1 | runif(20000) < 0.03, ]
   fit <- recalibrate(y ~ x, rows, "mle", weights = "w", weighting = "sampling")
-  expect_lt(glance(fit)$shape_p, 0.001)
-  expect_no_match(capture.output(fit), "shape is wrong")
+  expect_gt(glance(fit)$shape_p, 0.001)
+  rows$id <- seq_len(nrow(rows))
+  clustered <- recalibrate(y ~ x, rows, "mle", weights = "w", weighting = "sampling", cluster = id)
+  expect_equal(glance(clustered)$shape_p, glance(fit)$shape_p)
 })
 
 test_that("scoring a fit without its weights or clusters warns, and weights keep their meaning", {

@@ -8,9 +8,11 @@ use crate::curves::basis::Basis;
 use crate::curves::knots::{Knots, distinct, sorted_nodes};
 use crate::curves::newton::{CLOSE, Problem};
 use crate::curves::regression::{CurveLoss, Matrix, Vector};
-use crate::llo::adjustment::Adjustment;
+use crate::data::nodes::Node;
+use crate::llo::adjustment::{Adjustment, dot};
 use crate::llo::fit::Fit;
 use crate::llo::mle::Shape;
+use crate::numeric::math::Sigmoid;
 
 /// A level and four slopes: three more coefficients than LLO has.
 const SIZE: usize = 5;
@@ -25,8 +27,6 @@ pub struct ShapeTest {
     /// The share of LLO's log loss that the spline saves.
     pub gain: f64,
     pub degrees_of_freedom: usize,
-    /// The p below which the gain is sure.
-    level: f64,
 }
 
 impl ShapeTest {
@@ -54,17 +54,35 @@ impl ShapeTest {
         };
         // A wrong shape inflates the line's residuals, and would hide itself behind them.
         let cap = effect_at(&bent).map_or(f64::INFINITY, |effect| 2.0 * effect);
-        let statistic = 2.0 * saved / effect_at(&line)?.min(cap);
+        // A stretch from which no heavy row was sampled shows no variance, though it has the most.
+        let floor = expected_variance(fit, &basis, &nodes)
+            .and_then(|meat| design_effect(&basis, &line, &problem.penalty, &meat));
+        let statistic = 2.0 * saved / effect_at(&line)?.min(cap).max(floor.unwrap_or(1.0));
         let p = upper_tail(statistic, degrees_of_freedom as f64, fit.sandwich.degrees());
-        // An estimated design effect makes the smallest p several times too common.
-        let level = if fit.sandwich.degrees().is_finite() { 0.0001 } else { 0.001 };
-        Some(Self { p, gain: saved / line.value, degrees_of_freedom, level })
+        Some(Self { p, gain: saved / line.value, degrees_of_freedom })
     }
 
     /// Whether the gain is both sure and large enough to matter.
     pub fn is_wrong(&self) -> bool {
-        self.p < self.level && self.gain >= 0.001
+        self.p < 0.001 && self.gain >= 0.001
     }
+}
+
+/// The variance that the scores would have under LLO if weights depended on the outcome alone, as
+/// they do after down-sampling. It is scaled to leave LLO a design effect of 1. Nothing for counts.
+fn expected_variance(fit: &Fit, basis: &Basis<SIZE>, nodes: &[Node]) -> Option<Matrix<SIZE>> {
+    let [of_non_event, of_event] = fit.typical_weights()?;
+    let (estimate, axes) = (fit.estimate(), fit.mle.loss.whitened_axes());
+    let (mut meat, mut trace) = (Matrix::zeros(), 0.0);
+    for node in nodes {
+        let Sigmoid { p, slope, .. } = Sigmoid::at(estimate.at(node.z));
+        let variance = node.weight * slope * (of_non_event * p + of_event * (1.0 - p));
+        let terms = basis.at(node.z);
+        meat += terms * terms.transpose() * variance;
+        let whitened = axes.map(|axis| dot(axis, [1.0, node.z - estimate.pivot]));
+        trace += variance * dot(whitened, whitened);
+    }
+    Some(meat * (2.0 / trace))
 }
 
 /// The design effect of the bends (Rao and Scott, 1984), relative to that of LLO. It errs high, as

@@ -3,7 +3,7 @@
 use nalgebra::DMatrix;
 use rustc_hash::FxHashMap;
 
-use crate::data::rows::{Rows, Units};
+use crate::data::rows::{Row, Rows, Units};
 use crate::data::summary::{Squares, Summary};
 
 /// Writes what one non-event or event at these log odds adds to each sum. They may be infinite.
@@ -32,6 +32,21 @@ impl<'a> Design<'a> {
             (Some(squares), _) => Self::Sampled(squares, summary.rows),
             (None, Some(Units::Clusters(_))) => Self::Units(parts),
             _ => Self::Counts,
+        }
+    }
+
+    /// Σw² over the non-events, and over the events. Nothing for counts.
+    pub fn squared_weights(&self) -> Option<[f64; 2]> {
+        match *self {
+            Self::Counts => None,
+            Self::Sampled(squares, _) => Some(squares.outcomes.weights()),
+            Self::Units(parts) => {
+                let rows =
+                    parts.iter().flat_map(|rows| (0..rows.count()).filter_map(|i| rows.row(i)));
+                Some(rows.fold([0.0; 2], |[non_events, events], Row { y, weight, .. }| {
+                    [non_events + weight * weight * (1.0 - y), events + weight * weight * y]
+                }))
+            }
         }
     }
 

@@ -102,6 +102,12 @@ impl<'a> Fit<'a> {
         Some(score_variance(self.design, self.map, size, model)? / self.sandwich.effect.powi(2))
     }
 
+    /// How much a typical non-event weighs, and a typical event. Nothing for counts.
+    pub fn typical_weights(&self) -> Option<Pair> {
+        let squares = self.design.squared_weights()?;
+        Some([0, 1].map(|outcome| squares[outcome] / self.given[outcome]))
+    }
+
     /// The variance of an `estimate` that could move only in one `direction`.
     pub fn variance_along(&self, estimate: Adjustment, direction: Pair) -> f64 {
         let information = Loss::of(&self.nodes, estimate).curvature(direction);
