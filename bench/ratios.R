@@ -52,6 +52,9 @@ large <- simulate(1e7)
 against_sum <- function(work, most, call) {
   compare(paste(work, "on 1e7 rows / x + y"), most, {{ call }}, large$x + large$y, rounds = 7)
 }
+# The ratios below count on a second core, which a shared machine may not give.
+on_threads <- function(threads) withr::with_options(list(BRcal.threads = threads), boldest(large))
+compare("brcal() on 1e7 rows, two threads / one", Inf, on_threads(2), on_threads(1))
 against_sum("bayes_ms()", 0.6, bayes_ms(large$x, large$y))
 against_sum("brcal()", 1.2, boldest(large))
 wide <- transform(
