@@ -60,13 +60,13 @@ rates <- function(design) {
   }
   100 * c(
     rejects_as_counts = mean(as_counts$lrt_p < 0.05), rejects = mean(scores$lrt_p < 0.05),
-    shape_p_below_0.001 = mean(scores$shape_p < 0.001), misshapen = mean(fit$results$misshapen),
+    misshapen = mean(fit$results$misshapen),
     delta = mean(deltas$lower <= 1 & 1 <= deltas$upper), vapply(names(truth), covers, 0)
   )
 }
 
 cat("Percentages of", runs, "runs. The 5% test, then the coverage of 95% intervals.\n")
-print(round(vapply(designs, rates, double(10)), 1))
+print(round(vapply(designs, rates, double(9)), 1))
 
 # The mean number of periods between false alarms.
 between_alarms <- function(size, periods = 2e5) {

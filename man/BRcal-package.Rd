@@ -46,8 +46,9 @@ event rate.
 are computed from \eqn{\log\delta}, and are right.
 \item \code{convergence}: \code{optim()} or NLopt stopped short, weights of wildly different sizes defeated
 the exact search, or a fit of several classes failed.
-\item \code{weights}: the weights do not look like counts, or proportions came without any.
-\item \code{clusters}: there are under ten.
+\item \code{weights}: the weights do not look like counts, proportions came without any, or a fit with
+sampling weights is scored without them.
+\item \code{clusters}: there are under ten, or a fit with clusters is scored without them.
 \item \code{curve}: the data could not support a curve, so LLO was fitted. Or a shift was made bold.
 \item \code{batch}: a row's prediction depends on the other rows.
 \item \code{coarse}: a group's summary needs narrower bins, so its results are \code{NA}.

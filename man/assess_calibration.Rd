@@ -22,7 +22,8 @@ assess_calibration(
 \arguments{
 \item{formula}{\code{outcome ~ prediction}, or \code{outcome ~ model_a + model_b} to compare forecasters
 on the rows that they all predict. Or a summary from \code{\link[=summarize_predictions]{summarize_predictions()}}, in place of
-\code{formula} and \code{data}. Or a fit from \code{\link[=recalibrate]{recalibrate()}}, to score \code{data} before and after it.}
+\code{formula} and \code{data}. Or a fit from \code{\link[=recalibrate]{recalibrate()}}, to score \code{data} before and after it.
+The fit brings its \code{event}, \code{by} and \code{weighting}, but \code{weights} and \code{cluster} must be given.}
 
 \item{data}{A data frame, or a lazy dbplyr table, whose rows then stay in the database. See
 \code{vignette("large-data")}.}

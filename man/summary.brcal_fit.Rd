@@ -24,8 +24,7 @@ estimate (MLE) with its intervals, the tests, and the scores before and after, f
 The probability of calibration weighs the predictions against their best shift and scale, and
 sees nothing else. So the verdict does not call them calibrated when:
 \itemize{
-\item the shape test finds another curve better, at p < 0.001 (0.0001 with sampling weights or
-clusters) and by 0.1\% of the log loss;
+\item the shape test finds another curve better, at p < 0.001 and by 0.1\% of the log loss;
 \item a prediction of exactly 0 or 1 did not come true;
 \item there are under ten events or non-events, unless even those few refute the predictions.
 }
