@@ -42,10 +42,15 @@ read_model <- function(formula, data, event, weights, by, epsilon, na.action, we
   }
   refuse_settings(is_given[c("event", "epsilon")], "a fit, which has its own", call)
   warn_of_lost_design(fit, columns, given)
-  if (fit$weighting == "sampling" && !rlang::quo_is_null(weights)) {
-    settings$weighting <- settings$weighting %||% "sampling"
+  before_and_after(fit, with_weighting_of(fit, settings), env)
+}
+
+# Weights mean what they meant to the fit, unless the call says otherwise.
+with_weighting_of <- function(fit, model) {
+  if (fit$weighting == "sampling" && !rlang::quo_is_null(model$weights)) {
+    model$weighting <- model$weighting %||% "sampling"
   }
-  before_and_after(fit, settings, env)
+  model
 }
 
 # New rows may have been gathered in another way, so a fit does not lend them its own.
