@@ -8,9 +8,8 @@ validate_classes <- function(data, request, call = caller_env()) {
     ask_of_classes(engine_classes_validate, folded, settings, call = call)
   })
   in_any <- function(name) Reduce(`|`, lapply(trials, \(trial) trial$trouble[[name]]))
-  kinds <- c("irregular", "unreachable", "reversed")
-  answer$verdict[c("one_fold", "failed", paste0(kinds, "_folds"))] <-
-    lapply(c("one_fold", "failed", kinds), in_any)
+  kinds <- c("one_fold", "failed", "irregular_folds", "unreachable_folds", "reversed_folds")
+  answer$verdict[kinds] <- lapply(kinds, in_any)
   warn_of_classes(data, answer)
 
   # Each group has the original once, and then each curve's fits.

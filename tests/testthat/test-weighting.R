@@ -182,4 +182,8 @@ test_that("one cluster gives no p-value", {
   rows <- transform(forecasts(600, tau = 1), site = 1)
   scores <- suppressWarnings(assess_calibration(y ~ x, rows, cluster = site))
   expect_true(is.na(scores$lrt_p))
+  scores <- suppressWarnings(assess_calibration(
+    outcome ~ cbind(home, draw, away), simulated_results, by = league, cluster = league
+  ))
+  expect_identical(is.na(scores$lrt_p), rep(TRUE, 3))
 })

@@ -8,7 +8,8 @@
 
 use brcal_core::classes::fit::Verdict;
 use brcal_core::classes::recalibration::{Family, Point, Recalibration, Request, recalibrate};
-use brcal_core::evaluate::class_crossval::{Folds, Validation, cross_validate};
+use brcal_core::evaluate::class_crossval::{Folds, cross_validate};
+use brcal_core::evaluate::crossval::Validation;
 use brcal_core::numeric::error::{Error, Result};
 use brcal_core::numeric::work::Work;
 use extendr_api::prelude::*;
@@ -16,7 +17,7 @@ use extendr_api::prelude::*;
 use crate::classes_data::{Classes, matrix, write_curves};
 use crate::session::{Session, respond};
 use crate::table::{Record, record, table};
-use crate::validate::held_out_record;
+use crate::validate::{held_out_record, trouble_record};
 use crate::values::Fields;
 use crate::verdict::scores_record;
 
@@ -99,7 +100,7 @@ fn engine_classes_validate(data: Robj, request: Robj, session: Robj) -> List {
         };
         Ok(list!(
             scores = table(answers.iter().flat_map(methods)),
-            trouble = table(answers.iter().map(trouble_record))
+            trouble = table(answers.iter().map(fold_trouble_record))
         )
         .into())
     })
@@ -173,16 +174,10 @@ fn boldest_record((point, &t): (&Option<&Point>, &f64)) -> Record {
     })
 }
 
-fn trouble_record(answer: &Answer<Option<Validation>>) -> Record {
+fn fold_trouble_record(answer: &Answer<Option<Validation>>) -> Record {
     let validation = answer.solved().and_then(Option::as_ref);
-    let record = record! {
-        n: validation.map_or(0.0, |v| v.n),
-        one_fold: matches!(answer, Answer::Solved(None)),
-        irregular: validation.is_some_and(|v| v.irregular_folds > 0),
-        unreachable: validation.is_some_and(|v| v.unreachable_folds > 0),
-        reversed: validation.is_some_and(|v| v.reversed_folds > 0),
-    };
-    record.and(answer.record())
+    let is_one_fold = matches!(answer, Answer::Solved(None));
+    trouble_record(validation).and(record! { one_fold: is_one_fold }).and(answer.record())
 }
 
 extendr_module! {

@@ -48,8 +48,13 @@ fn engine_validate(data: Robj, request: Robj, session: Robj) -> List {
         let scores = groups.iter().flat_map(|(_, validation)| {
             (0..count).map(move |i| held_out_record(validation.as_ref().map(|v| v.methods[i])))
         });
-        let verdicts =
-            groups.iter().map(|(verdict, v)| verdict.clone().and(trouble_record(v.as_ref())));
+        let verdicts = groups.iter().map(|(verdict, validation)| {
+            let is_one_fold = validation.is_none();
+            verdict
+                .clone()
+                .and(trouble_record(validation.as_ref()))
+                .and(record! { one_fold: is_one_fold })
+        });
         Ok(list!(scores = table(scores), verdict = table(verdicts)).into())
     })
 }
@@ -79,10 +84,9 @@ pub fn held_out_record(held_out: Option<HeldOut>) -> Record {
     }
 }
 
-fn trouble_record(validation: Option<&Validation>) -> Record {
+pub fn trouble_record(validation: Option<&Validation>) -> Record {
     let troubles = validation.map(|validation| validation.troubles).unwrap_or_default();
     record! {
-        one_fold: validation.is_none(),
         irregular_folds: troubles.irregular,
         unreachable_folds: troubles.unreachable,
         reversed_folds: troubles.reversed,

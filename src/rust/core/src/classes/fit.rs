@@ -94,7 +94,10 @@ impl<'a> Fit<'a> {
         let (sample, gain) = (self.sample, self.shortfall(&self.original));
         // Satterthwaite's χ², which has K degrees of freedom when the rows are counts.
         let dispersion = self.design.dispersion;
-        let null = ChiSquared::new(sample.classes() as f64 / dispersion);
+        // One cluster says nothing of the variance between clusters.
+        let has_variance = sample.observations.are_counts() || self.design.clusters > 1;
+        let null =
+            ChiSquared::new(sample.classes() as f64 / dispersion).ok().filter(|_| has_variance);
         Ok(Verdict {
             n: sample.size() * sample.unit,
             n_effective: self.n_effective(),

@@ -6,7 +6,7 @@ use crate::classes::curve::Curve;
 use crate::classes::observations::{MISSING, Observations};
 use crate::classes::recalibration::{Request, recalibrate};
 use crate::evaluate::class_tally::held_out;
-use crate::evaluate::held_out::HeldOut;
+use crate::evaluate::crossval::{Troubles, Validation};
 use crate::numeric::error::Result;
 use crate::numeric::work::Work;
 
@@ -17,19 +17,6 @@ pub struct Folds<'a> {
     /// Whether a fold is predicted from those with lower labels, and not from all the others.
     /// The first is then never scored.
     pub is_forward: bool,
-}
-
-pub struct Validation {
-    /// The original, the maximum likelihood fit, then one per level.
-    pub methods: Vec<HeldOut>,
-    /// The weight of the rows that were scored.
-    pub n: f64,
-    /// How many training sets had no true maximum of the likelihood.
-    pub irregular_folds: usize,
-    /// How many could not reach a level.
-    pub unreachable_folds: usize,
-    /// How many reversed the order of the classes.
-    pub reversed_folds: usize,
 }
 
 /// With a single fold there is nothing to train on, and no result.
@@ -54,14 +41,14 @@ pub fn cross_validate(
 
     let original = Curve::identity(observations.forecasts.classes());
     let mut curves = vec![Vec::new(); 2 + request.levels.len()];
-    let (mut irregular_folds, mut unreachable_folds, mut reversed_folds) = (0, 0, 0);
+    let mut troubles = Troubles::default();
     // One fold at a time, as each makes a copy of its rows.
     for &fold in &tested {
         let training = rows_where(&|label| label < fold || (label > fold && !folds.is_forward));
         let fit = recalibrate(observations, &training, request, work)?;
-        irregular_folds += usize::from(!fit.verdict.shape.is_regular());
-        unreachable_folds += usize::from(fit.boldest.iter().any(|point| point.is_unreachable));
-        reversed_folds += usize::from(fit.mle.curve.reverses());
+        troubles.irregular |= !fit.verdict.shape.is_regular();
+        troubles.unreachable |= fit.boldest.iter().any(|point| point.is_unreachable);
+        troubles.reversed |= fit.mle.curve.reverses();
         let fitted = [fit.mle].into_iter().chain(fit.boldest).map(|point| point.curve);
         for (method, curve) in curves.iter_mut().zip([original.clone()].into_iter().chain(fitted)) {
             method.push(Some(curve));
@@ -70,11 +57,6 @@ pub fn cross_validate(
 
     let scored = rows_where(&|label| label >= tested[0]);
     let fold_of = |row| tested.binary_search(&label(row)).ok();
-    Ok(Some(Validation {
-        methods: held_out(&observations, &scored, &curves, fold_of, work)?,
-        n: scored.iter().map(|&row| observations.weight(row)).sum(),
-        irregular_folds,
-        unreachable_folds,
-        reversed_folds,
-    }))
+    let methods = held_out(&observations, &scored, &curves, fold_of, work)?;
+    Ok(Some(Validation { methods, troubles }))
 }
