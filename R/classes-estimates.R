@@ -29,7 +29,7 @@ coef.brcal_classes_fit <- function(object, ...) {
 vcov.brcal_classes_fit <- function(object, ...) {
   warn_of_dots(..., harmless = "complete")
   fit <- readable(object)
-  by_group(class_covariances(fit), fit$groups)
+  named_by_group(class_covariances(fit), fit$groups)
 }
 
 class_covariances <- function(fit) {

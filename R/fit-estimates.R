@@ -102,11 +102,11 @@ vcov.brcal_fit <- function(object, ...) {
   matrices <- lapply(seq_along(delta), function(group) {
     matrix(entries[, group], 2, dimnames = list(parameter_names, parameter_names))
   })
-  by_group(matrices, fit$groups)
+  named_by_group(matrices, fit$groups)
 }
 
 # A list named by group, or its one item if there are no groups.
-by_group <- function(items, groups) {
+named_by_group <- function(items, groups) {
   if (length(groups) == 0) items[[1]] else rlang::set_names(items, group_labels(groups))
 }
 

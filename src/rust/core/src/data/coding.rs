@@ -48,7 +48,7 @@ fn code_values(
     let chunks = runs(column.count(), CHUNK_ROWS).zip(codes.chunks_mut(CHUNK_ROWS));
     let locals = work.map(chunks, |(rows, codes)| {
         let (mut local, mut values) = (Dictionary::default(), [0; STEP]);
-        // Most columns have few values, and looking here first is twice as fast as the dictionary.
+        // Most columns have few values, and looking here first is quicker than the dictionary.
         let mut recent = vec![None; (rows.len() / 4).next_power_of_two().min(1 << 14)];
         let last = recent.len() - 1;
         for (start, codes) in rows.step_by(STEP).zip(codes.chunks_mut(STEP)) {
