@@ -76,13 +76,25 @@ impl Bin {
             .filter(|bin| bin.is_event == self.is_event)
     }
 
-    pub(crate) fn push_nodes(&self, nodes: &mut Vec<Node>) {
-        if let Some(point) = self.as_point() {
-            return nodes.push(point);
+    /// Up to three for each bin, in the bins' order.
+    pub(crate) fn nodes(bins: &[Self]) -> Vec<Node> {
+        let sums: Vec<_> = bins.iter().filter(|bin| !bin.is_tie()).map(|bin| bin.sums).collect();
+        let mut points = gauss_points(&sums).into_iter();
+        let mut nodes = Vec::with_capacity(bins.len() + 2 * sums.len());
+        for bin in bins {
+            match bin.as_point() {
+                Some(point) => nodes.push(point),
+                None => {
+                    let points = points.next().into_iter().flatten();
+                    nodes.extend(points.map(|point| bin.node_at(point)).filter(|n| n.weight > 0.0));
+                }
+            }
         }
-        let node = |z, weight| Node { z, weight, is_event: self.is_event };
-        nodes.extend(gauss_points(&self.sums).map(|(offset, weight)| {
-            node(self.extent.clamp(self.start + (offset + 0.5) * self.width), weight)
-        }));
+        nodes
+    }
+
+    fn node_at(&self, (offset, weight): (f64, f64)) -> Node {
+        let z = self.extent.clamp(self.start + (offset + 0.5) * self.width);
+        Node { z, weight, is_event: self.is_event }
     }
 }

@@ -10,10 +10,11 @@ use crate::data::predictions::Scale;
 use crate::data::rows::BLOCK_ROWS;
 use crate::numeric::error::Result;
 use crate::numeric::math::at_least;
-use crate::numeric::simd::vectorized;
+use crate::numeric::partition::NO_PART;
+use crate::numeric::simd::{fetch_ahead, vectorized};
 use crate::numeric::work::{Work, runs};
 
-const STEP: usize = 1024;
+const STEP: usize = 256;
 
 pub struct Columns<'a> {
     /// Forecasters are compared on the rows that they all predict.
@@ -83,7 +84,9 @@ impl Census {
 
         let mut is_plain = counts[0] + counts[1] == rows.len();
         for &(x, scale) in &columns.predictions {
-            is_plain &= x[rows.clone()].iter().fold(true, |all, &x| all & scale.is_valid(x));
+            let x = &x[rows.clone()];
+            fetch_ahead(x);
+            is_plain &= x.iter().fold(true, |all, &x| all & scale.is_valid(x));
         }
         let weights = columns.weights.map_or(&[][..], |weights| &weights[rows.clone()]);
         is_plain &= weights.iter().fold(true, |all, &w| all & (w > 0.0) & (w < f64::INFINITY));
@@ -98,17 +101,16 @@ impl Census {
     }
 
     /// Counts the rows, and returns true, only if each has a group.
+    #[inline(always)]
     fn add_groups(&mut self, index: Index, rows: Range<usize>) -> bool {
-        for row in rows.clone() {
-            let Some(group) = index.group_of(row) else {
-                (rows.start..row)
-                    .filter_map(|row| index.group_of(row))
-                    .for_each(|g| self.group_rows[g] -= 1);
-                return false;
-            };
-            self.group_rows[group] += 1;
+        let groups = &mut [NO_PART; STEP][..rows.len()];
+        index.load(rows, groups);
+        let are_known = groups.iter().fold(true, |all, &group| all & (group != NO_PART));
+        if are_known {
+            let counts = self.group_rows.as_mut_slice();
+            groups.iter().for_each(|&group| counts[group as usize] += 1);
         }
-        true
+        are_known
     }
 
     fn add_row(&mut self, columns: &Columns, row: usize) {

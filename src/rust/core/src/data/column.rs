@@ -48,6 +48,7 @@ impl Column<'_> {
             read: impl Fn(V) -> (u64, bool),
             convert: impl Fn(u64, bool) -> T,
         ) {
+            fetch_ahead(values);
             for (slot, &value) in into.iter_mut().zip(values) {
                 let (bits, is_missing) = read(value);
                 *slot = convert(bits, is_missing);
@@ -60,16 +61,6 @@ impl Column<'_> {
             Self::Words(values, missing) => {
                 fill(into, values, |v| (v as u64, v == missing), convert)
             }
-        }
-    }
-
-    #[inline(always)]
-    pub fn fetch_ahead(&self) {
-        match *self {
-            Self::Bytes(values) => fetch_ahead(values),
-            Self::Integers(values) => fetch_ahead(values),
-            Self::Doubles(values) => fetch_ahead(values),
-            Self::Words(values, _) => fetch_ahead(values),
         }
     }
 

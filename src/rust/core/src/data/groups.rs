@@ -6,7 +6,7 @@ use crate::data::column::Column;
 use crate::data::rows::{Outcomes, Rows, Units};
 use crate::numeric::error::Result;
 use crate::numeric::partition::{NO_PART, Partition, copied, ranges};
-use crate::numeric::simd::vectorized;
+use crate::numeric::simd::{fetch_ahead, vectorized};
 use crate::numeric::work::Work;
 
 /// Codes and groups count from 1, as in R. A missing one leaves the row out.
@@ -22,19 +22,27 @@ impl<'a> Index<'a> {
     /// Counting from 0.
     #[inline(always)]
     pub fn group_of(&self, row: usize) -> Option<usize> {
-        let group = *self.groups.get((self.codes[row] as usize).wrapping_sub(1))?;
-        (group > 0).then(|| group as usize - 1)
+        let part = self.part_of(self.codes[row]);
+        (part != NO_PART).then_some(part as usize)
+    }
+
+    /// The same for each of `rows`, with [`NO_PART`] for none.
+    #[inline(never)]
+    pub fn load(self, rows: Range<usize>, parts: &mut [u32]) {
+        let codes = &self.codes[rows];
+        fetch_ahead(codes);
+        parts.iter_mut().zip(codes).for_each(|(part, &code)| *part = self.part_of(code));
+    }
+
+    #[inline(always)]
+    fn part_of(&self, code: i32) -> u32 {
+        let group = self.groups.get((code as u32).wrapping_sub(1) as usize);
+        group.map_or(NO_PART, |&group| (group.max(0) as u32).wrapping_sub(1))
     }
 
     pub fn partition(self, work: &Work) -> Result<Partition<'a>> {
-        // With a last entry for every missing code, the look-up needs no branch.
-        let part = |&group: &i32| if group > 0 { group as u32 - 1 } else { NO_PART };
-        let table: Vec<u32> = self.groups.iter().map(part).chain([NO_PART]).collect();
-        let parts_of = move |rows: Range<usize>, parts: &mut [u32]| {
-            let table = table.as_slice();
-            for (part, &code) in parts.iter_mut().zip(&self.codes[rows]) {
-                *part = table[(code as usize).wrapping_sub(1).min(table.len() - 1)];
-            }
+        let parts_of = move |rows, parts: &mut [u32]| {
+            self.load(rows, parts);
             Ok(())
         };
         Partition::new(self.codes.len(), self.count, parts_of, work)

@@ -26,14 +26,11 @@ impl Outcomes<'_> {
     #[inline(always)]
     pub fn load(&self, shares: &mut [f64]) {
         match *self {
-            Self::Labels(labels, event) => {
-                labels.fetch_ahead();
-                labels.load(
-                    shares,
-                    #[inline(always)]
-                    |bits, is_missing| if is_missing { f64::NAN } else { f64::from(bits == event) },
-                );
-            }
+            Self::Labels(labels, event) => labels.load(
+                shares,
+                #[inline(always)]
+                |bits, is_missing| if is_missing { f64::NAN } else { f64::from(bits == event) },
+            ),
             Self::Shares(given) => shares[..given.len()].copy_from_slice(given),
         }
     }

@@ -178,8 +178,7 @@ impl Summary {
     }
 
     pub(crate) fn nodes(&self) -> Nodes {
-        let mut nodes = Vec::with_capacity(3 * self.bins.len());
-        self.bins.iter().for_each(|bin| bin.push_nodes(&mut nodes));
+        let mut nodes = Bin::nodes(&self.bins);
         join_ties_at_extremes(&mut nodes);
         Nodes::new(&nodes)
     }

@@ -35,7 +35,7 @@ pub fn condensed(fit: &Fit) -> Result<Vec<Node>> {
 
     let mut sorted: Vec<Node> = fit.nodes.iter().collect();
     sorted.sort_unstable_by(|a, b| a.is_event.cmp(&b.is_event).then(a.z.total_cmp(&b.z)));
-    let mut condensed = Vec::new();
+    let mut bins = Vec::new();
     let mut rest = sorted.as_slice();
     while let Some(first) = rest.first() {
         let joins = |node: &&Node| {
@@ -44,12 +44,12 @@ pub fn condensed(fit: &Fit) -> Result<Vec<Node>> {
         };
         let (run, after) = rest.split_at(1 + rest[1..].iter().take_while(joins).count());
         match run.len() {
-            ..=3 => condensed.extend(run),
-            _ => merged(run).push_nodes(&mut condensed),
+            ..=3 => bins.extend(run.iter().copied().map(Bin::point)),
+            _ => bins.push(merged(run)),
         }
         rest = after;
     }
-    Ok(condensed)
+    Ok(Bin::nodes(&bins))
 }
 
 fn merged(run: &[Node]) -> Bin {

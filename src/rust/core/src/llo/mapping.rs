@@ -19,8 +19,10 @@ pub trait Mapping: Sync {
 impl Mapping for Adjustment {
     #[inline(always)]
     fn map(&self, z: &mut [f64]) {
+        // A copy stays in registers, where the compiler would load `self` anew for every value.
+        let adjustment = *self;
         for z in z {
-            *z = if z.is_infinite() { *z } else { self.at(*z) };
+            *z = if z.is_infinite() { *z } else { adjustment.at(*z) };
         }
     }
 }
@@ -38,8 +40,9 @@ impl Formula {
 impl Mapping for Formula {
     #[inline(always)]
     fn map(&self, z: &mut [f64]) {
+        let Self(adjustment) = *self;
         for z in z {
-            *z = if self.0.gamma == 0.0 { self.0.level } else { self.0.at(*z) };
+            *z = if adjustment.gamma == 0.0 { adjustment.level } else { adjustment.at(*z) };
         }
     }
 }

@@ -45,10 +45,8 @@ impl Precision {
 /// Fails with the grid that would mend the summary, if it is too coarse where `loss` was taken.
 pub(crate) fn check_resolution(summary: &Summary, loss: &Loss, precision: Precision) -> Result<()> {
     let inexact = || summary.bins.iter().filter(|bin| !bin.is_tie());
-    let Some(widest) = inexact().map(|bin| bin.width).reduce(f64::max) else {
-        return Ok(());
-    };
-    let whole = Interval::hull_of(summary.bins.iter().map(|bin| bin.extent));
+    let Some(envelope) = envelope(summary) else { return Ok(()) };
+    let (whole, widest) = (envelope.extent, envelope.width);
     // Power sums about the middle of a bin lose the spread of data that fill a sliver of it.
     if whole.length() < widest / 64.0 {
         return Err(Error::Coarse(zoom(whole, whole.length() / 64.0)));
@@ -60,8 +58,9 @@ pub(crate) fn check_resolution(summary: &Summary, loss: &Loss, precision: Precis
         let divisor = if is_recoverable(&bin.sums) { NOISE_DIVISOR } else { GAUSS_DIVISOR };
         error_bound(bin, divisor)
     };
-    // The cruder sum is quicker, and usually enough.
-    if inexact().map(|bin| error_bound(bin, GAUSS_DIVISOR)).sum::<f64>() <= tolerance
+    // The cruder bounds are quicker, and usually enough.
+    if error_bound(&envelope, GAUSS_DIVISOR) <= tolerance
+        || inexact().map(|bin| error_bound(bin, GAUSS_DIVISOR)).sum::<f64>() <= tolerance
         || inexact().map(error).sum::<f64>() <= tolerance
     {
         return Ok(());
@@ -75,6 +74,21 @@ pub(crate) fn check_resolution(summary: &Summary, loss: &Loss, precision: Precis
     let wanted = 0.04 / loss.at.gamma.abs();
     let width = wanted.max(window.length() / MOST_BINS).min(0.5 * worst_width);
     Err(Error::Coarse(zoom(window, width)))
+}
+
+/// A bin that errs by as much as all of them could: as wide as the widest that is not a tie, and
+/// with all their weight and extent.
+fn envelope(summary: &Summary) -> Option<Bin> {
+    let mut envelope = *summary.bins.iter().find(|bin| !bin.is_tie())?;
+    envelope.sums = [0.0; 6];
+    for bin in &summary.bins {
+        envelope.sums[0] += bin.weight();
+        envelope.extent = envelope.extent.hull(bin.extent);
+        if bin.width > envelope.width && !bin.is_tie() {
+            envelope.width = bin.width;
+        }
+    }
+    Some(envelope)
 }
 
 fn zoom(window: Interval, width: f64) -> Grid {
@@ -94,7 +108,7 @@ fn error_bound_at(loss: &Loss) -> impl Fn(&Bin, f64) -> f64 {
         let stretch = (at.gamma * bin.width).abs();
         // No approximation misses by more than the function's whole size.
         let per_stretch = (stretch.powi(5) / divisor).min(1.0 / stretch);
-        let distance = (bin.extent.middle() - centre).abs() + bin.width;
+        let distance = (bin.extent.middle() - centre).abs() + bin.width.max(bin.extent.length());
         let in_level = stretch * level_error;
         let in_gamma = (stretch * distance + 6.0 * bin.width) * gamma_error;
         bin.weight() * derivative * per_stretch * (in_level + in_gamma)

@@ -4,13 +4,13 @@ use std::ops::Range;
 use std::slice::IterMut;
 
 use crate::numeric::error::Result;
-use crate::numeric::simd::fetch_next_line;
+use crate::numeric::simd::{fetch_ahead, fetch_next_line};
 use crate::numeric::work::{Work, runs};
 
 /// The part of a place that is left out.
 pub const NO_PART: u32 = u32::MAX;
 /// Places are taken in runs this long, so that each loop is short and does one thing.
-const RUN: usize = 1024;
+const RUN: usize = 256;
 
 /// Writes something for each of a run of places.
 pub trait Fill<T>: Fn(Range<usize>, &mut [T]) -> Result<()> + Sync {}
@@ -28,7 +28,9 @@ pub fn one_by_one<T>(value: impl Fn(usize) -> T + Sync) -> impl Fill<T> {
 /// The [`Fill`] that reads a column.
 pub fn copied<T: Copy + Sync>(column: &[T]) -> impl Fill<T> + '_ {
     move |places: Range<usize>, values: &mut [T]| {
-        values.copy_from_slice(&column[places]);
+        let column = &column[places];
+        fetch_ahead(column);
+        values.copy_from_slice(column);
         Ok(())
     }
 }
