@@ -2,7 +2,7 @@
 
 use brcal_checks::forecasts::{Forecasts, Kind};
 use brcal_core::data::nodes::Nodes;
-use brcal_core::data::rows::Rows;
+use brcal_core::data::rows::{BLOCK_ROWS, Rows};
 use brcal_core::data::scan::scan;
 use brcal_core::data::summary::Summary;
 use brcal_core::llo::boldness::{Goal, Limits, boldest};
@@ -80,6 +80,20 @@ fn merged_summaries_answer_as_the_rows_do() {
         merged.merge(summarize(&rows.slice(0..7), 1e-6));
         let from_summary = answer(&Source::Summary(merged), &work).unwrap();
         assert_agree(&from_summary, &answer(&Source::Rows(rows), &work).unwrap(), kind);
+    }
+}
+
+#[test]
+fn a_pass_over_many_blocks_is_the_merge_of_their_summaries() {
+    for kind in Kind::ALL {
+        let mut forecasts = Forecasts::simulate(kind, 3 * BLOCK_ROWS + 7, 4);
+        // Each block lays out its bins around its first row.
+        for (block, first) in [1e-9, 0.5, 1.0 - 1e-9, 0.0].into_iter().enumerate() {
+            forecasts.x[block * BLOCK_ROWS] = first;
+        }
+        let mut merged = Summary::default();
+        merged.merge_all(forecasts.rows().blocks().iter().map(|rows| summarize(rows, 1.0 / 64.0)));
+        assert!(summarize(&forecasts.rows(), 1.0 / 64.0) == merged, "{kind:?}");
     }
 }
 

@@ -13,3 +13,4 @@ pub mod ranks;
 pub mod rows;
 pub mod scan;
 pub mod summary;
+mod table;

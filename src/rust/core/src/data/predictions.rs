@@ -1,7 +1,7 @@
 //! A column of predictions, and how to read it.
 
 use crate::numeric::interval::Interval;
-use crate::numeric::math::{at_least, at_most, log_of_reduced, logistic, logit, reduced_odds};
+use crate::numeric::math::{at_least, at_most, log_of_reduced, logistic, logit, reduced_ratio};
 use crate::numeric::simd::fetch_ahead;
 
 /// The largest finite log odds that a fit takes. Sums of their squares must not overflow.
@@ -79,15 +79,39 @@ impl Reading {
         if self.scale == Scale::LogOdds {
             return z.iter_mut().zip(x).for_each(|(z, &x)| *z = self.clamped(x));
         }
+        // Between these a prediction needs no special care.
+        let (low, high) = (self.limits.low.max(1e-280), self.limits.high);
         let mut rests = [0.0; STEP];
         for (z, x) in z.chunks_mut(STEP).zip(x.chunks(STEP)) {
+            let mut are_ordinary = true;
             for ((k, s), &x) in z.iter_mut().zip(&mut rests).zip(x) {
-                let reduced = reduced_odds(self.clamped(x));
-                (*k, *s) =
-                    (if Scale::Probability.is_valid(x) { reduced.0 } else { f64::NAN }, reduced.1);
+                (*k, *s) = reduced_ratio(x, 1.0 - x);
+                are_ordinary &= (low < x) & (x < high);
             }
-            for (z, &s) in z.iter_mut().zip(&rests) {
-                *z = log_of_reduced(*z, s);
+            if are_ordinary {
+                z.iter_mut().zip(&rests).for_each(|(z, &s)| *z = log_of_reduced(*z, s));
+            } else {
+                z.iter_mut().zip(x).for_each(|(z, &x)| *z = self.log_odds(x));
+            }
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn log_odds_do_not_depend_on_their_neighbours() {
+        let odd = [0.0, 1.0, 5e-324, 1e-300, 1e-279, 1e-4, 1.0 - 1e-16, -0.1, 1.1, f64::NAN];
+        for (epsilon, odd) in [0.0, 1e-3].into_iter().flat_map(|e| odd.map(|odd| (e, odd))) {
+            let reading = Reading::new(Scale::Probability, epsilon);
+            let mut x: Vec<_> = (1..400).map(|i| f64::from(i) / 400.0).collect();
+            x[200] = odd;
+            let mut z = vec![0.0; x.len()];
+            reading.load(&x, &mut z);
+            for (&x, z) in x.iter().zip(z) {
+                assert_eq!(z.to_bits(), reading.log_odds(x).to_bits(), "{x:e} beside {odd:e}");
             }
         }
     }

@@ -48,6 +48,13 @@ impl Certain {
     pub(crate) fn add(&mut self, is_one: bool, is_event: bool, weight: f64) {
         (if is_one { &mut self.ones } else { &mut self.zeros })[usize::from(is_event)] += weight;
     }
+
+    pub(crate) fn merge(&mut self, other: Self) {
+        for outcome in 0..2 {
+            self.zeros[outcome] += other.zeros[outcome];
+            self.ones[outcome] += other.ones[outcome];
+        }
+    }
 }
 
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -97,10 +104,7 @@ impl Summary {
 
     fn append(&mut self, other: Self) {
         self.bins.extend(other.bins);
-        for outcome in 0..2 {
-            self.certain.zeros[outcome] += other.certain.zeros[outcome];
-            self.certain.ones[outcome] += other.certain.ones[outcome];
-        }
+        self.certain.merge(other.certain);
         self.rows += other.rows;
         if let Some(more) = other.squares {
             let squares = self.squares.get_or_insert_with(Box::default);

@@ -102,24 +102,24 @@ pub fn ln(x: f64) -> f64 {
 /// ln(x / (1 − x)) for x in [0, 1], with one division.
 #[inline(always)]
 pub fn logit(x: f64) -> f64 {
-    let (k, s) = reduced_odds(x);
+    // Lifts subnormal x into the range where the exponent bits mean what they say.
+    let (k, s) = reduced_ratio(x * power_of_two(60), (1.0 - x) * power_of_two(60));
+    let (k, s) = if x == 0.0 { (f64::NEG_INFINITY, 0.0) } else { (k, s) };
+    let (k, s) = if x == 1.0 { (f64::INFINITY, 0.0) } else { (k, s) };
     log_of_reduced(k, s)
 }
 
-/// The k and s for which x / (1 − x) is 2ᵏ·(1 + s) / (1 − s), with s small.
+/// The k and s for which top / bottom is 2ᵏ·(1 + s) / (1 − s), with s small. Both numbers must be
+/// well clear of the subnormal ones.
 #[inline(always)]
-pub fn reduced_odds(x: f64) -> (f64, f64) {
+pub fn reduced_ratio(top: f64, bottom: f64) -> (f64, f64) {
     const BIAS: u64 = 2048;
-    // Lifts subnormal x into the range where the exponent bits mean what they say.
-    let (top, bottom) = (x * power_of_two(60), (1.0 - x) * power_of_two(60));
-    let log2_odds = top.to_bits().wrapping_sub(bottom.to_bits());
-    let biased_k = log2_odds.wrapping_add((2 * BIAS + 1) << (MANTISSA_BITS - 1)) >> MANTISSA_BITS;
+    let log2_ratio = top.to_bits().wrapping_sub(bottom.to_bits());
+    let biased_k = log2_ratio.wrapping_add((2 * BIAS + 1) << (MANTISSA_BITS - 1)) >> MANTISSA_BITS;
     let shift = biased_k.wrapping_sub(BIAS) << MANTISSA_BITS;
     let bottom = f64::from_bits(bottom.to_bits().wrapping_add(shift));
     let k = f64::from_bits(ROUNDER.to_bits() + biased_k) - (ROUNDER + BIAS as f64);
-    let s = (top - bottom) / (top + bottom);
-    let (k, s) = if x == 0.0 { (f64::NEG_INFINITY, 0.0) } else { (k, s) };
-    if x == 1.0 { (f64::INFINITY, 0.0) } else { (k, s) }
+    (k, (top - bottom) / (top + bottom))
 }
 
 #[inline(always)]
