@@ -33,11 +33,22 @@ vcov.brcal_classes_fit <- function(object, ...) {
 }
 
 class_covariances <- function(fit) {
+  each_class_covariance(fit, \(covariance, rates) outer(rates, rates) * covariance)
+}
+
+# Not the roots of the variances, which overflow sooner.
+class_errors <- function(fit) {
+  do.call(cbind, each_class_covariance(fit, \(covariance, rates) rates * sqrt(diag(covariance))))
+}
+
+# The engine's covariance is of the deltas' logarithms, so `convert` also gets each term's rate of
+# change in those.
+each_class_covariance <- function(fit, convert) {
   terms <- adjustment_terms(fit$mle, fit$classes)
+  size <- nrow(terms)
   lapply(seq_len(ncol(terms)), function(group) {
-    # The engine's is of the deltas' logarithms.
-    rates <- replace(terms[, group], nrow(terms), 1)
-    outer(rates, rates) * (fit$covariances[[group]] %||% NA_real_)
+    covariance <- fit$covariances[[group]] %||% matrix(NA_real_, size, size)
+    convert(covariance, replace(terms[, group], size, 1))
   })
 }
 
@@ -55,11 +66,10 @@ tidy.brcal_classes_fit <- function(x, conf.int = FALSE, conf.level = 0.95, ...) 
   }
   scaling <- scaling_terms(fit$applied, fit$classes)
   mle <- adjustment_terms(fit$mle, fit$classes)
-  errors <- sqrt(vapply(class_covariances(fit), diag, mle[, 1]))
   terms <- applied_terms(fit)
   with_groups(fit$groups, list(
     term = rep(rownames(terms), ncol(terms)), estimate = c(terms), mle = c(rbind(scaling, mle)),
-    std.error = c(rbind(if (!is.null(scaling)) NA * scaling, errors))
+    std.error = c(rbind(if (!is.null(scaling)) NA * scaling, class_errors(fit)))
   ))
 }
 

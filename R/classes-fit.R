@@ -13,7 +13,7 @@ recalibrate_classes <- function(data, method, level, prior, curve, call = caller
   answer <- fit_classes(data, request, call)
   point <- if (method == "boldness") "boldest" else "mle"
   applied <- answer[[paste0(point, "_curves")]]
-  status <- warn_of_classes(data, answer, slopes = overall_slopes(applied))
+  status <- warn_of_classes(data, answer, slopes = overall_slopes(applied), taus = applied$tau)
   about <- data$about
   fit <- list(
     version = format_version, outcome = about$outcome, prediction = about$prediction,

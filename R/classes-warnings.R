@@ -1,9 +1,9 @@
 # As warn_of_fit(), with the troubles and the words that several classes need.
-warn_of_classes <- function(data, answer, slopes = NULL) {
+warn_of_classes <- function(data, answer, slopes = NULL, taus = NULL) {
   verdict <- answer$verdict
   answer$verdict$units <- verdict$clusters
   answer$boldest$status <- unreachable_status * answer$boldest$unreachable
-  found <- troubles(data, answer, slopes)
+  found <- troubles(data, answer, slopes, taus)
   found <- cbind(
     found[, colnames(found) != "too coarse", drop = FALSE],
     "absent class" = verdict$absent > 0 & !verdict$one_outcome & !verdict$immovable,
@@ -13,17 +13,17 @@ warn_of_classes <- function(data, answer, slopes = NULL) {
     warn_of_groups(found, data$groups, data$about$x_name)
   } else {
     for (name in colnames(found)[found]) {
-      lines <- explain_class_trouble(name, data, answer)
+      lines <- explain_class_trouble(name, data, answer, taus)
       warn(lines[1], lines[-1], trouble_kinds[[name]])
     }
   }
   invisible(statuses(found))
 }
 
-explain_class_trouble <- function(name, data, answer) {
+explain_class_trouble <- function(name, data, answer, taus) {
   x <- code(data$about$x_name)
   y <- code(data$about$y_name)
-  binary <- function() explain_trouble(name, data, answer, NULL)
+  binary <- function() explain_trouble(name, data, answer, taus)
   switch(name,
     separated = c(sprintf("%s separates some classes in %s from the rest.", x, y), binary()[-1]),
     "absent class" = c(
@@ -47,6 +47,7 @@ explain_class_trouble <- function(name, data, answer) {
       binary()[1],
       "The curve's best calibrated fit is returned. Lower `t`, or try a richer `curve`."
     ),
+    overflow = c(binary()[1], "Adjusted predictions are right."),
     "reversed in folds" = c(binary()[1], "The forecasts may be too weak to recalibrate."),
     failed = "The fit did not converge, so its results are NA.",
     binary()

@@ -71,6 +71,22 @@ test_that("the MLE and its covariance are those of a Poisson regression", {
   expect_equal(unname(vcov(fit)), unname(vcov(direct)[terms, terms]) * outer(rates, rates),
                tolerance = 1e-6)
   expect_equal(tidy(fit)$std.error, unname(sqrt(diag(vcov(fit)))))
+
+  # Making draws seem rarer makes their delta huge: first its variance overflows, then itself.
+  with_rare_draws <- function(factor) {
+    rows <- south[1:150, ]
+    rows$draw <- rows$draw * factor
+    replace(rows, classes, rescaled(rows[classes]))
+  }
+  rare <- with_rare_draws(1e-100)
+  long$z <- c(log(forecasts_of(rare)))
+  wanted <- coef(summary(update(direct, data = long)))["classdraw", "Std. Error"]
+  huge <- tidy(recalibrate(result, rare, method = "mle"))[1, ]
+  expect_gt(huge$mle, 1e160)
+  expect_equal(huge$std.error / huge$mle, wanted, tolerance = 1e-6)
+  rarer <- with_rare_draws(1e-200)
+  beyond <- expect_trouble(recalibrate(result, rarer, method = "mle"), "overflow", "only as Inf")
+  expect_equal(predict(beyond, rarer), predict(fit, south[1:150, ]))
 })
 
 test_that("predictions follow the coefficients, in every type", {
