@@ -10,13 +10,14 @@
 # - `hides_times`: whether a driver may give dates and date-times as text.
 # - `backticks`: whether names are quoted here, and not by the driver.
 # - `real` and `whole` give a floating-point and a whole-number key the value that R should get.
+# - `floors_to_integer`: whether FLOOR() gives a 64-bit integer, on which it groups faster.
 # - `typed` turns a query of no rows into one whose columns reach R with their types.
 # - `fence`, a column made from another, or `barrier`, a clause, keeps a subquery's expressions from
 #   being computed anew in each place that uses them.
 dialect <- function(version = NA, double = "DOUBLE", has_nan = TRUE, casts_numbers = TRUE,
                     exact = "%s", text = NULL, sends_hex = FALSE, hides_times = FALSE,
-                    backticks = FALSE, real = "%s", whole = "%s", floor = "FLOOR(%s)", typed = "%s",
-                    fence = NULL, barrier = NULL) {
+                    backticks = FALSE, real = "%s", whole = "%s", floor = "FLOOR(%s)",
+                    floors_to_integer = FALSE, typed = "%s", fence = NULL, barrier = NULL) {
   as.list(environment())
 }
 
@@ -45,7 +46,8 @@ dialects <- list(
     exact = "CAST(CAST(CAST(%s AS STRING) AS BINARY) AS STRING)",
     text = function(text) sprintf("CAST(UNHEX('%s') AS STRING)", to_hex(text)),
     backticks = TRUE,
-    # FLOOR() gives a BIGINT. Doubles too large for one are whole already.
+    floors_to_integer = TRUE,
+    # Doubles too large for an integer are whole already.
     floor = "CASE WHEN ABS(%1$s) < 1e18 THEN FLOOR(%1$s) ELSE %1$s END"
   ),
   mariadb = dialect(

@@ -84,9 +84,10 @@ bins_query <- function(scan, per_width, is_partial = FALSE) {
   source <- scan$source
   position <- paste("z *", per_width)
   bin <- sql_floor(source, position)
+  has_integer_keys <- source$dialect$floors_to_integer && scan$scale == "probability" && !is_partial
   p <- sql_probability(scan)
   columns <- c(
-    bin = bin,
+    bin = if (has_integer_keys) integer_key(source, position) else bin,
     # The offset from the middle of the bin.
     d = paste(position, "-", bin, "-", sql_number(source, 0.5)),
     if (scan$wants_deciles) c(p = p, decile = sql_floor(source, paste("10 *", p)))
@@ -103,6 +104,13 @@ bins_query <- function(scan, per_width, is_partial = FALSE) {
     )
   }
   grouped_query(scan, columns, sums, if (is_partial) paste("WHERE", per_width, "IS NOT NULL"))
+}
+
+# In a first scan of probabilities every position is below 745 * 2^52, so marks can go above 2^62.
+integer_key <- function(source, position) {
+  unit <- sql_number(source, mark_unit)
+  of_mark <- sprintf("FLOOR(z / %s) + %.0f", unit, 2^62)
+  sql_case(paste("ABS(z) <", unit), sprintf("FLOOR(%s)", position), of_mark)
 }
 
 # Groups the rows by their keys, their outcome, and the `bin` and any `decile` among `columns`.

@@ -35,6 +35,17 @@ test_that("exact 0s and 1s and tiny predictions behave as in memory", {
   expect_as_in_memory(y ~ p, rows, epsilon = 1e-3, lazy = lazy)
 })
 
+test_that("the narrowest bins keep apart the tiniest predictions, 0s, 1s and faults", {
+  ends <- data.frame(p = c(0, 0, 1, 1e-300, 1e-290, 1 - 1e-9), y = c(0L, 0L, 1L, 0L, 0L, 1L))
+  rows <- rbind(forecasts[c("p", "y")], ends)
+  finely <- function(formula, data) {
+    recalibrate(summarize_predictions(formula, data, bin_width = 2^-52))
+  }
+  expect_as_in_memory(y ~ p, rows, fun = finely)
+  rows$p[1] <- 1.5
+  expect_error(finely(y ~ p, put(engine, rows)), "1 row", class = "brcal_error")
+})
+
 test_that("REAL, decimal, boolean and big integer columns work", {
   rows <- transform(forecasts, p = round(p * 1024) / 1024, rival = round(rival, 4), won = y == 1)
   lazy <- put(
