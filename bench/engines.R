@@ -1,5 +1,5 @@
-# A fit in each database against the database's own sum of log odds, and against the floor: the
-# least that any summary must do, which is to count the rows of each outcome in each bin.
+# A fit in each database against the database's own sum of log odds, and against what any summary
+# must cost: counting the rows of each outcome in each bin, and adding the sums with no checks.
 # Start it through tests/engines/with-engines.sh.
 
 library(BRcal)
@@ -55,6 +55,8 @@ measure <- function(n, engine) {
   megabytes <- peak_growth(sizes <- scan_sizes(recalibrate(y ~ p, table)))
   run <- function(...) DBI::dbGetQuery(engine$con, paste(...))
   query <- query_of_fit(table)
+  only_count <- replaced(query, "(?<= AS row_count),.+ AS sum5", "")
+  unchecked <- function(query) replaced(query, "CASE WHEN x > .+? END AS z", "LN(x / (1 - x)) AS z")
   integer_keys <- replaced(query, "(?<=AS y, )((?!CAST.bin).+?) AS bin, z",
                            "CAST(\\1 AS INTEGER) AS bin, z")
   # Two nodes a bin need bins about eight times as narrow for the same error.
@@ -63,13 +65,16 @@ measure <- function(n, engine) {
   times <- median_times(
     sum = run("SELECT SUM(LN(p / (1 - p))) AS total FROM", name),
     fit = recalibrate(y ~ p, table),
-    floor = run(
+    # Which way of counting is quicker depends on the engine's plans.
+    nested_count = run(unchecked(only_count)),
+    flat_count = run(
       "SELECT y, FLOOR(64 * LN(p / (1 - p))) AS bin, COUNT(*) AS n FROM", name, "GROUP BY y, bin"
     ),
+    unchecked = run(unchecked(query)),
     query = run(query),
     integer_keys = run(integer_keys),
     fewer_sums = run(fewer_sums),
-    rounds = 3
+    rounds = 5
   )
   data.frame(
     engine = engine$name, rows = n, fit_s = times[["fit"]], t(times[-1] / times[["sum"]]),
