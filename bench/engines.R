@@ -82,7 +82,7 @@ measure <- function(n, engine) {
   )
 }
 
-largest <- c(postgres = 1e7, mariadb = 1e7, duckdb = 1e8, spark = 1e8)
+largest <- c(postgres = 1e7, mariadb = 1e6, duckdb = 1e8, spark = 1e8)
 chosen <- commandArgs(trailingOnly = TRUE)
 for (name in if (length(chosen) > 0) chosen else names(largest)) {
   engine <- open_engine(name, "tests/engines/bridge.py")
