@@ -71,16 +71,10 @@ impl Census {
     /// outcomes seen.
     #[inline(always)]
     fn add_plain(&mut self, columns: &Columns, rows: Range<usize>) -> bool {
-        let known = [0, 1].map(|place| self.outcomes.entries.get(place).map(|entry| entry.0));
-        let [Some(first), second] = known else { return false };
-        let mut kinds = [0_u32; STEP];
-        columns.outcomes.slice(rows.clone()).load(
-            &mut kinds,
-            #[inline(always)]
-            |bits, _| u32::from(bits == first) + (u32::from(Some(bits) == second) << 16),
-        );
-        let both: u32 = kinds.iter().sum();
-        let counts = [both as usize & 0xFFFF, both as usize >> 16];
+        let (outcomes, mut counts) = (columns.outcomes.slice(rows.clone()), [0; 2]);
+        for (count, &(outcome, _)) in counts.iter_mut().zip(&self.outcomes.entries) {
+            *count = outcomes.count_of(outcome);
+        }
 
         let mut is_plain = counts[0] + counts[1] == rows.len();
         for &(x, scale) in &columns.predictions {

@@ -64,6 +64,25 @@ impl Column<'_> {
         }
     }
 
+    /// How many values have these bits, in a slice of fewer than 2³² rows.
+    #[inline(always)]
+    pub fn count_of(&self, bits: u64) -> usize {
+        #[inline(always)]
+        fn count<V: Copy>(values: &[V], matches: impl Fn(V) -> bool) -> usize {
+            fetch_ahead(values);
+            values.iter().map(|&value| u32::from(matches(value))).sum::<u32>() as usize
+        }
+        match *self {
+            Self::Bytes(values) => count(values, |value| byte(value).0 == bits),
+            // Compared in their own width, twice as many fit in a vector.
+            Self::Integers(values) => {
+                u32::try_from(bits).map_or(0, |bits| count(values, |value| value as u32 == bits))
+            }
+            Self::Doubles(values) => count(values, |value| double(value).0 == bits),
+            Self::Words(values, _) => count(values, |value| value as u64 == bits),
+        }
+    }
+
     /// The bits of one value, unless it is missing.
     #[inline(always)]
     pub fn get(&self, row: usize) -> Option<u64> {
@@ -91,4 +110,27 @@ fn integer(value: i32) -> (u64, bool) {
 fn double(value: f64) -> (u64, bool) {
     // Adding zero makes −0 equal to 0.
     ((value + 0.0).to_bits(), value.is_nan())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn counts_agree_with_reading_each_value() {
+        let columns = [
+            Column::Bytes(&[0, 1, 1, u8::MAX]),
+            Column::Integers(&[-1, 1, 1, MISSING, 0]),
+            Column::Doubles(&[0.0, -0.0, 1.0, f64::NAN]),
+            Column::Words(&[1, 8, 8, 24], 24),
+        ];
+        for column in columns {
+            let values: Vec<_> = (0..column.count()).filter_map(|row| column.get(row)).collect();
+            // The last two match an integer only in its low half.
+            for bits in values.iter().copied().chain([u64::MAX, 1 << 32 | 1]) {
+                let expected = values.iter().filter(|&&value| value == bits).count();
+                assert_eq!(column.count_of(bits), expected, "{bits:x}");
+            }
+        }
+    }
 }

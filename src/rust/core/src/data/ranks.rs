@@ -144,7 +144,7 @@ fn of_rows<'a, T>(parts: &'a [Rows], value: impl Fn(Row) -> T + Sync + 'a) -> im
                 let values = &mut values[own.start - wanted.start..own.end - wanted.start];
                 rows.slice(own.start - first..own.end - first).each_tile_unconverted(
                     #[inline(always)]
-                    |Tile { z, y, weight, start }| {
+                    |Tile { z, y, weight, start, .. }| {
                         for (slot, i) in values[*start..].iter_mut().zip(0..TILE_ROWS) {
                             *slot = value(Row { x: z[i], y: y[i], weight: weight[i] });
                         }

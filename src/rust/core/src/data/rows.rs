@@ -90,6 +90,8 @@ pub struct Tile {
     pub weight: [f64; TILE_ROWS],
     /// The place of the first among the rows.
     pub start: usize,
+    /// How many places hold a row.
+    pub rows: usize,
 }
 
 impl Tile {
@@ -164,8 +166,8 @@ impl<'a> Rows<'a> {
 
     #[inline(always)]
     fn visit_tiles(&self, reading: Reading, mut visit: impl FnMut(&Tile)) -> Result<()> {
-        let mut tile =
-            Tile { start: 0, z: [0.0; TILE_ROWS], y: [0.0; TILE_ROWS], weight: [0.0; TILE_ROWS] };
+        let zeros = [0.0; TILE_ROWS];
+        let mut tile = Tile { z: zeros, y: zeros, weight: zeros, start: 0, rows: 0 };
         for range in runs(self.count(), TILE_ROWS) {
             self.load(range, reading, &mut tile)?;
             vectorized(
@@ -200,7 +202,8 @@ impl<'a> Rows<'a> {
         let is_usable = |tile: &Tile, i: usize| {
             !tile.z[i].is_nan() & !tile.y[i].is_nan() & (tile.weight[i] > 0.0)
         };
-        if !(0..TILE_ROWS).fold(true, |all, i| all & is_usable(tile, i)) {
+        tile.rows = (0..TILE_ROWS).filter(|&i| is_usable(tile, i)).count();
+        if tile.rows < TILE_ROWS {
             if !self.is_checked && tile.z[..count].iter().any(|z| z.is_nan()) {
                 return Err(Error::InvalidPredictions);
             }

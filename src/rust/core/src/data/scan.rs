@@ -79,7 +79,7 @@ fn scan_block(rows: &Rows, grid: Grid, measure: Measure) -> Result<Table> {
     rows.each_tile(
         #[inline(always)]
         |tile| {
-            table.rows += tile.weight.iter().filter(|&&weight| weight > 0.0).count();
+            table.rows += tile.rows;
             if is_plain {
                 return table.add(&tile.z, &tile.y, &tile.weight, &mut places);
             }
