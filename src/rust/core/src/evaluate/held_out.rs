@@ -160,12 +160,14 @@ impl Losses {
 
     #[inline(never)]
     fn of_outcomes(z: &Values, y: &Values, epsilon: f64) -> Self {
-        // What a certain prediction loses if it comes true, and if it does not.
-        let (hit, miss) = (-(-epsilon).ln_1p(), -epsilon.ln());
         let (mut p, mut brier, mut log_loss) = (*z, *z, *z);
+        let certain = (-(-epsilon).ln_1p(), -epsilon.ln());
         vectorized(
             #[inline(always)]
             || {
+                // What a certain prediction loses if it comes true, and if it does not. Read
+                // within the loop, they would keep it from vectorizing.
+                let (hit, miss) = certain;
                 for i in 0..TILE_ROWS {
                     let against = if y[i] == 1.0 { -z[i] } else { z[i] };
                     let wrong = Sigmoid::at(against);
