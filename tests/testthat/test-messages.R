@@ -81,3 +81,64 @@ test_that("troubles of a fit", {
     said(coef(replace(fit, "groups", list(fit$groups[1, , drop = FALSE]))))
   })
 })
+
+result <- outcome ~ cbind(home, draw, away)
+south <- subset(simulated_results, league == "south")
+pair <- transform(rounded, obs = factor(y, 0:1, c("no", "yes")), no = 1 - x, yes = x)
+
+test_that("verdicts and reports of several classes", {
+  expect_snapshot({
+    recalibrate(result, south)
+    recalibrate(result, subset(simulated_results, league == "north"), "mle", curve = "temperature")
+    recalibrate(result, south, curve = "matrix")
+    recalibrate(result, south[1:25, ], "mle")
+    recalibrate(result, simulated_results, by = "league")
+    recalibrate(obs ~ cbind(no, yes), pair)
+    summary(recalibrate(result, south))
+    summary(recalibrate(result, simulated_results, by = "league"))
+  })
+})
+
+test_that("complaints about several classes", {
+  fit <- recalibrate(result, south)
+  expect_snapshot({
+    said(recalibrate(outcome ~ cbind(home, tie = draw, away), south))
+    said(recalibrate(outcome ~ I(100 * cbind(home, draw, away)), south))
+    said(recalibrate(outcome ~ home + draw + away, south))
+    said(recalibrate(result, south, event = "draw"))
+    said(recalibrate(obs ~ cbind(no, yes), pair, event = "maybe"))
+    said(predict(fit, 0.5))
+  })
+})
+
+test_that("troubles of several classes", {
+  likeliest <- c("home", "draw", "away")[max.col(south[c("home", "draw", "away")], "first")]
+  missed <- rbind(south, transform(south[1, ], home = 0, draw = 0.5, away = 0.5, outcome = "home"))
+  expect_snapshot({
+    said(recalibrate(result, subset(south, outcome != "draw")))
+    said(recalibrate(likeliest ~ cbind(home, draw, away), south))
+    said(recalibrate(outcome ~ cbind(home = away, draw, away = home), south))
+    said(recalibrate(result, transform(south, home = 0.5, draw = 0.2, away = 0.3)))
+    said(recalibrate(result, missed))
+    said(recalibrate(result, missed, by = "league"))
+    said(recalibrate(result, south, t = 0.999999))
+  })
+})
+
+test_that("refusals of what a kind of data cannot do", {
+  fit <- recalibrate(result, south)
+  summary <- summarize_predictions(y ~ x, rows)
+  expect_snapshot({
+    said(net_benefit(result, south))
+    said(monitor_calibration(fit, south, date))
+    said(summarize_predictions(obs ~ cbind(no, yes), pair))
+    said(assess_calibration(result, south, conf.level = 0.9))
+    said(recalibrate(result, south, curve = "spline"))
+    said(confint(fit))
+    said(plot(fit))
+    said(recalibrate(y ~ x, rows, curve = "matrix"))
+    said(recalibrate(summary, curve = "isotonic"))
+    said(recalibrate(summary, by = "g"))
+    said(validate_recalibration(summary))
+  })
+})
