@@ -1,8 +1,8 @@
-# Fails if a layer of the core uses a higher one, if an import does not name its module, or if two
+# Fails if a layer of a crate uses a higher one, if an import does not name its module, or if two
 # Rust files import each other. The layers are the modules of lib.rs, from the lowest up.
 
-core <- "src/rust/core/src"
-crates <- c(core, "src/rust/src", "rust/src")
+layered <- c("src/rust/core/src", "src/rust/src")
+crates <- c(layered, "rust/src")
 
 code_of <- function(path) {
   paste(sub("//.*", "", readLines(path, encoding = "UTF-8")), collapse = "\n")
@@ -33,9 +33,9 @@ imports_of <- function(crate) {
 
 problems_of <- function(crate) {
   imports <- imports_of(crate)
-  layers <- matches("(?<=pub mod )\\w+", code_of(file.path(core, "lib.rs")))
+  layers <- matches("(?<=mod )\\w+", code_of(file.path(crate, "lib.rs")))
   height <- function(module) match(sub("::.*", "", module), layers)
-  is_upward <- crate == core & height(imports$to) > height(imports$from)
+  is_upward <- crate %in% layered & height(imports$to) > height(imports$from)
   is_mutual <- paste(imports$to, imports$from) %in% paste(imports$from, imports$to)
   says <- function(which, what) sprintf(what, imports$from, imports$path)[which %in% TRUE]
   c(

@@ -2,20 +2,20 @@
 
 use brcal_core::curves::recalibration::Request;
 use brcal_core::data::rows::Rows;
-use brcal_core::evaluate::crossval::{Trial, Validation};
+use brcal_core::evaluate::crossval::Trial;
 use brcal_core::evaluate::folds::{Plan, with_folds};
-use brcal_core::evaluate::held_out::HeldOut;
 use brcal_core::llo::boldness::Goal;
 use brcal_core::llo::fit::Fit;
 use brcal_core::numeric::work::Work;
 use extendr_api::prelude::*;
 
-use crate::columns::{index, rows};
-use crate::curves::family;
-use crate::session::respond;
-use crate::table::{Record, record, table};
-use crate::values::Fields;
-use crate::verdict::verdict_record;
+use crate::convert::columns::{index, rows};
+use crate::convert::curves::family;
+use crate::convert::folds::{held_out_record, read_plan, trouble_record};
+use crate::convert::records::verdict_record;
+use crate::convert::table::{record, table};
+use crate::convert::values::Fields;
+use crate::guard::session::respond;
 
 #[extendr]
 fn engine_validate(data: Robj, request: Robj, session: Robj) -> List {
@@ -57,41 +57,6 @@ fn engine_validate(data: Robj, request: Robj, session: Robj) -> List {
         });
         Ok(list!(scores = table(scores), verdict = table(verdicts)).into())
     })
-}
-
-pub fn read_plan(request: &Fields) -> Plan<'_> {
-    if let Some(folds) = request.slice("folds") {
-        return Plan::Given(folds);
-    }
-    let count = request.number("count") as usize;
-    match request.slice("times") {
-        Some(times) => Plan::Forward { count, times },
-        None => {
-            let seed = request.number("seed") as u64;
-            Plan::Random { count, seed, splits_rows: request.flag("splits_rows") }
-        }
-    }
-}
-
-pub fn held_out_record(held_out: Option<HeldOut>) -> Record {
-    let value = |field: fn(HeldOut) -> f64| held_out.map_or(f64::NAN, field);
-    record! {
-        boldness: value(|scores| scores.boldness),
-        brier: value(|scores| scores.brier),
-        brier_se: value(|scores| scores.brier_se),
-        log_loss: value(|scores| scores.log_loss),
-        log_loss_se: value(|scores| scores.log_loss_se),
-    }
-}
-
-pub fn trouble_record(validation: Option<&Validation>) -> Record {
-    let troubles = validation.map(|validation| validation.troubles).unwrap_or_default();
-    record! {
-        irregular_folds: troubles.irregular,
-        unreachable_folds: troubles.unreachable,
-        reversed_folds: troubles.reversed,
-        fell_back: troubles.fell_back,
-    }
 }
 
 extendr_module! {

@@ -5,10 +5,10 @@ use brcal_core::evaluate::monitor::{Period, Signal, Watch, alternatives};
 use brcal_core::numeric::work::Work;
 use extendr_api::prelude::*;
 
-use crate::groups::each_group;
-use crate::session::respond;
-use crate::table::{record, table};
-use crate::values::Fields;
+use crate::convert::groups::each_group;
+use crate::convert::table::{record, table};
+use crate::convert::values::Fields;
+use crate::guard::session::respond;
 
 #[extendr]
 fn engine_alternatives(change: &[f64]) -> Robj {

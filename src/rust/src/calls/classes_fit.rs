@@ -1,4 +1,4 @@
-//! Fitting and validating forecasts of several classes. `classes_data.rs` describes `data`.
+//! Fitting and validating forecasts of several classes. `convert/classes.rs` describes `data`.
 //!
 //! `request` has `prior`, and optionally `curve` ("llo", "temperature" or "matrix"), the levels `t`
 //! and the flag `covariance`. With `prior` alone it asks for little more than the verdict.
@@ -14,12 +14,12 @@ use brcal_core::numeric::error::{Error, Result};
 use brcal_core::numeric::work::Work;
 use extendr_api::prelude::*;
 
-use crate::classes_data::{Classes, matrix, write_curves};
-use crate::session::{Session, respond};
-use crate::table::{Record, record, table};
-use crate::validate::{held_out_record, trouble_record};
-use crate::values::Fields;
-use crate::verdict::scores_record;
+use crate::convert::classes::{Classes, matrix, write_curves};
+use crate::convert::folds::{held_out_record, trouble_record};
+use crate::convert::records::scores_record;
+use crate::convert::table::{Record, record, table};
+use crate::convert::values::Fields;
+use crate::guard::session::{Session, respond};
 
 enum Answer<T> {
     Solved(T),

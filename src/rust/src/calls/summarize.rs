@@ -7,10 +7,10 @@ use brcal_core::numeric::grid::Grid;
 use brcal_core::numeric::interval::Interval;
 use extendr_api::prelude::*;
 
-use crate::groups::{FIT_COST, each_group};
-use crate::session::respond;
-use crate::summaries::{Packed, Stored, write_summaries};
-use crate::values::{Fields, each};
+use crate::convert::groups::{FIT_COST, each_group};
+use crate::convert::summaries::{Packed, Stored, write_summaries};
+use crate::convert::values::{Fields, each};
+use crate::guard::session::respond;
 
 #[extendr]
 fn engine_summarize(data: Robj, width: f64, session: Robj) -> List {

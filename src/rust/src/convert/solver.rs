@@ -5,12 +5,12 @@ use std::time::Duration;
 use brcal_core::llo::adjustment::Adjustment;
 use brcal_core::llo::boldness::Limits;
 use brcal_core::llo::bounds::Bounds;
-use brcal_core::llo::published::route::{Method, Route, Stage};
-use brcal_core::llo::published::run::{methods, nlopt_version};
+use brcal_core::llo::published::route::{Route, Stage};
+use brcal_core::llo::published::run::methods;
 use brcal_core::numeric::interval::Interval;
 use extendr_api::prelude::*;
 
-use crate::values::Fields;
+use crate::convert::values::Fields;
 
 pub struct Solver {
     pub bounds: Bounds,
@@ -70,23 +70,4 @@ fn stage(options: &Fields) -> Stage {
         population: setting("population") as usize,
         vector_storage: setting("vector_storage") as usize,
     }
-}
-
-// A build without NLopt has no algorithms, and no version.
-#[extendr]
-fn engine_nlopt() -> List {
-    let names = |keep: fn(&Method) -> bool| -> Vec<&str> {
-        methods().filter(keep).map(|method| method.name).collect()
-    };
-    list!(
-        outer = names(Method::can_be_outer),
-        inner = names(|method| !method.needs_inner()),
-        nested = names(Method::needs_inner),
-        version = nlopt_version()
-    )
-}
-
-extendr_module! {
-    mod solver;
-    fn engine_nlopt;
 }

@@ -19,12 +19,12 @@ use brcal_core::numeric::error::Result;
 use brcal_core::numeric::work::Work;
 use extendr_api::prelude::*;
 
-use crate::groups::{Answers, FIT_COST};
-use crate::session::respond;
-use crate::summaries::Stored;
-use crate::table::{Record, record};
-use crate::values::Fields;
-use crate::verdict::{shape_record, verdict_record};
+use crate::convert::groups::{Answers, FIT_COST};
+use crate::convert::records::{shape_record, verdict_record};
+use crate::convert::summaries::Stored;
+use crate::convert::table::{Record, record};
+use crate::convert::values::Fields;
+use crate::guard::session::respond;
 
 #[extendr]
 fn engine_assess(data: Robj, prior: f64, level: Nullable<f64>, session: Robj) -> List {

@@ -1,14 +1,14 @@
-//! Checking and recalibrating forecasts of several classes. `classes_data.rs` describes the input.
+//! Checking and recalibrating forecasts of several classes. `convert/classes.rs` describes the input.
 
 use brcal_core::classes::check::Findings;
 use brcal_core::classes::observations::MISSING;
 use brcal_core::classes::predict::Predictor;
 use extendr_api::prelude::*;
 
-use crate::classes_data::{Classes, read_curves};
-use crate::session::respond;
-use crate::table::{record, table};
-use crate::values::{Fields, filled};
+use crate::convert::classes::{Classes, read_curves};
+use crate::convert::table::{record, table};
+use crate::convert::values::{Fields, filled};
+use crate::guard::session::respond;
 
 // Looks at the rows that have a group. Returns `missing`, the rows with a missing prediction, and
 // `faults`, a table of one row about the others. Its `first_*` are NA where there is no such row.

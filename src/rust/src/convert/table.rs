@@ -46,7 +46,7 @@ impl Record {
 
 macro_rules! record {
     ($($name:ident: $value:expr),* $(,)?) => {
-        $crate::table::Record(vec![$((stringify!($name), $value.into())),*])
+        $crate::convert::table::Record(vec![$((stringify!($name), $value.into())),*])
     };
 }
 pub(crate) use record;

@@ -10,12 +10,12 @@ use brcal_core::numeric::error::Result;
 use brcal_core::numeric::work::Work;
 use extendr_api::prelude::*;
 
-use crate::groups::{Answers, FIT_COST};
-use crate::session::respond;
-use crate::solver::Solver;
-use crate::table::{Record, record, table};
-use crate::values::Fields;
-use crate::verdict::{point_record, verdict_record};
+use crate::convert::groups::{Answers, FIT_COST};
+use crate::convert::records::{point_record, verdict_record};
+use crate::convert::solver::Solver;
+use crate::convert::table::{Record, record, table};
+use crate::convert::values::Fields;
+use crate::guard::session::respond;
 
 struct Request {
     prior: f64,
@@ -120,6 +120,6 @@ fn iterate_record(iterate: &Iterate) -> Record {
 }
 
 extendr_module! {
-    mod fit;
+    mod classic;
     fn engine_fit;
 }

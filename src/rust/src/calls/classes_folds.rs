@@ -1,12 +1,12 @@
-//! Dealing forecasts of several classes into folds. `classes_data.rs` describes `data`.
+//! Dealing forecasts of several classes into folds. `convert/classes.rs` describes `data`.
 
 use brcal_core::evaluate::class_folds::shares;
 use extendr_api::prelude::*;
 
-use crate::classes_data::Classes;
-use crate::session::respond;
-use crate::validate::read_plan;
-use crate::values::Fields;
+use crate::convert::classes::Classes;
+use crate::convert::folds::read_plan;
+use crate::convert::values::Fields;
+use crate::guard::session::respond;
 
 // Returns the `weight` that each `row` has in each `fold`. Only split rows appear more than once.
 #[extendr]

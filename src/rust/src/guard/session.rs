@@ -9,8 +9,6 @@ use brcal_core::numeric::work::{Work, supervise};
 use extendr_api::SEXP;
 use extendr_api::prelude::*;
 
-use crate::values::Fields;
-
 /// Below about this many rows' worth of work, waking the threads costs more than they save.
 const LIGHT_WORK: usize = 100_000;
 
@@ -23,7 +21,8 @@ extern "C" {
 }
 
 pub struct Session {
-    fields: Fields,
+    /// R's list of `threads` and the callback `tick`.
+    settings: Robj,
     /// Where R was jumping to when it interrupted the job.
     jump: Cell<Option<Robj>>,
 }
@@ -38,8 +37,8 @@ impl Session {
         if size < LIGHT_WORK {
             return job(&Work::default());
         }
-        let threads = self.fields.slice::<f64>("threads").map(|threads| threads[0] as usize);
-        let tick = self.fields.get("tick");
+        let threads = self.setting("threads").as_real().map(|threads| threads as usize);
+        let tick = self.setting("tick");
         // SAFETY: this is R's thread, and `Robj` protects the new token.
         let token = unsafe { Robj::from_sexp(brcal_new_token()) };
         supervise(threads, job, |fraction| {
@@ -51,12 +50,17 @@ impl Session {
             !has_jumped
         })
     }
+
+    fn setting(&self, name: &str) -> Robj {
+        let mut settings = self.settings.as_list().expect("a list").iter();
+        settings.find(|setting| setting.0 == name).expect("a known setting").1
+    }
 }
 
 /// Returns `list(value)` or `list(failure, detail)`. Nothing is raised from Rust, since extendr
 /// would use the message as a C format string.
 pub fn respond(session: &Robj, answer: impl FnOnce(&Session) -> Result<Robj>) -> List {
-    let session = Session { fields: Fields::new(session), jump: Cell::new(None) };
+    let session = Session { settings: session.clone(), jump: Cell::new(None) };
     let (failure, detail): (&str, Robj) = match catch_unwind(AssertUnwindSafe(|| answer(&session)))
     {
         Ok(Ok(value)) => return list!(value = value),

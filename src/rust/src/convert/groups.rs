@@ -9,11 +9,11 @@ use brcal_core::numeric::grid::Grid;
 use brcal_core::numeric::work::Work;
 use extendr_api::prelude::*;
 
-use crate::columns::{index, rows};
-use crate::session::Session;
-use crate::summaries::Stored;
-use crate::table::{Record, record, table};
-use crate::values::Fields;
+use crate::convert::columns::{index, rows};
+use crate::convert::summaries::Stored;
+use crate::convert::table::{Record, record, table};
+use crate::convert::values::Fields;
+use crate::guard::session::Session;
 
 /// About what one fit costs, in rows.
 pub const FIT_COST: usize = 10_000;

@@ -5,10 +5,10 @@ use brcal_core::evaluate::bins::{effective_sizes, tally};
 use brcal_core::evaluate::reliability::{fine_blocks, isotonic_rates, smooth_band};
 use extendr_api::prelude::*;
 
-use crate::groups::{Answers, FIT_COST, each_group};
-use crate::session::respond;
-use crate::table::{record, table};
-use crate::values::{Fields, each};
+use crate::convert::groups::{Answers, FIT_COST, each_group};
+use crate::convert::table::{record, table};
+use crate::convert::values::{Fields, each};
+use crate::guard::session::respond;
 
 // For each group: fine `blocks`, the isotonic `steps` if they are wanted, and so many `quantiles`.
 #[extendr]

@@ -10,7 +10,7 @@ use brcal_core::evaluate::deciles::Deciles;
 use brcal_core::numeric::interval::Interval;
 use extendr_api::prelude::*;
 
-use crate::values::Fields;
+use crate::convert::values::Fields;
 
 const BIN_COLUMNS: [&str; 11] =
     ["event", "start", "width", "low", "high", "sum0", "sum1", "sum2", "sum3", "sum4", "sum5"];

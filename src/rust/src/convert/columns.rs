@@ -7,7 +7,7 @@ use brcal_core::data::rows::{Outcomes, Rows, Units};
 use extendr_api::SEXP;
 use extendr_api::prelude::*;
 
-use crate::values::Fields;
+use crate::convert::values::Fields;
 
 #[allow(improper_ctypes, reason = "a SEXP is only ever an opaque pointer")]
 extern "C" {

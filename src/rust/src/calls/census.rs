@@ -5,10 +5,10 @@ use brcal_core::data::coding::code_rows;
 use brcal_core::data::column::Column;
 use extendr_api::prelude::*;
 
-use crate::columns::{column, index, scale};
-use crate::session::respond;
-use crate::table::{record, table};
-use crate::values::{Fields, each, filled};
+use crate::convert::columns::{column, index, scale};
+use crate::convert::table::{record, table};
+use crate::convert::values::{Fields, each, filled};
+use crate::guard::session::respond;
 
 // Numbers the distinct rows of a named list of vectors. Rows whose bits differ may yet be equal.
 #[extendr]

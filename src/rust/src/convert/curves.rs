@@ -4,7 +4,7 @@ use brcal_core::curves::curve::Curve;
 use brcal_core::curves::family::Family;
 use extendr_api::prelude::*;
 
-use crate::values::{Fields, each};
+use crate::convert::values::{Fields, each};
 
 pub fn family(name: &str) -> Family {
     Family::named(name).expect("a known curve")
@@ -30,14 +30,4 @@ pub fn read_curves(name: &str, curves: &Robj) -> Option<Vec<Curve>> {
         Curve::from_parts(family(name), |name| parts.slice(name))
     };
     each(curves).map(read).collect()
-}
-
-#[extendr]
-fn engine_are_curves(name: &str, curves: Robj) -> bool {
-    read_curves(name, &curves).is_some()
-}
-
-extendr_module! {
-    mod curves;
-    fn engine_are_curves;
 }

@@ -14,13 +14,13 @@ use brcal_core::llo::scores::scores;
 use brcal_core::numeric::error::Result;
 use extendr_api::prelude::*;
 
-use crate::curves::{family, write_curve};
-use crate::groups::{Answers, FIT_COST};
-use crate::likelihood::write_nodes;
-use crate::session::respond;
-use crate::table::{Record, record, table};
-use crate::values::Fields;
-use crate::verdict::{point_record, shape_record, verdict_record};
+use crate::convert::curves::{family, write_curve};
+use crate::convert::groups::{Answers, FIT_COST};
+use crate::convert::nodes::write_nodes;
+use crate::convert::records::{point_record, shape_record, verdict_record};
+use crate::convert::table::{Record, record, table};
+use crate::convert::values::Fields;
+use crate::guard::session::respond;
 
 struct Answer {
     verdict: Record,

@@ -7,10 +7,10 @@ use brcal_core::llo::mapping::{Batch, Formula, Mapping};
 use brcal_core::numeric::error::Result;
 use extendr_api::prelude::*;
 
-use crate::columns::{index, scale};
-use crate::curves::read_curves;
-use crate::session::{Session, respond};
-use crate::values::{Fields, filled};
+use crate::convert::columns::{index, scale};
+use crate::convert::curves::read_curves;
+use crate::convert::values::{Fields, filled};
+use crate::guard::session::{Session, respond};
 
 #[extendr]
 fn engine_llo(data: Robj, tau: f64, gamma: f64, session: Robj) -> List {

@@ -3,7 +3,7 @@
 use extendr_api::AsTypedSlice;
 use extendr_api::prelude::*;
 
-use crate::pages::advised;
+use crate::guard::pages::advised;
 
 /// A named list.
 pub struct Fields(List);

@@ -6,11 +6,11 @@ use brcal_core::llo::surface::{frame, surface};
 use brcal_core::numeric::error::Result;
 use extendr_api::prelude::*;
 
-use crate::groups::{Answers, FIT_COST};
-use crate::session::respond;
-use crate::table::record;
-use crate::values::{Fields, filled};
-use crate::verdict::{bounds_record, verdict_record};
+use crate::convert::groups::{Answers, FIT_COST};
+use crate::convert::records::{bounds_record, verdict_record};
+use crate::convert::table::record;
+use crate::convert::values::{Fields, filled};
+use crate::guard::session::respond;
 
 #[extendr]
 fn engine_frame(data: Robj, session: Robj) -> List {

@@ -7,7 +7,7 @@ use brcal_core::llo::fit::Fit;
 use brcal_core::llo::mle::Shape;
 use brcal_core::llo::scores::Scores;
 
-use crate::table::{Record, record};
+use crate::convert::table::{Record, record};
 
 /// `loss` is that of the uncalibrated model.
 pub fn verdict_record(fit: &Fit, loss: f64, prior: f64, epsilon: f64) -> Record {

@@ -1,6 +1,6 @@
 //! Likelihoods that R holds: in a saved fit, or while `optim()` runs.
 
-use brcal_core::data::nodes::{Node, Nodes};
+use brcal_core::data::nodes::Nodes;
 use brcal_core::llo::adjustment::Adjustment;
 use brcal_core::llo::bounds::Bounds;
 use brcal_core::llo::loss::Loss;
@@ -10,28 +10,12 @@ use brcal_core::numeric::interval::Interval;
 use brcal_core::numeric::work::Work;
 use extendr_api::prelude::*;
 
-use crate::groups::{Answers, FIT_COST};
-use crate::session::respond;
-use crate::table::table;
-use crate::values::{Fields, each};
-use crate::verdict::bounds_record;
-
-/// Saved fits hold this form, so it must stay readable.
-pub fn write_nodes(nodes: &[Node]) -> Robj {
-    list!(
-        log_odds = Doubles::from_values(nodes.iter().map(|node| node.z)),
-        weight = Doubles::from_values(nodes.iter().map(|node| node.weight)),
-        event = Doubles::from_values(nodes.iter().map(|node| f64::from(node.is_event)))
-    )
-    .into()
-}
-
-fn read_nodes(nodes: &Robj) -> Nodes {
-    let nodes = Fields::new(nodes);
-    let [z, weight, event] = ["log_odds", "weight", "event"].map(|name| nodes.numbers(name));
-    let node = |i: usize| Node { z: z[i], weight: weight[i], is_event: event[i] == 1.0 };
-    Nodes::new(&(0..z.len()).map(node).collect::<Vec<_>>())
-}
+use crate::convert::groups::{Answers, FIT_COST};
+use crate::convert::nodes::{read_nodes, write_nodes};
+use crate::convert::records::bounds_record;
+use crate::convert::table::table;
+use crate::convert::values::{Fields, each};
+use crate::guard::session::respond;
 
 #[extendr]
 fn engine_likelihood(data: Robj, session: Robj) -> List {

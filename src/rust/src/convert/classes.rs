@@ -23,7 +23,7 @@ use brcal_core::classes::observations::Observations;
 use extendr_api::AsTypedSlice;
 use extendr_api::prelude::*;
 
-use crate::values::{Fields, each};
+use crate::convert::values::{Fields, each};
 
 pub struct Classes<'a> {
     data: &'a Fields,

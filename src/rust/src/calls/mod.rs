@@ -1,0 +1,40 @@
+//! The entry points: one file for each question that R asks.
+
+use extendr_api::prelude::*;
+
+mod adjust;
+mod assess;
+mod census;
+mod classes_fit;
+mod classes_folds;
+mod classes_predict;
+mod classic;
+mod curves;
+mod likelihood;
+mod monitor;
+mod nlopt;
+mod recalibrate;
+mod reliability;
+mod summarize;
+mod surface;
+mod validate;
+
+extendr_module! {
+    mod calls;
+    use adjust;
+    use assess;
+    use census;
+    use classes_fit;
+    use classes_folds;
+    use classes_predict;
+    use classic;
+    use curves;
+    use likelihood;
+    use monitor;
+    use nlopt;
+    use recalibrate;
+    use reliability;
+    use summarize;
+    use surface;
+    use validate;
+}

@@ -1,0 +1,13 @@
+//! R's data to and from the core's.
+
+pub mod classes;
+pub mod columns;
+pub mod curves;
+pub mod folds;
+pub mod groups;
+pub mod nodes;
+pub mod records;
+pub mod solver;
+pub mod summaries;
+pub mod table;
+pub mod values;

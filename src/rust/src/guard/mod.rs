@@ -1,0 +1,4 @@
+//! What keeps R alive while Rust runs.
+
+pub mod pages;
+pub mod session;
