@@ -19,8 +19,20 @@ direct_posterior <- function(x, y, prior = 0.5) {
 }
 
 expect_within <- function(object, expected, tolerance) {
+  stopifnot(length(expected) > 0)
   testthat::expect_length(object, length(expected))
   testthat::expect_lt(max(abs(object - expected)), tolerance)
+}
+
+# Holds each number to its own size. expect_equal() takes any two tiny numbers to be equal.
+expect_relative <- function(object, expected, tolerance = 1e-6) {
+  expect_within(log(object), log(expected), tolerance)
+}
+
+# all() is TRUE of nothing, and so of a column that is not there.
+expect_all <- function(conditions) {
+  label <- deparse1(substitute(conditions))
+  testthat::expect_true(length(conditions) > 0 && all(conditions), label = label)
 }
 
 expect_refusal <- function(object, regexp = NULL, ...) {

@@ -15,6 +15,13 @@ attempt <- function(code) {
   )
 }
 
+# The result of a call that must not be refused.
+answer <- function(code) {
+  result <- attempt(code)
+  if (is_refusal(result)) stop("refused: ", conditionMessage(result))
+  result
+}
+
 is_refusal <- function(result) {
   inherits(result, "brcal_error")
 }
@@ -60,12 +67,13 @@ check_odd_sets <- function(results, case, used, draws) {
 
 check_odd_plots <- function(results) {
   for (result in results[c("fit", "path", "folds", "benefit", "plot")]) {
-    attempt(ggplot2::ggplot_build(if (inherits(result, "gg")) result else autoplot(result)))
+    answer(ggplot2::ggplot_build(if (inherits(result, "gg")) result else autoplot(result)))
   }
 }
 
 is_near <- function(got, wanted, tolerance = 1e-6) {
-  isTRUE(all(abs(got - wanted) <= tolerance * pmax(abs(wanted), 1) | is.na(got) & is.na(wanted)))
+  is_close <- abs(got - wanted) <= tolerance * pmax(abs(wanted), 1) | is.na(got) & is.na(wanted)
+  length(got) == length(wanted) && length(got) > 0 && isTRUE(all(is_close))
 }
 
 check_odd_scores <- function(results, used) {
@@ -74,7 +82,7 @@ check_odd_scores <- function(results, used) {
   mean_of <- function(values) sum(used$weight * values) / sum(used$weight)
   pooled <- function(values) sum(results$scores$n * values) / sum(results$scores$n)
   stopifnot(
-    n = is_near(c(sum(results$scores$n), sum(results$bins$n)), sum(used$weight)),
+    n = is_near(c(sum(results$scores$n), sum(results$bins$n)), rep(sum(used$weight), 2)),
     brier = is_near(pooled(results$scores$brier), mean_of(y * (1 - x)^2 + (1 - y) * x^2)),
     benefit = is_near(pooled(results$benefit$net_benefit), mean_of((x >= 0.25) * (4 * y - 1) / 3)),
     posterior = results$scores$posterior >= 0 & results$scores$posterior <= 1
@@ -83,9 +91,10 @@ check_odd_scores <- function(results, used) {
 
 check_odd_fit <- function(results, case, used) {
   fit <- results$fit
-  glanced <- attempt(glance(fit))
-  probs <- attempt(augment(fit, used))$.fitted
-  attempt(capture.output(fit, summary(fit), vcov(fit), coef(fit)))
+  glanced <- answer(glance(fit))
+  probs <- answer(augment(fit, used))$.fitted
+  answer(capture.output(fit, summary(fit), coef(fit)))
+  if (case$curve %in% c("llo", "temperature", "shift")) answer(vcov(fit))
   is_short <- grepl("unreachable", glanced$status)
   is_plain <- is.null(case$settings$by) && !identical(case$settings$weighting, "sampling")
   total <- sum(used$weight)
@@ -121,7 +130,7 @@ check_odd_classics <- function(scores, path, case, used, draws) {
   if (!all(used$events %in% 0:1, used$weight == 1) || !identical(case$formula[[3]], quote(p))) {
     return()
   }
-  classic <- function(fun, ...) attempt(fun(used$x, used$events, ...))
+  classic <- function(fun, ...) answer(fun(used$x, used$events, ...))
   bold <- classic(brcal, t = case$t, print_level = 0)
   mle <- classic(mle_recal)
   stopifnot(
@@ -130,10 +139,11 @@ check_odd_classics <- function(scores, path, case, used, draws) {
     brcal = case$curve != "llo" || is_near(bold$sb, path$boldness),
     order = mle$MLEs[2] < 0 || bold$BR_params[2] >= 0,
     LLO = abs(log(mle$MLEs[1])) > 700 || mle$MLEs[2] <= 0 ||
-      is_near(attempt(LLO(used$x, mle$MLEs[1], mle$MLEs[2])), mle$probs)
+      is_near(answer(LLO(used$x, mle$MLEs[1], mle$MLEs[2])), mle$probs)
   )
   if (draws) {
-    stopifnot(!is_refusal(classic(lineplot, case$t)), !is_refusal(classic(plot_params, k = 5)))
+    classic(lineplot, case$t)
+    classic(plot_params, k = 5)
   }
 }
 

@@ -39,9 +39,9 @@ test_that("forecasters are compared on the same rows, in each group", {
   result <- assess_calibration(y ~ x + other, both, by = "g")
   expect_identical(result$forecaster, rep(c("x", "other"), 2))
   expect_identical(result$n, c(299, 299, 300, 300))
-  expect_equal(
-    result[4, -(1:2)], assess_calibration(y ~ other, subset(both, g == "b")), ignore_attr = TRUE
-  )
+  alone <- assess_calibration(y ~ other, subset(both, g == "b"))
+  expect_equal(result[4, -(1:2)], alone, ignore_attr = TRUE)
+  expect_relative(c(result$posterior[4], result$lrt_p[4]), c(alone$posterior, alone$lrt_p))
   expect_refusal(assess_calibration(y ~ x, both, wieghts = 1), "wieghts")
 })
 

@@ -20,7 +20,7 @@ test_that("exact 0s and 1s stay, and count in the boldness", {
 
 test_that("bounds bind, but the default lower bound only when passed", {
   fit <- boldest(x, y, ub = c(1.1, 1.5))
-  expect_true(all(fit$BR_params <= c(1.1, 1.5)))
+  expect_all(fit$BR_params <= c(1.1, 1.5))
   expect_identical(fit$BR_params[2], 1.5)
 
   inflated <- plogis(qlogis(x) + 14)

@@ -21,7 +21,7 @@ test_that("hpc_cv gives its reference values", {
   verdict <- assess_calibration(job, rows)
   expect_equal(verdict$boldness, 0.375916046, tolerance = 1e-8)
   expect_equal(verdict$lrt_statistic, 291.0211695, tolerance = 1e-9)
-  expect_equal(verdict$lrt_p, pchisq(291.0211695, 4, lower.tail = FALSE))
+  expect_relative(verdict$lrt_p, pchisq(291.0211695, 4, lower.tail = FALSE))
 
   mle <- recalibrate(job, rows, method = "mle")
   taus <- c(delta_F = -0.127459090, delta_M = -0.259835242, delta_L = -0.301377985)
@@ -54,7 +54,7 @@ test_that("every league of football keeps t, and is bolder than its MLE", {
   is_reached <- !grepl("unreachable", glance(fit)$status)
   expect_gt(sum(is_reached), 35)
   expect_equal(after$posterior[is_reached], rep(0.95, sum(is_reached)), tolerance = 1e-7)
-  expect_true(all(after$boldness[is_reached] > glance(mle)$boldness_after[is_reached]))
+  expect_all(after$boldness[is_reached] > glance(mle)$boldness_after[is_reached])
 })
 
 test_that("the MLE and its covariance are those of a Poisson regression", {
@@ -111,7 +111,7 @@ test_that("a matrix curve's terms remake its predictions", {
   w <- outer(classes, classes, \(from, to) terms[paste("w", to, from, sep = "_")])
   logits <- t(t(u + u %*% w) + terms[paste0("b_", classes)])
   expect_equal(predict(fit, south), rescaled(exp(logits)))
-  expect_true(all(is.na(vcov(fit))))
+  expect_all(is.na(vcov(fit)))
   expect_equal(tidy(fit)$estimate, unname(terms))
 })
 
@@ -129,7 +129,7 @@ test_that("columns meet labels by name, and by order only without names", {
                  class = "brcal_message_order")
   expect_error(recalibrate(outcome ~ cbind(home, tie = draw, away), south),
                'no column for "draw".*labels.*"draw".*columns.*"tie"', class = "brcal_error")
-  expect_error(recalibrate(outcome ~ cbind(home, draw, away, home), south), "its own")
+  expect_refusal(recalibrate(outcome ~ cbind(home, draw, away, home), south), "its own")
 })
 
 test_that("the right side is evaluated once", {
@@ -156,19 +156,21 @@ test_that("rows that do not sum to 1 get their likely cause", {
   }
   expect_equal(coef(recalibrate(outcome ~ I(1.019 * probs), south)),
                coef(recalibrate(result, south)))
-  expect_error(predict(recalibrate(result, south), 100 * probs), "percentages")
+  expect_refusal(predict(recalibrate(result, south), 100 * probs), "percentages")
 })
 
 test_that("groups are fitted alone, counts are repeats, and missing rows are dropped", {
   fit <- recalibrate(result, results, by = "league")
   expect_equal(predict(fit, south), predict(recalibrate(result, south), south))
   expect_warning(unseen <- predict(fit, transform(south, league = "east")), "has not seen")
-  expect_true(all(is.na(unseen)))
+  expect_all(is.na(unseen))
 
   south$times <- rep_len(0:3, nrow(south))
   repeated <- south[rep(seq_len(nrow(south)), south$times), ]
-  expect_equal(glance(recalibrate(result, south, weights = times)),
-               glance(recalibrate(result, repeated)))
+  counted <- glance(recalibrate(result, south, weights = times))
+  spelt_out <- glance(recalibrate(result, repeated))
+  expect_equal(counted, spelt_out)
+  expect_relative(counted$posterior_before, spelt_out$posterior_before)
   sampled <- function(scale) {
     coef(recalibrate(result, south, weights = scale * times, weighting = "sampling"))
   }
@@ -180,8 +182,8 @@ test_that("groups are fitted alone, counts are repeats, and missing rows are dro
   expect_equal(coef(fit), coef(recalibrate(result, south[-(1:2), ])))
   expect_equal(fit$dropped, 2)
   expect_equal(which(is.na(predict(fit, gappy)[, 1])), 1)
-  expect_error(recalibrate(result, gappy, na.action = na.fail), "missing values")
-  expect_error(recalibrate(result, gappy[1:2, ]), "no rows")
+  expect_refusal(recalibrate(result, gappy, na.action = na.fail), "missing values")
+  expect_refusal(recalibrate(result, gappy[1:2, ]), "no rows")
 })
 
 test_that("each trouble warns, and harms no other group", {
@@ -207,7 +209,7 @@ test_that("two columns give the binary result", {
   pair <- data.frame(label = factor(y, 0:1, c("no", "yes")), yes = x, no = 1 - x, z = qlogis(x))
   binary <- recalibrate(label ~ yes, pair, event = "yes")
   fit <- recalibrate(label ~ cbind(yes, no), pair)
-  expect_identical(fit$results, binary$results)
+  expect_identical(list(glance(fit), coef(fit)), list(glance(binary), coef(binary)))
   chance <- predict(binary, pair)
   expect_identical(predict(fit, pair), cbind(no = 1 - chance, yes = chance))
   expect_equal(predict(fit, pair, "link"), log(predict(fit, pair)))
@@ -218,7 +220,7 @@ test_that("two columns give the binary result", {
   flipped <- recalibrate(label ~ cbind(yes, no), pair, event = "no")
   expect_equal(coef(flipped)[["delta"]], 1 / coef(fit)[["delta"]], tolerance = 1e-6)
   expect_identical(assess_calibration(fit, pair)[-1], assess_calibration(binary, pair)[-1])
-  expect_error(recalibrate(label ~ cbind(yes, no), pair, event = "maybe"), '"no" or "yes"')
+  expect_refusal(recalibrate(label ~ cbind(yes, no), pair, event = "maybe"), '"no" or "yes"')
 })
 
 test_that("caret's output goes in as it is", {
@@ -309,11 +311,11 @@ test_that("what takes one column only says so", {
   refused(recalibrate(result, south, curve = "spline"))
   refused(confint(fit))
   refused(plot(fit))
-  expect_error(recalibrate(y ~ x, rows, curve = "matrix"), class = "brcal_error")
+  expect_refusal(recalibrate(y ~ x, rows, curve = "matrix"), "three or more classes")
 
   wide <- function(k) list(y = 1, p = matrix(1 / k, 1, k, dimnames = list(NULL, 1:k)))
-  expect_error(recalibrate(y ~ p, wide(2001)), "at most 2,000")
-  expect_error(recalibrate(y ~ p, wide(201), curve = "matrix"), "at most 200")
+  expect_refusal(recalibrate(y ~ p, wide(2001)), "at most 2,000")
+  expect_refusal(recalibrate(y ~ p, wide(201), curve = "matrix"), "at most 200")
 
   skip_if_not_installed("dbplyr")
   refused(recalibrate(result, dbplyr::lazy_frame(south)))

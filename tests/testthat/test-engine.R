@@ -68,6 +68,9 @@ test_that("the binding survives gctorture()", {
     )
   }
   calm <- replicate(3, answers(), simplify = FALSE)[[3]]
+  # Two failures would be identical too. Only the last call, which has no data, should fail.
+  has_failed <- vapply(calm, function(reply) !is.null(reply$failure), TRUE)
+  expect_identical(which(has_failed), length(calm))
   gctorture(TRUE)
   tortured <- tryCatch(answers(), finally = gctorture(FALSE))
   expect_identical(tortured, calm)

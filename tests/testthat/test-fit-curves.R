@@ -46,7 +46,7 @@ test_that("curves keep the order, and never give 0 or 1", {
   for (curve in c("spline", "beta", "isotonic")) {
     probs <- predict(recalibrate(y ~ x, bent, t = 0.01, curve = curve), grid)
     expect_false(is.unsorted(probs))
-    expect_true(all(probs > 0 & probs < 1))
+    expect_all(probs > 0 & probs < 1)
   }
 })
 
@@ -59,7 +59,7 @@ test_that("curves work with groups, weights, summaries, the methods and saving",
     expect_identical(nrow(tidy(fit, conf.int = TRUE)), if (curve == "beta") 10L else 4L)
     expect_output(print(summary(fit)), "Scores")
     drawn <- subset(ggplot2::layer_data(autoplot(fit), 2), PANEL == 2)
-    expect_equal(drawn$y, predict(fit, data.frame(x = drawn$x, g = "b")))
+    expect_within(drawn$y, predict(fit, data.frame(x = drawn$x, g = "b")), 1e-9)
     summary <- summarize_predictions(y ~ x, bent)
     if (curve == "isotonic") {
       expect_refusal(fit_to(summary), "needs the rows")
@@ -108,7 +108,7 @@ test_that("a wrong shape is noticed, where the probability of calibration cannot
   scores <- assess_calibration(cbind(k, 1000 - k) ~ x, zigzag)
   expect_gt(scores$posterior, 0.999)
   expect_lt(scores$shape_p, 1e-100)
-  expect_equal(
+  expect_relative(
     glance(recalibrate(summarize_predictions(y ~ x, bent)))$shape_p,
     assess_calibration(y ~ x, bent)$shape_p
   )

@@ -12,7 +12,7 @@ test_that("confint() gives where the profile likelihood falls by the right amoun
     vapply(limits["gamma", ], \(gamma) deviance(glm(y ~ 1, binomial(), offset = gamma * z)), 0)
   )
   expect_within(deviances - deviance(model), rep(qchisq(0.9, 1), 4), 1e-6)
-  expect_true(all(limits[, 1] < limits[, 2]))
+  expect_all(limits[, 1] < limits[, 2])
   expect_identical(confint(fit, 2), confint(fit)["gamma", , drop = FALSE])
 })
 
@@ -46,7 +46,7 @@ test_that("printing gives the verdict", {
 test_that("the plot draws the fit's curve", {
   curves <- ggplot2::layer_data(autoplot(fit), 2)
   bold <- curves[curves$group == 2, ]
-  expect_equal(bold$y, predict(fit, bold$x))
+  expect_within(bold$y, predict(fit, bold$x), 1e-9)
   local_device()
   expect_invisible(plot(fit))
 })

@@ -44,7 +44,7 @@ test_that("boldness never reverses predictions that the MLE does not", {
   fit <- expect_silent(boldest(weak$p, weak$y))
   expect_within(fit$BR_params, c(2.39969, 1.87182), 1e-4)
   expect_within(fit$sb, 0.0535191, 1e-7)
-  expect_true(all(expect_silent(boldness_path(y ~ p, weak))$gamma > 0))
+  expect_all(expect_silent(boldness_path(y ~ p, weak))$gamma > 0)
   lines <- lineplot(weak$p, weak$y, 0.95, return_df = TRUE)$df
   expect_equal(lines$probs[lines$set == "95% B-R"], fit$probs)
   expect_lt(expect_trouble(boldest(weak$p, weak$y, ub = c(Inf, 0)), "reversed")$BR_params[2], 0)

@@ -9,8 +9,9 @@ test_that("an outermost plogis() is exact at any size of score", {
     expect_equal(result$auc, assess_calibration(y ~ x, scores)$auc)
     expect_equal(result$log_loss, -mean(plogis((2 * scores$y - 1) * scores$z, log.p = TRUE)))
     expect_equal(result$brier, mean((plogis(scores$z) - scores$y)^2))
-    expect_equal(
-      coef(recalibrate(summarize_predictions(y ~ plogis(z), scores), method = "mle")), coef(fit)
+    expect_relative(
+      coef(recalibrate(summarize_predictions(y ~ plogis(z), scores), method = "mle")), coef(fit),
+      1e-8
     )
   }
   expect_identical(predict(fit, data.frame(z = c(-Inf, -1e300, NA, Inf))), c(0, 0, NA, 1))

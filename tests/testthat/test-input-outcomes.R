@@ -44,8 +44,8 @@ test_that("outcomes that are not counts of events are refused or warned of", {
 test_that("no events mirrors all events", {
   none <- expect_trouble(recalibrate(0 * y ~ x, rows, "mle"), "separation")
   all <- expect_trouble(recalibrate(0 * y + 1 ~ 1 - x, rows, "mle"), "separation")
-  expect_equal(glance(none)$posterior_before, glance(all)$posterior_before)
-  expect_equal(predict(none, rows), 1 - predict(all, rows))
+  expect_relative(glance(none)$posterior_before, glance(all)$posterior_before)
+  expect_equal(predict(none, rows, "link"), -predict(all, rows, "link"))
   expect_trouble(bayes_ms(x, y > 1), "separation")
 
   week <- data.frame(draw = c(0.2, 0.3, 0.25), result = c("H", "A", "H"))

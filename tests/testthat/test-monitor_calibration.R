@@ -57,7 +57,10 @@ test_that("it reproduces the figures for the NBA", {
 test_that("calibrated predictions keep the promised time between false alarms", {
   for (size in c(1, 20)) {
     calm <- cbind(forecasts(size * 2e4, tau = 0, gamma = 1), week = rep(1:2e4, each = size))
-    expect_gt(2e4 / sum(monitor(calm, change = 2, run_length = 50)$alarm), 50)
+    periods_apart <- 2e4 / sum(monitor(calm, change = 2, run_length = 50)$alarm)
+    expect_gt(periods_apart, 50)
+    # A monitor that never raised an alarm would keep that promise too.
+    expect_lt(periods_apart, 250)
   }
 })
 
@@ -104,7 +107,7 @@ test_that("a fit's predictions can be watched, and the chart drawn", {
     result$evidence, monitor(transform(season, x = predict(fit, season)), by = "g")$evidence
   )
   alarms <- monitor(season)
-  expect_equal(ggplot2::layer_data(autoplot(alarms), 4)$x, alarms$time[alarms$alarm])
+  expect_within(ggplot2::layer_data(autoplot(alarms), 4)$x, alarms$time[alarms$alarm], 1e-9)
   local_device()
   expect_silent(plot(result))
 })

@@ -92,6 +92,6 @@ test_that("the smooth curve has a confidence band that follows the truth", {
   plot <- plot_reliability(y ~ x, forecasts(5000), method = "smooth", level = 0.99)
   band <- layer(plot, "band")
   truth <- plogis(0.2 + 1.4 * qlogis(band$x))
-  expect_true(all(band$ymin < truth & truth < band$ymax))
+  expect_all(band$ymin < truth & truth < band$ymax)
   expect_lt(median(band$ymax - band$ymin), 0.06)
 })

@@ -97,7 +97,7 @@ test_that("troubled groups harm no other, and warn once", {
   )
   expect_equal(unlist(coef(fit)[3, -1]), coef(recalibrate(y ~ x, rows)))
   probs <- predict(fit, expand.grid(x = c(0, 1e-300, 0.3, 1 - 1e-16, 1), g = names(groups)))
-  expect_true(all(probs >= 0 & probs <= 1))
+  expect_all(probs >= 0 & probs <= 1)
   expect_identical(is.na(confint(fit, "gamma")$lower), c(TRUE, TRUE, FALSE, TRUE, FALSE))
 })
 
@@ -112,7 +112,7 @@ test_that("any small input gives probabilities", {
       recalibrate(y ~ x, odd, t = 0.3, by = "g", weights = weights, weighting = "counts"), "groups"
     )
     probs <- predict(fit, odd)
-    expect_true(all(probs >= 0 & probs <= 1))
+    expect_all(probs >= 0 & probs <= 1)
   }
 })
 
@@ -130,7 +130,10 @@ test_that("columns may be named through a wrapper's arguments", {
 
 test_that("numbers match their text, however R writes them", {
   fit <- recalibrate(y ~ x, cbind(rows, g = factor(c(1e5, 2e5))), by = "g")
-  expect_false(anyNA(predict(fit, cbind(rows, g = c(1e5, 2e5)))))
+  expect_within(
+    predict(fit, cbind(rows, g = c(1e5, 2e5))),
+    predict(recalibrate(y ~ x, cbind(rows, g = 1:2), by = "g"), cbind(rows, g = 1:2)), 1e-12
+  )
   expect_identical(bayes_ms(x, factor(100000L * y), event = 1e5), bayes_ms(x, y))
 })
 
@@ -143,5 +146,5 @@ test_that("abbreviated arguments still match, and NA may be a level", {
   expect_identical(nobs(recalibrate(y ~ x, rows, weight = 1 + y)), 600 + sum(y))
   expect_refusal(recalibrate(y ~ x, rows, curves = "beta"), "`curves`")
   rows$g <- addNA(factor(c("a", NA)))
-  expect_false(anyNA(predict(recalibrate(y ~ x, rows, by = "g"), rows)))
+  expect_all(!is.na(predict(recalibrate(y ~ x, rows, by = "g"), rows)))
 })

@@ -10,7 +10,10 @@ test_that("merged chunks answer as the rows do", {
   expect_equal(boldness_path(total), on_rows(boldness_path))
 
   ranked <- c("auc", "miscalibration", "discrimination", "ici", "e50", "e90", "emax")
-  expect_equal(assess_calibration(total), replace(on_rows(assess_calibration), ranked, NA_real_))
+  merged <- assess_calibration(total)
+  direct <- on_rows(assess_calibration)
+  expect_equal(merged, replace(direct, ranked, NA_real_))
+  expect_relative(c(merged$posterior, merged$lrt_p), c(direct$posterior, direct$lrt_p))
   expect_output(print(total), "7,000 predictions.*3 groups; 1 row with missing")
 })
 
