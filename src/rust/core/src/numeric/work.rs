@@ -1,12 +1,13 @@
 //! Threads, cancellation and progress.
+//!
+//! The generic functions only pass their tasks on as `dyn`, so that rayon is compiled once.
 
 use std::cell::RefCell;
-use std::collections::BTreeMap;
 use std::ops::Range;
 use std::rc::Rc;
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
 use std::sync::mpsc::{RecvTimeoutError, channel};
-use std::sync::{Mutex, OnceLock};
+use std::sync::{Mutex, MutexGuard, OnceLock, PoisonError};
 use std::time::Duration;
 
 use rayon::prelude::*;
@@ -36,32 +37,46 @@ impl Work {
         items: impl IntoIterator<Item = I>,
         task: impl Fn(I) -> Result<T> + Sync,
     ) -> Result<Vec<T>> {
-        let items: Vec<I> = items.into_iter().collect();
-        let meter = self.meter(items.len());
-        let step = |item| {
-            self.check()?;
-            task(item).inspect(|_| meter.advance())
-        };
-        if !self.parallel {
-            return items.into_iter().map(step).collect();
-        }
-        // Gathering first reports the earliest error, whichever thread met one first.
-        let results: Vec<Result<T>> = items.into_par_iter().with_max_len(1).map(step).collect();
-        results.into_iter().collect()
+        let items: Vec<Slot<I>> = items.into_iter().map(Slot::holding).collect();
+        let results = Slot::many(items.len());
+        self.run_each(items.len(), &|i| task(items[i].take()).map(|value| results[i].put(value)))?;
+        Ok(results.iter().map(Slot::take).collect())
     }
 
     /// Hands `task(0)`, `task(1)`, … to `absorb` in that order, holding only those that finish early.
-    /// No thread waits for another, since waking one can take longer than a task.
     pub(crate) fn fold<T: Send>(
         &self,
         count: usize,
         task: impl Fn(usize) -> Result<T> + Sync,
-        absorb: impl FnMut(T) + Send,
+        mut absorb: impl FnMut(T) + Send,
+    ) -> Result<()> {
+        let results = Slot::many(count);
+        let task = |i: usize| task(i).map(|value| results[i].put(value));
+        self.run_in_order(count, &task, &mut |i| absorb(results[i].take()))
+    }
+
+    /// Reports the earliest error, whichever thread met one first.
+    fn run_each(&self, count: usize, task: &Task) -> Result<()> {
+        let meter = self.meter(count);
+        let step = |i| self.check().and_then(|()| task(i)).inspect(|()| meter.advance());
+        if self.parallel {
+            (0..count).into_par_iter().with_max_len(1).map(step).reduce(|| Ok(()), Result::and)
+        } else {
+            (0..count).try_for_each(step)
+        }
+    }
+
+    /// No thread waits for another, since waking one can take longer than a task.
+    fn run_in_order(
+        &self,
+        count: usize,
+        task: &Task,
+        absorb: &mut (dyn FnMut(usize) + Send),
     ) -> Result<()> {
         let (meter, started) = (self.meter(count), AtomicUsize::new(0));
-        let queue = Mutex::new((0, BTreeMap::new(), absorb));
+        let queue = Mutex::new((0, vec![None; count], absorb));
         let threads = if self.parallel { rayon::current_num_threads().min(count) } else { 1 };
-        self.map(0..threads, |_| {
+        self.run_each(threads, &|_| {
             loop {
                 let step = started.fetch_add(1, Relaxed);
                 if step >= count {
@@ -72,16 +87,16 @@ impl Work {
                     started.store(count, Relaxed);
                 }
                 // Only a panic poisons the lock, and that is passed on anyway.
-                let (next, early, absorb) = &mut *queue.lock().map_err(|_| Error::Cancelled)?;
-                early.insert(step, result);
-                while let Some(result) = early.remove(next) {
-                    absorb(result?);
+                let (next, finished, absorb) = &mut *queue.lock().map_err(|_| Error::Cancelled)?;
+                finished[step] = Some(result);
+                while let Some(result) = finished.get_mut(*next).and_then(Option::take) {
+                    result?;
+                    absorb(*next);
                     *next += 1;
                     meter.advance();
                 }
             }
         })
-        .map(drop)
     }
 
     pub(crate) fn sort<T: Ord + Send>(&self, items: &mut [T]) -> Result<()> {
@@ -107,6 +122,37 @@ impl Work {
 
     fn fraction_done(&self) -> f64 {
         (self.steps_done.load(Relaxed) as f64 / self.steps.load(Relaxed).max(1) as f64).min(1.0)
+    }
+}
+
+type Task<'a> = dyn Fn(usize) -> Result<()> + Sync + 'a;
+
+/// A value on its way to or from a task.
+struct Slot<T>(Mutex<Option<T>>);
+
+impl<T> Slot<T> {
+    fn holding(value: T) -> Self {
+        Self(Mutex::new(Some(value)))
+    }
+
+    fn empty() -> Self {
+        Self(Mutex::new(None))
+    }
+
+    fn many(count: usize) -> Vec<Self> {
+        (0..count).map(|_| Self::empty()).collect()
+    }
+
+    fn put(&self, value: T) {
+        *self.lock() = Some(value);
+    }
+
+    fn take(&self) -> T {
+        self.lock().take().expect("a slot is filled before it is emptied")
+    }
+
+    fn lock(&self) -> MutexGuard<'_, Option<T>> {
+        self.0.lock().unwrap_or_else(PoisonError::into_inner)
     }
 }
 
@@ -136,6 +182,16 @@ pub fn supervise<T: Send>(
     job: impl FnOnce(&Work) -> Result<T> + Send,
     mut watch: impl FnMut(f64) -> bool,
 ) -> Result<T> {
+    let (job, result) = (Slot::holding(job), Slot::empty());
+    run_watched(threads, &|work| job.take()(work).map(|value| result.put(value)), &mut watch)?;
+    Ok(result.take())
+}
+
+fn run_watched(
+    threads: Option<usize>,
+    job: &(dyn Fn(&Work) -> Result<()> + Sync),
+    watch: &mut dyn FnMut(f64) -> bool,
+) -> Result<()> {
     let work = &Work { parallel: true, ..Work::default() };
     let (sender, receiver) = channel();
     pool(threads.unwrap_or_else(cores))?.in_place_scope(|scope| {
