@@ -12,10 +12,7 @@ mod convert;
 
 mod calls;
 
-use guard::session;
-
 extendr_module! {
     mod BRcal;
     use calls;
-    use session;
 }

@@ -9,18 +9,19 @@ use extendr_api::prelude::*;
 
 use crate::convert::columns::{index, scale};
 use crate::convert::curves::read_curves;
-use crate::convert::values::{Fields, filled};
+use crate::convert::values::Fields;
+use crate::guard::reply::{Reply, filled};
 use crate::guard::session::{Session, respond};
 
 #[extendr]
-fn engine_llo(data: Robj, tau: f64, gamma: f64, session: Robj) -> List {
+fn engine_llo(data: Robj, tau: f64, gamma: f64, session: Robj) -> Robj {
     let formula = [Formula::new(tau, gamma)];
     respond(&session, |session| apply(&Fields::new(&data), &formula, Scale::Probability, session))
 }
 
 // `points` has an adjustment for each group. It follows the group's curve, if there are `curves`.
 #[extendr]
-fn engine_adjust(data: Robj, points: Robj, as_log_odds: bool, session: Robj) -> List {
+fn engine_adjust(data: Robj, points: Robj, as_log_odds: bool, session: Robj) -> Robj {
     respond(&session, |session| {
         let (data, points) = (Fields::new(&data), Fields::new(&points));
         let [pivot, level, gamma] = ["pivot", "level", "gamma"].map(|name| points.numbers(name));
@@ -43,17 +44,17 @@ fn apply(
     mappings: &[impl Mapping],
     output: Scale,
     session: &Session,
-) -> Result<Robj> {
+) -> Result<Reply> {
     let reading = Reading::new(scale(data), data.number("epsilon"));
     let (batch, unknown) = (Batch { x: data.numbers("x"), reading, index: index(data) }, f64::na());
-    let mut result = filled(batch.x.len(), |results| {
+    let result = filled(batch.x.len(), |results| {
         session.run(batch.x.len(), |work| batch.apply(mappings, output, unknown, results, work))
     })?;
     // Naming the result in R would copy it.
-    if let Some(names) = data.get("x").get_attrib(names_symbol()) {
-        result.set_attrib(names_symbol(), names).expect("a name for each row");
-    }
-    Ok(result)
+    Ok(match data.get("x").get_attrib(names_symbol()) {
+        Some(names) => result.with(names_symbol, Reply::Existing(names)),
+        None => result,
+    })
 }
 
 extendr_module! {

@@ -24,10 +24,11 @@ use crate::convert::records::{shape_record, verdict_record};
 use crate::convert::summaries::Stored;
 use crate::convert::table::{Record, record};
 use crate::convert::values::Fields;
+use crate::guard::reply::list;
 use crate::guard::session::respond;
 
 #[extendr]
-fn engine_assess(data: Robj, prior: f64, level: Nullable<f64>, session: Robj) -> List {
+fn engine_assess(data: Robj, prior: f64, level: Nullable<f64>, session: Robj) -> Robj {
     respond(&session, |session| {
         let (data, level) = (Fields::new(&data), level.into_option());
         let summaries = data.optional("summaries").map(|summaries| Fields::new(&summaries));
@@ -44,7 +45,7 @@ fn engine_assess(data: Robj, prior: f64, level: Nullable<f64>, session: Robj) ->
                 .and(gaps_record(fit, parts.first(), work)?)
                 .and(scores_record(fit, parts.first(), epsilon, level, work)?))
         })?;
-        Ok(list!(verdict = answers.table(Record::clone), coarse = answers.coarse()).into())
+        Ok(list!(verdict = answers.table(Record::clone), coarse = answers.coarse()))
     })
 }
 

@@ -7,12 +7,13 @@ use extendr_api::prelude::*;
 
 use crate::convert::columns::{column, index, scale};
 use crate::convert::table::{record, table};
-use crate::convert::values::{Fields, each, filled};
+use crate::convert::values::{Fields, each};
+use crate::guard::reply::{Reply, filled, list};
 use crate::guard::session::respond;
 
 // Numbers the distinct rows of a named list of vectors. Rows whose bits differ may yet be equal.
 #[extendr]
-fn engine_code(keys: Robj, session: Robj) -> List {
+fn engine_code(keys: Robj, session: Robj) -> Robj {
     respond(&session, |session| {
         let fields = Fields::new(&keys);
         let names = keys.names().expect("named keys");
@@ -23,13 +24,13 @@ fn engine_code(keys: Robj, session: Robj) -> List {
                 .run(count, |work| code_rows(&columns, codes, work))
                 .map(|rows| first_rows = rows)
         })?;
-        let first_rows = Doubles::from_values(first_rows.iter().map(|&row| (row + 1) as f64));
-        Ok(list!(codes = codes, first_rows = first_rows).into())
+        let first_rows = Reply::numbers(first_rows.iter().map(|&row| (row + 1) as f64));
+        Ok(list!(codes = codes, first_rows = first_rows))
     })
 }
 
 #[extendr]
-fn engine_census(data: Robj, session: Robj) -> List {
+fn engine_census(data: Robj, session: Robj) -> Robj {
     respond(&session, |session| {
         let data = Fields::new(&data);
         let forecasters: Vec<Fields> =
@@ -46,7 +47,7 @@ fn engine_census(data: Robj, session: Robj) -> List {
         };
         let census =
             session.run(columns.outcomes.count() / 4, |work| Census::of(&columns, work))?;
-        let counts = |counts: &[usize]| Doubles::from_values(counts.iter().map(|&n| n as f64));
+        let counts = |counts: &[usize]| Reply::numbers(counts.iter().map(|&n| n as f64));
         let first_rows: Vec<usize> =
             census.outcomes.entries.iter().map(|entry| entry.1 + 1).collect();
         let totals = record! {
@@ -63,8 +64,7 @@ fn engine_census(data: Robj, session: Robj) -> List {
             first_rows = counts(&first_rows),
             outcome_rows = counts(&census.outcome_rows),
             group_rows = counts(&census.group_rows)
-        )
-        .into())
+        ))
     })
 }
 

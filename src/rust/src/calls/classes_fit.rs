@@ -19,6 +19,7 @@ use crate::convert::folds::{held_out_record, trouble_record};
 use crate::convert::records::scores_record;
 use crate::convert::table::{Record, record, table};
 use crate::convert::values::Fields;
+use crate::guard::reply::{Reply, list};
 use crate::guard::session::{Session, respond};
 
 enum Answer<T> {
@@ -42,7 +43,7 @@ impl<T> Answer<T> {
 // one for each level within each group. `mle_curves` and `boldest_curves` match the last two.
 // `counts` is K by groups. `covariance` lists each group's K by K matrix, or NULL.
 #[extendr]
-fn engine_classes_fit(data: Robj, request: Robj, session: Robj) -> List {
+fn engine_classes_fit(data: Robj, request: Robj, session: Robj) -> Robj {
     respond(&session, |session| {
         let (data, request) = (Fields::new(&data), Fields::new(&request));
         let (classes, request) = (Classes::new(&data), read_request(&request));
@@ -65,7 +66,7 @@ fn engine_classes_fit(data: Robj, request: Robj, session: Robj) -> List {
         let covariance = |fit: Option<&Recalibration>| match fit.and_then(|f| f.covariance.as_ref())
         {
             Some(cells) => matrix(k, cells.chunks(k).map(Some)),
-            None => ().into(),
+            None => Reply::Null,
         };
         Ok(list!(
             verdict = table(answers.iter().map(verdict)),
@@ -73,18 +74,17 @@ fn engine_classes_fit(data: Robj, request: Robj, session: Robj) -> List {
             original = table(fits().map(|fit| scores_record(fit.map(|fit| fit.original)))),
             mle = table(mle.iter().map(|point| scores_record(point.map(|point| point.scores)))),
             mle_curves = curves(&mle),
-            covariance = fits().map(covariance).collect::<List>(),
+            covariance = fits().map(covariance).collect::<Reply>(),
             boldest = table(boldest.iter().zip(request.levels.iter().cycle()).map(boldest_record)),
             boldest_curves = curves(&boldest)
-        )
-        .into())
+        ))
     })
 }
 
 // `data` also has the integers `folds` and the optional flag `forward`. Returns `scores`, with the
 // original, the MLE and then each level within each group, and `trouble`, with a row per group.
 #[extendr]
-fn engine_classes_validate(data: Robj, request: Robj, session: Robj) -> List {
+fn engine_classes_validate(data: Robj, request: Robj, session: Robj) -> Robj {
     respond(&session, |session| {
         let (data, request) = (Fields::new(&data), Fields::new(&request));
         let (classes, request) = (Classes::new(&data), read_request(&request));
@@ -101,8 +101,7 @@ fn engine_classes_validate(data: Robj, request: Robj, session: Robj) -> List {
         Ok(list!(
             scores = table(answers.iter().flat_map(methods)),
             trouble = table(answers.iter().map(fold_trouble_record))
-        )
-        .into())
+        ))
     })
 }
 

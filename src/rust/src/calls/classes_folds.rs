@@ -6,11 +6,12 @@ use extendr_api::prelude::*;
 use crate::convert::classes::Classes;
 use crate::convert::folds::read_plan;
 use crate::convert::values::Fields;
+use crate::guard::reply::{Reply, list};
 use crate::guard::session::respond;
 
 // Returns the `weight` that each `row` has in each `fold`. Only split rows appear more than once.
 #[extendr]
-fn engine_classes_folds(data: Robj, plan: Robj, session: Robj) -> List {
+fn engine_classes_folds(data: Robj, plan: Robj, session: Robj) -> Robj {
     respond(&session, |session| {
         let (data, plan) = (Fields::new(&data), Fields::new(&plan));
         let (classes, plan) = (Classes::new(&data), read_plan(&plan));
@@ -23,10 +24,9 @@ fn engine_classes_folds(data: Robj, plan: Robj, session: Robj) -> List {
         let each = || groups.iter().flatten();
         Ok(list!(
             row = each().map(|share| f64::from(share.row) + 1.0).collect::<Vec<_>>(),
-            fold = each().map(|share| share.fold as i32 + 1).collect::<Vec<_>>(),
+            fold = Reply::Integers(each().map(|share| share.fold as i32 + 1).collect()),
             weight = each().map(|share| share.weight).collect::<Vec<_>>()
-        )
-        .into())
+        ))
     })
 }
 

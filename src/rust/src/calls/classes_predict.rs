@@ -7,13 +7,14 @@ use extendr_api::prelude::*;
 
 use crate::convert::classes::{Classes, read_curves};
 use crate::convert::table::{record, table};
-use crate::convert::values::{Fields, filled};
+use crate::convert::values::Fields;
+use crate::guard::reply::{Reply, filled, list};
 use crate::guard::session::respond;
 
 // Looks at the rows that have a group. Returns `missing`, the rows with a missing prediction, and
 // `faults`, a table of one row about the others. Its `first_*` are NA where there is no such row.
 #[extendr]
-fn engine_classes_check(data: Robj, session: Robj) -> List {
+fn engine_classes_check(data: Robj, session: Robj) -> Robj {
     respond(&session, |session| {
         let data = Fields::new(&data);
         let classes = Classes::new(&data);
@@ -33,14 +34,14 @@ fn engine_classes_check(data: Robj, session: Robj) -> List {
             greatest_sum: found.sums.high,
         };
         let missing: Vec<f64> = found.missing.into_iter().map(number).collect();
-        Ok(list!(missing = missing, faults = table([faults])).into())
+        Ok(list!(missing = missing, faults = table([faults])))
     })
 }
 
 // `curves` has one curve for each group. Returns a matrix of probabilities, or of their logarithms
 // if `data$log`, with `data$dimnames`.
 #[extendr]
-fn engine_classes_predict(data: Robj, curves: Robj, session: Robj) -> List {
+fn engine_classes_predict(data: Robj, curves: Robj, session: Robj) -> Robj {
     respond(&session, |session| {
         let data = Fields::new(&data);
         let classes = Classes::new(&data);
@@ -48,16 +49,12 @@ fn engine_classes_predict(data: Robj, curves: Robj, session: Robj) -> List {
         let curves = &read_curves(&Fields::new(&curves), forecasts.classes());
         let predictor =
             Predictor { forecasts, curves, wants_logs: data.flag("log"), missing: f64::na() };
-        let mut matrix = filled(classes.cells(), |cells| {
+        let cells = filled(classes.cells(), |cells| {
             session.run(cells.len(), |work| predictor.predict(groups, cells, work))
         })?;
         // Shaping or naming the result in R would copy it.
-        let shape = [forecasts.count(), forecasts.classes()].map(|length| length as i32);
-        matrix.set_attrib(dim_symbol(), shape).expect("a cell for each row and class");
-        if let Some(names) = data.optional("dimnames") {
-            matrix.set_attrib(dimnames_symbol(), names).expect("a name for each class");
-        }
-        Ok(matrix)
+        let names = data.optional("dimnames").map_or(Reply::Null, Reply::Existing);
+        Ok(cells.shaped(forecasts.count(), forecasts.classes()).with(dimnames_symbol, names))
     })
 }
 

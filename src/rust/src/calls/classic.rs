@@ -15,6 +15,7 @@ use crate::convert::records::{point_record, verdict_record};
 use crate::convert::solver::Solver;
 use crate::convert::table::{Record, record, table};
 use crate::convert::values::Fields;
+use crate::guard::reply::list;
 use crate::guard::session::respond;
 
 struct Request {
@@ -36,7 +37,7 @@ struct Answer {
 }
 
 #[extendr]
-fn engine_fit(data: Robj, request: Robj, session: Robj) -> List {
+fn engine_fit(data: Robj, request: Robj, session: Robj) -> Robj {
     respond(&session, |session| {
         let (data, request) = (Fields::new(&data), Fields::new(&request));
         let request = Request {
@@ -60,8 +61,7 @@ fn engine_fit(data: Robj, request: Robj, session: Robj) -> List {
             mle = table([answer.mle.clone()]),
             boldest = table(answer.boldest.clone()),
             trace = table(answer.trace.iter().map(iterate_record))
-        )
-        .into())
+        ))
     })
 }
 

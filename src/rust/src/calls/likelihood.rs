@@ -15,30 +15,32 @@ use crate::convert::nodes::{read_nodes, write_nodes};
 use crate::convert::records::bounds_record;
 use crate::convert::table::table;
 use crate::convert::values::{Fields, each};
+use crate::guard::reply::{Reply, list};
 use crate::guard::session::respond;
 
 #[extendr]
-fn engine_likelihood(data: Robj, session: Robj) -> List {
+fn engine_likelihood(data: Robj, session: Robj) -> Robj {
     respond(&session, |session| {
         let data = Fields::new(&data);
         let answers = Answers::new(&data, session, FIT_COST, |_, fit, _, _| {
             Ok((fit.nodes.iter().collect::<Vec<_>>(), fit.summary.certain))
         })?;
         let (nodes, certain) = answers.iter().flatten().next().expect("one group of rows");
-        Ok(list!(nodes = write_nodes(nodes), constant = certain.loss(data.number("epsilon")))
-            .into())
+        Ok(list!(nodes = write_nodes(nodes), constant = certain.loss(data.number("epsilon"))))
     })
 }
 
 #[extendr]
-fn engine_loss(nodes: Robj, tau: f64, gamma: f64) -> Vec<f64> {
-    let loss = Loss::of(&read_nodes(&nodes), Adjustment::new(tau, gamma));
-    vec![loss.value, loss.gradient[0], loss.gradient[1]]
+fn engine_loss(nodes: Robj, tau: f64, gamma: f64, session: Robj) -> Robj {
+    respond(&session, |_| {
+        let loss = Loss::of(&read_nodes(&nodes), Adjustment::new(tau, gamma));
+        Ok(Reply::numbers([loss.value, loss.gradient[0], loss.gradient[1]]))
+    })
 }
 
 // `results` is the fit's table, which says how sampling weights and clusters widen the intervals.
 #[extendr]
-fn engine_profile(likelihoods: Robj, results: Robj, level: f64, session: Robj) -> List {
+fn engine_profile(likelihoods: Robj, results: Robj, level: f64, session: Robj) -> Robj {
     respond(&session, |session| {
         let likelihoods: Vec<Nodes> = each(&likelihoods).map(|nodes| read_nodes(&nodes)).collect();
         let results = Fields::new(&results);

@@ -8,16 +8,19 @@ use extendr_api::prelude::*;
 use crate::convert::groups::each_group;
 use crate::convert::table::{record, table};
 use crate::convert::values::Fields;
+use crate::guard::reply::list;
 use crate::guard::session::respond;
 
 #[extendr]
-fn engine_alternatives(change: &[f64]) -> Robj {
-    table(alternatives(change).iter().map(|to| record! { tau: to.tau(), gamma: to.gamma }))
+fn engine_alternatives(change: &[f64], session: Robj) -> Robj {
+    respond(&session, |_| {
+        Ok(table(alternatives(change).iter().map(|to| record! { tau: to.tau(), gamma: to.gamma })))
+    })
 }
 
 // Each group of `data` is a period. `log_ratios` has a column for each.
 #[extendr]
-fn engine_periods(data: Robj, change: &[f64], session: Robj) -> List {
+fn engine_periods(data: Robj, change: &[f64], session: Robj) -> Robj {
     respond(&session, |session| {
         let alternatives = alternatives(change);
         let sum = |_, rows: &Rows, work: &Work| Period::of(rows, &alternatives, work);
@@ -32,24 +35,33 @@ fn engine_periods(data: Robj, change: &[f64], session: Robj) -> List {
         });
         let log_ratios: Vec<f64> =
             periods.iter().flat_map(|period| period.log_ratios.clone()).collect();
-        Ok(list!(sums = table(sums), log_ratios = log_ratios).into())
+        Ok(list!(sums = table(sums), log_ratios = log_ratios))
     })
 }
 
 // `states` has a column for each group, and `groups` gives that of each period, from 1 up.
 #[extendr]
-fn engine_watch(log_ratios: &[f64], groups: &[i32], states: &[f64], run_length: f64) -> List {
-    let size = log_ratios.len() / groups.len();
-    let mut watches: Vec<Watch> = states.chunks(size).map(|state| Watch(state.to_vec())).collect();
-    let signals = table(log_ratios.chunks(size).zip(groups).map(|(log_ratios, &group)| {
-        let Signal { log_evidence, alarm } =
-            watches[group as usize - 1].advance(log_ratios, run_length);
-        record! { log_evidence: log_evidence, direction: alarm }
-    }));
-    list!(
-        signals = signals,
-        states = watches.into_iter().flat_map(|watch| watch.0).collect::<Vec<_>>()
-    )
+fn engine_watch(
+    log_ratios: &[f64],
+    groups: &[i32],
+    states: &[f64],
+    run_length: f64,
+    session: Robj,
+) -> Robj {
+    respond(&session, |_| {
+        let size = log_ratios.len() / groups.len();
+        let mut watches: Vec<Watch> =
+            states.chunks(size).map(|state| Watch(state.to_vec())).collect();
+        let signals = table(log_ratios.chunks(size).zip(groups).map(|(log_ratios, &group)| {
+            let Signal { log_evidence, alarm } =
+                watches[group as usize - 1].advance(log_ratios, run_length);
+            record! { log_evidence: log_evidence, direction: alarm }
+        }));
+        Ok(list!(
+            signals = signals,
+            states = watches.into_iter().flat_map(|watch| watch.0).collect::<Vec<_>>()
+        ))
+    })
 }
 
 extendr_module! {

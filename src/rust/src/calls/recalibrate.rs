@@ -20,6 +20,7 @@ use crate::convert::nodes::write_nodes;
 use crate::convert::records::{point_record, shape_record, verdict_record};
 use crate::convert::table::{Record, record, table};
 use crate::convert::values::Fields;
+use crate::guard::reply::{Reply, list};
 use crate::guard::session::respond;
 
 struct Answer {
@@ -33,7 +34,7 @@ struct Answer {
 
 // With `keeps` the answer has all that a saved fit holds.
 #[extendr]
-fn engine_recalibrate(data: Robj, request: Robj, session: Robj) -> List {
+fn engine_recalibrate(data: Robj, request: Robj, session: Robj) -> Robj {
     respond(&session, |session| {
         let (data, fields) = (Fields::new(&data), Fields::new(&request));
         let (prior, keeps) = (fields.number("prior"), fields.flag("keeps"));
@@ -58,15 +59,14 @@ fn engine_recalibrate(data: Robj, request: Robj, session: Robj) -> List {
             original = answers.table(|answer| answer.original.clone()),
             mle = answers.table(|answer| answer.mle.clone()),
             boldest = table(boldest),
-            likelihoods = answers.iter().filter(|_| keeps).map(likelihood).collect::<List>(),
+            likelihoods = answers.iter().filter(|_| keeps).map(likelihood).collect::<Reply>(),
             curves = answers
                 .iter()
                 .filter(|_| keeps && !family.is_linear())
                 .map(curve)
-                .collect::<List>(),
+                .collect::<Reply>(),
             coarse = answers.coarse()
-        )
-        .into())
+        ))
     })
 }
 

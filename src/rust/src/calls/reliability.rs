@@ -7,12 +7,13 @@ use extendr_api::prelude::*;
 
 use crate::convert::groups::{Answers, FIT_COST, each_group};
 use crate::convert::table::{record, table};
-use crate::convert::values::{Fields, each};
+use crate::convert::values::{Fields, each, slice_of};
+use crate::guard::reply::{Reply, list};
 use crate::guard::session::respond;
 
 // For each group: fine `blocks`, the isotonic `steps` if they are wanted, and so many `quantiles`.
 #[extendr]
-fn engine_blocks(data: Robj, wants_steps: bool, quantiles: Nullable<f64>, session: Robj) -> List {
+fn engine_blocks(data: Robj, wants_steps: bool, quantiles: Nullable<f64>, session: Robj) -> Robj {
     respond(&session, |session| {
         let (data, count) = (Fields::new(&data), quantiles.into_option());
         let groups = each_group(&data, session, 9 * FIT_COST, |_, rows, work| {
@@ -36,19 +37,19 @@ fn engine_blocks(data: Robj, wants_steps: bool, quantiles: Nullable<f64>, sessio
             });
             list!(blocks = blocks, steps = steps, quantiles = quantiles)
         });
-        Ok(written.collect::<List>().into())
+        Ok(written.collect())
     })
 }
 
 // For each group, the rows below the first of its `cuts`, and from each cut up to the next.
 #[extendr]
-fn engine_bins(data: Robj, cuts: Robj, wants_sizes: bool, session: Robj) -> List {
+fn engine_bins(data: Robj, cuts: Robj, wants_sizes: bool, session: Robj) -> Robj {
     respond(&session, |session| {
         let cuts = each_vector(&cuts);
         let groups = each_group(&Fields::new(&data), session, 100, |group, rows, work| {
-            let bins = tally(rows, &cuts[group], work)?;
+            let bins = tally(rows, cuts[group], work)?;
             let sizes = match wants_sizes {
-                true => effective_sizes(rows, &cuts[group], &bins, work)?,
+                true => effective_sizes(rows, cuts[group], &bins, work)?,
                 false => vec![f64::NAN; bins.len()],
             };
             Ok(bins.into_iter().zip(sizes))
@@ -66,28 +67,29 @@ fn engine_bins(data: Robj, cuts: Robj, wants_sizes: bool, session: Robj) -> List
 
 // For each group, the smooth curve and its confidence band at its `predictions`.
 #[extendr]
-fn engine_smooth(data: Robj, predictions: Robj, level: f64, session: Robj) -> List {
+fn engine_smooth(data: Robj, predictions: Robj, level: f64, session: Robj) -> Robj {
     respond(&session, |session| {
         let predictions = each_vector(&predictions);
         let curves =
             Answers::new(&Fields::new(&data), session, 9 * FIT_COST, |group, fit, _, _| {
-                Ok(smooth_band(fit, &predictions[group], level))
+                Ok(smooth_band(fit, predictions[group], level))
             })?;
         let written = curves.iter().flatten().map(|points| {
             table(points.iter().map(|&(observed, band)| record! { observed: observed, lower: band.low, upper: band.high }))
         });
-        Ok(written.collect::<List>().into())
+        Ok(written.collect())
     })
 }
 
-fn each_vector(list: &Robj) -> Vec<Vec<f64>> {
-    each(list).map(|vector| vector.as_real_vector().expect("doubles")).collect()
+fn each_vector(list: &Robj) -> Vec<&[f64]> {
+    each(list).map(|vector| slice_of(&vector).expect("doubles")).collect()
 }
 
 // The isotonic fit to each column of `events`, whose rows have these weights.
 #[extendr]
-fn engine_isotonic(events: &[f64], weights: &[f64]) -> Vec<f64> {
-    events.chunks(weights.len()).flat_map(|events| isotonic_rates(weights, events)).collect()
+fn engine_isotonic(events: &[f64], weights: &[f64], session: Robj) -> Robj {
+    let rates = |events| isotonic_rates(weights, events);
+    respond(&session, |_| Ok(Reply::numbers(events.chunks(weights.len()).flat_map(rates))))
 }
 
 extendr_module! {

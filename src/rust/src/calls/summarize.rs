@@ -13,7 +13,7 @@ use crate::convert::values::{Fields, each};
 use crate::guard::session::respond;
 
 #[extendr]
-fn engine_summarize(data: Robj, width: f64, session: Robj) -> List {
+fn engine_summarize(data: Robj, width: f64, session: Robj) -> Robj {
     respond(&session, |session| {
         let groups = each_group(&Fields::new(&data), session, 100, |_, rows, work| {
             let grid = (rows.count() > MOST_POINTS).then(|| Grid::new(width, Interval::ALL));
@@ -27,7 +27,7 @@ fn engine_summarize(data: Robj, width: f64, session: Robj) -> List {
 
 // `groups` gives, from 1 up, the merged group of each group of each part in turn.
 #[extendr]
-fn engine_merge(parts: Robj, groups: &[i32], width: f64, session: Robj) -> List {
+fn engine_merge(parts: Robj, groups: &[i32], width: f64, session: Robj) -> Robj {
     respond(&session, |session| {
         let parts: Vec<Fields> = each(&parts).map(|part| Fields::new(&part)).collect();
         let parts: Vec<Stored> = parts.iter().map(Stored::new).collect();
@@ -51,7 +51,7 @@ fn engine_merge(parts: Robj, groups: &[i32], width: f64, session: Robj) -> List 
 
 // `finer` has a group for each row of `grids`.
 #[extendr]
-fn engine_refine(coarse: Robj, grids: Robj, finer: Robj, session: Robj) -> List {
+fn engine_refine(coarse: Robj, grids: Robj, finer: Robj, session: Robj) -> Robj {
     respond(&session, |_| {
         let [coarse, grids, finer] = [&coarse, &grids, &finer].map(Fields::new);
         let (coarse, finer) = (Stored::new(&coarse), Stored::new(&finer));

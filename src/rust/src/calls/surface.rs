@@ -9,11 +9,12 @@ use extendr_api::prelude::*;
 use crate::convert::groups::{Answers, FIT_COST};
 use crate::convert::records::{bounds_record, verdict_record};
 use crate::convert::table::record;
-use crate::convert::values::{Fields, filled};
+use crate::convert::values::Fields;
+use crate::guard::reply::{Reply, filled, list};
 use crate::guard::session::respond;
 
 #[extendr]
-fn engine_frame(data: Robj, session: Robj) -> List {
+fn engine_frame(data: Robj, session: Robj) -> Robj {
     respond(&session, |session| {
         let frames =
             Answers::new(&Fields::new(&data), session, FIT_COST, |_, fit, _, _| frame(fit))?;
@@ -22,12 +23,12 @@ fn engine_frame(data: Robj, session: Robj) -> List {
 }
 
 #[extendr]
-fn engine_surface(data: Robj, request: Robj, session: Robj) -> List {
+fn engine_surface(data: Robj, request: Robj, session: Robj) -> Robj {
     respond(&session, |session| {
         let (data, request) = (Fields::new(&data), Fields::new(&request));
         let (taus, gammas) = (request.numbers("tau"), request.numbers("gamma"));
         let (prior, epsilon) = (request.number("prior"), data.number("epsilon"));
-        let mut verdict = Robj::default();
+        let mut verdict = Reply::Null;
         let cells = filled(taus.len() * gammas.len(), |cells| {
             let cells = Mutex::new(cells);
             let answers =
@@ -39,7 +40,7 @@ fn engine_surface(data: Robj, request: Robj, session: Robj) -> List {
             verdict = answers.table(Clone::clone);
             Result::Ok(())
         })?;
-        Ok(list!(cells = cells, verdict = verdict).into())
+        Ok(list!(cells = cells, verdict = verdict))
     })
 }
 

@@ -15,10 +15,11 @@ use crate::convert::folds::{held_out_record, read_plan, trouble_record};
 use crate::convert::records::verdict_record;
 use crate::convert::table::{record, table};
 use crate::convert::values::Fields;
+use crate::guard::reply::list;
 use crate::guard::session::respond;
 
 #[extendr]
-fn engine_validate(data: Robj, request: Robj, session: Robj) -> List {
+fn engine_validate(data: Robj, request: Robj, session: Robj) -> Robj {
     respond(&session, |session| {
         let (data, request) = (Fields::new(&data), Fields::new(&request));
         let (prior, epsilon) = (request.number("prior"), data.number("epsilon"));
@@ -55,7 +56,7 @@ fn engine_validate(data: Robj, request: Robj, session: Robj) -> List {
                 .and(trouble_record(validation.as_ref()))
                 .and(record! { one_fold: is_one_fold })
         });
-        Ok(list!(scores = table(scores), verdict = table(verdicts)).into())
+        Ok(list!(scores = table(scores), verdict = table(verdicts)))
     })
 }
 

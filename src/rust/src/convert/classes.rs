@@ -20,10 +20,10 @@
 use brcal_core::classes::curve::{Curve, Scaling};
 use brcal_core::classes::forecasts::Forecasts;
 use brcal_core::classes::observations::Observations;
-use extendr_api::AsTypedSlice;
 use extendr_api::prelude::*;
 
-use crate::convert::values::{Fields, each};
+use crate::convert::values::{Fields, each, slice_of};
+use crate::guard::reply::{Element, Reply};
 
 pub struct Classes<'a> {
     data: &'a Fields,
@@ -36,7 +36,7 @@ impl<'a> Classes<'a> {
         let mut columns: Vec<&[f64]> = match data.slice::<f64>("x") {
             Some(cells) => (0..x.ncols()).map(|k| &cells[k * x.nrows()..][..x.nrows()]).collect(),
             // `data` owns the vectors, so the slices may outlive their handles.
-            None => each(&x).map(|column| column.as_typed_slice().expect("doubles")).collect(),
+            None => each(&x).map(|column| slice_of(&column).expect("doubles")).collect(),
         };
         if let Some(order) = optional::<i32>(data, "order") {
             columns = order.iter().map(|&column| columns[column as usize - 1]).collect();
@@ -64,10 +64,7 @@ impl<'a> Classes<'a> {
         }
     }
 
-    pub fn per_row<T>(&self, name: &str) -> Option<&'a [T]>
-    where
-        Robj: AsTypedSlice<'a, T>,
-    {
+    pub fn per_row<T: Element>(&self, name: &str) -> Option<&'a [T]> {
         let count = self.columns[0].len();
         optional(self.data, name)
             .inspect(|x| assert!(x.len() == count, "`{name}` has the wrong length"))
@@ -83,10 +80,7 @@ impl<'a> Classes<'a> {
 }
 
 /// A field of the wrong type is a bug, and must not pass for an absent one.
-fn optional<'a, T>(fields: &'a Fields, name: &str) -> Option<&'a [T]>
-where
-    Robj: AsTypedSlice<'a, T>,
-{
+fn optional<'a, T: Element>(fields: &'a Fields, name: &str) -> Option<&'a [T]> {
     let slice = |_| fields.slice(name).unwrap_or_else(|| panic!("`{name}` has the wrong type"));
     fields.optional(name).map(slice)
 }
@@ -114,7 +108,7 @@ pub fn read_curves(curves: &Fields, classes: usize) -> Vec<Option<Curve>> {
     (0..gamma.len()).map(curve).collect()
 }
 
-pub fn write_curves(curves: &[Option<&Curve>], classes: usize, has_scaling: bool) -> Robj {
+pub fn write_curves(curves: &[Option<&Curve>], classes: usize, has_scaling: bool) -> Reply {
     let each = || curves.iter().copied();
     let scalings = || each().map(|curve| curve?.scaling.as_ref());
     let mut fields = vec![
@@ -126,16 +120,17 @@ pub fn write_curves(curves: &[Option<&Curve>], classes: usize, has_scaling: bool
         fields.push(("temperature", vector(scalings().map(|scaling| Some(scaling?.temperature)))));
         fields.push(("coefficients", matrix(classes * (classes + 1), coefficients)));
     }
-    List::from_pairs(fields).into()
+    Reply::named(fields)
 }
 
-fn vector(values: impl Iterator<Item = Option<f64>>) -> Robj {
-    values.map(|value| value.unwrap_or(f64::na())).collect::<Vec<_>>().into()
+fn vector(values: impl Iterator<Item = Option<f64>>) -> Reply {
+    Reply::numbers(values.map(|value| value.unwrap_or(f64::na())))
 }
 
 /// A column that is absent is NA.
-pub fn matrix<'a>(height: usize, columns: impl Iterator<Item = Option<&'a [f64]>>) -> Robj {
+pub fn matrix<'a>(height: usize, columns: impl Iterator<Item = Option<&'a [f64]>>) -> Reply {
     let columns: Vec<_> = columns.collect();
-    let cell = |row: usize, column: usize| columns[column].map_or(f64::na(), |values| values[row]);
-    RMatrix::<f64>::new_matrix(height, columns.len(), cell).into()
+    let cell = |row: usize, column: Option<&[f64]>| column.map_or(f64::na(), |values| values[row]);
+    let cells = columns.iter().flat_map(|&column| (0..height).map(move |row| cell(row, column)));
+    Reply::numbers(cells).shaped(height, columns.len())
 }

@@ -8,11 +8,10 @@ use extendr_api::SEXP;
 use extendr_api::prelude::*;
 
 use crate::convert::values::Fields;
+use crate::guard::jumps::contents;
 
 #[allow(improper_ctypes, reason = "a SEXP is only ever an opaque pointer")]
 extern "C" {
-    fn STRING_PTR_RO(strings: SEXP) -> *const usize;
-    fn INTEGER_RO(integers: SEXP) -> *const i32;
     static R_NaString: SEXP;
 }
 
@@ -25,13 +24,8 @@ pub fn column<'a>(fields: &'a Fields, name: &str) -> Column<'a> {
         match vector.rtype() {
             Rtype::Doubles => Column::Doubles(fields.numbers(name)),
             _ if vector.is_empty() => Column::Integers(&[]),
-            Rtype::Logicals | Rtype::Integers => {
-                Column::Integers(std::slice::from_raw_parts(INTEGER_RO(vector.get()), vector.len()))
-            }
-            Rtype::Strings => Column::Words(
-                std::slice::from_raw_parts(STRING_PTR_RO(vector.get()), vector.len()),
-                R_NaString as usize,
-            ),
+            Rtype::Logicals | Rtype::Integers => Column::Integers(contents(&vector)),
+            Rtype::Strings => Column::Words(contents(&vector), R_NaString as usize),
             _ => panic!("`{name}` is not a plain vector"),
         }
     }

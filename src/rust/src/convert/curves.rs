@@ -5,19 +5,14 @@ use brcal_core::curves::family::Family;
 use extendr_api::prelude::*;
 
 use crate::convert::values::{Fields, each};
+use crate::guard::reply::Reply;
 
 pub fn family(name: &str) -> Family {
     Family::named(name).expect("a known curve")
 }
 
-pub fn write_curve(curve: &Curve) -> List {
-    List::from_pairs(
-        curve
-            .parts()
-            .into_iter()
-            .map(|(name, values)| (name, values.into()))
-            .collect::<Vec<(_, Robj)>>(),
-    )
+pub fn write_curve(curve: &Curve) -> Reply {
+    Reply::named(curve.parts().into_iter().map(|(name, values)| (name, values.into())).collect())
 }
 
 /// Nothing if any is damaged. A group that could not be fitted has no parts.

@@ -7,12 +7,12 @@ use brcal_core::llo::source::Source;
 use brcal_core::numeric::error::{Error, Result};
 use brcal_core::numeric::grid::Grid;
 use brcal_core::numeric::work::Work;
-use extendr_api::prelude::*;
 
 use crate::convert::columns::{index, rows};
 use crate::convert::summaries::Stored;
 use crate::convert::table::{Record, record, table};
 use crate::convert::values::Fields;
+use crate::guard::reply::Reply;
 use crate::guard::session::Session;
 
 /// About what one fit costs, in rows.
@@ -70,12 +70,12 @@ impl<T: Send> Answers<T> {
     }
 
     /// A row for each group.
-    pub fn table(&self, record: impl Fn(&T) -> Record) -> Robj {
+    pub fn table(&self, record: impl Fn(&T) -> Record) -> Reply {
         table(self.iter().map(|answer| answer.map(&record).unwrap_or_default()))
     }
 
     /// A row for each group that has no answer.
-    pub fn coarse(&self) -> Robj {
+    pub fn coarse(&self) -> Reply {
         table(self.0.iter().enumerate().filter_map(|(group, answer)| {
             let Grid { width, window } = *answer.as_ref().err()?;
             Some(record! { group: group + 1, width: width, low: window.low, high: window.high })

@@ -4,14 +4,14 @@ use brcal_core::data::nodes::{Node, Nodes};
 use extendr_api::prelude::*;
 
 use crate::convert::values::Fields;
+use crate::guard::reply::{Reply, list};
 
-pub fn write_nodes(nodes: &[Node]) -> Robj {
+pub fn write_nodes(nodes: &[Node]) -> Reply {
     list!(
-        log_odds = Doubles::from_values(nodes.iter().map(|node| node.z)),
-        weight = Doubles::from_values(nodes.iter().map(|node| node.weight)),
-        event = Doubles::from_values(nodes.iter().map(|node| f64::from(node.is_event)))
+        log_odds = Reply::numbers(nodes.iter().map(|node| node.z)),
+        weight = Reply::numbers(nodes.iter().map(|node| node.weight)),
+        event = Reply::numbers(nodes.iter().map(|node| f64::from(node.is_event)))
     )
-    .into()
 }
 
 pub fn read_nodes(nodes: &Robj) -> Nodes {

@@ -8,9 +8,9 @@ use brcal_core::data::nodes::Node;
 use brcal_core::data::summary::{Squares, Summary};
 use brcal_core::evaluate::deciles::Deciles;
 use brcal_core::numeric::interval::Interval;
-use extendr_api::prelude::*;
 
 use crate::convert::values::Fields;
+use crate::guard::reply::{Reply, list};
 
 const BIN_COLUMNS: [&str; 11] =
     ["event", "start", "width", "low", "high", "sum0", "sum1", "sum2", "sum3", "sum4", "sum5"];
@@ -121,16 +121,16 @@ impl Packed {
     }
 }
 
-pub fn write_summaries(groups: &[Packed]) -> Robj {
-    let layer = |k: usize| -> Robj {
+pub fn write_summaries(groups: &[Packed]) -> Reply {
+    let layer = |k: usize| -> Reply {
         if k > 0 && groups.iter().all(|group| group.layers.len() == 1) {
-            return ().into();
+            return Reply::Null;
         }
         let layers = groups.iter().map(|group| &group.layers[k]);
         let points =
             write_shared(layers.clone().map(|layer| &layer.0[..]).collect(), POINT_COLUMNS);
         let bins = write_shared(layers.map(|layer| &layer.1[..]).collect(), BIN_COLUMNS);
-        list!(points = points, bins = bins).into()
+        list!(points = points, bins = bins)
     };
     list!(
         weights = layer(0),
@@ -139,18 +139,17 @@ pub fn write_summaries(groups: &[Packed]) -> Robj {
         rows = groups.iter().map(|group| group.rows).collect::<Vec<_>>(),
         deciles = groups.iter().flat_map(|group| group.deciles.0).collect::<Vec<_>>()
     )
-    .into()
 }
 
-fn write_shared<const N: usize>(groups: Vec<&[[f64; N]]>, names: [&'static str; N]) -> List {
+fn write_shared<const N: usize>(groups: Vec<&[[f64; N]]>, names: [&'static str; N]) -> Reply {
     let ends = groups.iter().scan(0.0, |end, rows| {
         *end += rows.len() as f64;
         Some(*end)
     });
-    let mut columns = vec![("ends", Robj::from(ends.collect::<Vec<_>>()))];
+    let mut columns = vec![("ends", Reply::numbers(ends))];
     for (k, name) in names.into_iter().enumerate() {
         let values: Vec<f64> = groups.iter().copied().flatten().map(|row| row[k]).collect();
         columns.push((name, values.into()));
     }
-    List::from_pairs(columns)
+    Reply::named(columns)
 }

@@ -2,6 +2,8 @@
 
 use extendr_api::prelude::*;
 
+use crate::guard::reply::Reply;
+
 #[derive(Clone, Copy)]
 pub enum Value {
     Number(f64),
@@ -51,29 +53,26 @@ macro_rules! record {
 }
 pub(crate) use record;
 
-pub fn table(records: impl IntoIterator<Item = Record>) -> Robj {
+pub fn table(records: impl IntoIterator<Item = Record>) -> Reply {
     let records: Vec<Record> = records.into_iter().collect();
     let model = records.iter().find(|record| !record.0.is_empty()).cloned().unwrap_or_default();
-    let column = |index: usize, like: Value| -> Robj {
+    let column = |index: usize, like: Value| {
         let values = records.iter().map(|record| record.0.get(index).map(|field| field.1));
         match like {
-            Value::Number(_) => Doubles::from_values(values.map(|value| match value {
+            Value::Number(_) => Reply::numbers(values.map(|value| match value {
                 Some(Value::Number(number)) if !number.is_nan() => number,
                 _ => f64::na(),
-            }))
-            .into(),
+            })),
             Value::Flag(_) => {
-                Logicals::from_values(values.map(|value| matches!(value, Some(Value::Flag(true)))))
-                    .into()
+                Reply::Flags(values.map(|value| matches!(value, Some(Value::Flag(true)))).collect())
             }
-            Value::Text(_) => Strings::from_values(values.map(|value| match value {
-                Some(Value::Text(Some(text))) => text,
-                _ => <&str>::na(),
-            }))
-            .into(),
+            Value::Text(_) => Reply::texts(values.map(|value| match value {
+                Some(Value::Text(text)) => text,
+                _ => None,
+            })),
         }
     };
     let columns =
         model.0.iter().enumerate().map(|(index, &(name, like))| (name, column(index, like)));
-    List::from_pairs(columns.collect::<Vec<_>>()).into()
+    Reply::named(columns.collect())
 }

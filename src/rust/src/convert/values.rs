@@ -1,9 +1,9 @@
-//! Reading R's lists, and filling its vectors.
+//! Reading R's lists and vectors.
 
-use extendr_api::AsTypedSlice;
 use extendr_api::prelude::*;
 
-use crate::guard::pages::advised;
+use crate::guard::jumps::contents;
+use crate::guard::reply::Element;
 
 /// A named list.
 pub struct Fields(List);
@@ -27,18 +27,14 @@ impl Fields {
         self.slice(name).unwrap_or_else(|| panic!("the field `{name}` is not of type double"))
     }
 
-    /// The list owns the vector, so the slice may outlive the handle that it came from.
-    pub fn slice<'a, T>(&'a self, name: &str) -> Option<&'a [T]>
-    where
-        Robj: AsTypedSlice<'a, T>,
-    {
-        self.optional(name)?.as_typed_slice()
+    pub fn slice<T: Element>(&self, name: &str) -> Option<&[T]> {
+        slice_of(&self.optional(name)?)
     }
 
     /// Numbers in a list within this one, which owns them too.
     pub fn nested(&self, path: &[&str], name: &str) -> &[f64] {
         let inner = path.iter().fold(Self(self.0.clone()), |list, step| Self::new(&list.get(step)));
-        inner.get(name).as_typed_slice().unwrap_or_else(|| panic!("`{name}` is not of type double"))
+        slice_of(&inner.get(name)).unwrap_or_else(|| panic!("`{name}` is not of type double"))
     }
 
     pub fn array<const N: usize>(&self, name: &str) -> [f64; N] {
@@ -58,37 +54,8 @@ pub fn each(list: &Robj) -> impl Iterator<Item = Robj> {
     list.as_list().expect("a list").values()
 }
 
-/// The numbers that R's vectors hold.
-pub trait Element: Sized {
-    const TYPE: Rtype;
-
-    fn slice(vector: &mut Robj) -> Option<&mut [Self]>;
-}
-
-impl Element for f64 {
-    const TYPE: Rtype = Rtype::Doubles;
-
-    fn slice(vector: &mut Robj) -> Option<&mut [Self]> {
-        vector.as_real_slice_mut()
-    }
-}
-
-impl Element for i32 {
-    const TYPE: Rtype = Rtype::Integers;
-
-    fn slice(vector: &mut Robj) -> Option<&mut [Self]> {
-        vector.as_integer_slice_mut()
-    }
-}
-
-/// A vector that R has allocated and `fill` has written, which spares a copy.
-pub fn filled<T: Element, E>(
-    length: usize,
-    fill: impl FnOnce(&mut [T]) -> std::result::Result<(), E>,
-) -> std::result::Result<Robj, E> {
-    let mut vector = Robj::alloc_vector(extendr_api::rtype_to_sxp(T::TYPE), length);
-    let values = T::slice(&mut vector).expect("a vector of the type asked for");
-    advised(values.as_mut_ptr().cast(), size_of_val(values));
-    fill(values)?;
-    Ok(vector)
+/// The slice may outlive the handle, since R keeps the arguments of a call, and all within them.
+pub fn slice_of<'a, T: Element>(vector: &Robj) -> Option<&'a [T]> {
+    // SAFETY: the type is checked, and R never moves a vector.
+    (vector.rtype() == T::TYPE).then(|| unsafe { contents(vector) })
 }

@@ -1,33 +1,22 @@
 //! Running a job for R: threads, interrupts, progress and failures.
 
-use std::cell::Cell;
-use std::ffi::c_int;
-use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::any::Any;
+use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 
 use brcal_core::numeric::error::{Error, Result};
 use brcal_core::numeric::work::{Work, supervise};
-use extendr_api::SEXP;
 use extendr_api::prelude::*;
+
+use crate::guard::jumps::{self, Jump};
+use crate::guard::reply::{Reply, list};
 
 /// Below about this many rows' worth of work, waking the threads costs more than they save.
 const LIGHT_WORK: usize = 100_000;
 
-// From src/entrypoint.c and from R.
-#[allow(improper_ctypes, reason = "a SEXP is only ever an opaque pointer")]
-extern "C" {
-    fn brcal_new_token() -> SEXP;
-    fn brcal_tick(callback: SEXP, fraction: f64, token: SEXP) -> c_int;
-    fn R_ContinueUnwind(token: SEXP) -> !;
-}
+/// R's list of `threads` and the callback `tick`.
+pub struct Session<'a>(&'a Robj);
 
-pub struct Session {
-    /// R's list of `threads` and the callback `tick`.
-    settings: Robj,
-    /// Where R was jumping to when it interrupted the job.
-    jump: Cell<Option<Robj>>,
-}
-
-impl Session {
+impl Session<'_> {
     /// `size` is the job's rough cost, in rows.
     pub fn run<T: Send>(
         &self,
@@ -37,55 +26,54 @@ impl Session {
         if size < LIGHT_WORK {
             return job(&Work::default());
         }
-        let threads = self.setting("threads").as_real().map(|threads| threads as usize);
-        let tick = self.setting("tick");
-        // SAFETY: this is R's thread, and `Robj` protects the new token.
-        let token = unsafe { Robj::from_sexp(brcal_new_token()) };
-        supervise(threads, job, |fraction| {
-            // SAFETY: this too runs on R's thread, and `brcal_tick` stops any jump out of R.
-            let has_jumped = unsafe { brcal_tick(tick.get(), fraction, token.get()) } != 0;
-            if has_jumped {
-                self.jump.set(Some(token.clone()));
-            }
+        let threads = self.setting("threads").and_then(|threads| threads.as_real());
+        let (tick, mut has_jumped) = (self.setting("tick").expect("a callback"), false);
+        let result = supervise(threads.map(|threads| threads as usize), job, |fraction| {
+            // SAFETY: the watch runs on the calling thread, which is R's.
+            has_jumped = !unsafe { jumps::tick(tick.get(), fraction) };
             !has_jumped
-        })
+        });
+        if has_jumped { resume_unwind(Box::new(Jump)) } else { result }
     }
 
-    fn setting(&self, name: &str) -> Robj {
-        let mut settings = self.settings.as_list().expect("a list").iter();
-        settings.find(|setting| setting.0 == name).expect("a known setting").1
+    fn setting(&self, name: &str) -> Option<Robj> {
+        self.0.as_list()?.iter().find(|setting| setting.0 == name).map(|setting| setting.1)
     }
 }
 
-/// Returns `list(value)` or `list(failure, detail)`. Nothing is raised from Rust, since extendr
-/// would use the message as a C format string.
-pub fn respond(session: &Robj, answer: impl FnOnce(&Session) -> Result<Robj>) -> List {
-    let session = Session { settings: session.clone(), jump: Cell::new(None) };
-    let (failure, detail): (&str, Robj) = match catch_unwind(AssertUnwindSafe(|| answer(&session)))
-    {
-        Ok(Ok(value)) => return list!(value = value),
-        Ok(Err(error)) => match (session.jump.take(), error) {
-            (Some(token), _) => ("jump", token),
-            (_, Error::InvalidPredictions) => ("predictions", ().into()),
-            (_, Error::Changed) => ("changed", ().into()),
-            (_, error) => ("internal", error.to_string().into()),
-        },
-        Err(panic) => {
-            let formatted = panic.downcast_ref::<String>().map(String::as_str);
-            let message = formatted.or(panic.downcast_ref::<&str>().copied());
-            ("internal", message.unwrap_or("unknown failure").into())
-        }
+/// The guard of every entry point. It returns `list(value)`, `list(failure, detail)` or a jump for
+/// C to resume. Nothing is raised from Rust, since extendr would jump over it.
+pub fn respond(session: &Robj, answer: impl FnOnce(&Session) -> Result<Reply>) -> Robj {
+    deliver(catch_unwind(AssertUnwindSafe(|| answer(&Session(session)))))
+}
+
+fn deliver(outcome: std::thread::Result<Result<Reply>>) -> Robj {
+    let reply = || match outcome {
+        Ok(Ok(value)) => list!(value = value),
+        Ok(Err(error)) => failure_of_error(error),
+        Err(panic) if panic.is::<Jump>() => resume_unwind(panic),
+        Err(panic) => failure_of_panic(&*panic),
     };
-    list!(failure = failure, detail = detail)
+    // SAFETY: entry points run on R's thread, and writing unwinds only for a jump.
+    catch_unwind(AssertUnwindSafe(|| unsafe { Robj::from_sexp(reply().write().0) }))
+        .unwrap_or_else(|_| unsafe { jumps::held_jump() })
 }
 
-#[extendr]
-fn engine_resume_jump(token: Robj) {
-    // SAFETY: the token is from `brcal_tick`, and the job and its threads have ended.
-    unsafe { R_ContinueUnwind(token.get()) }
+fn failure_of_error(error: Error) -> Reply {
+    let kind = match error {
+        Error::InvalidPredictions => "predictions",
+        Error::Changed => "changed",
+        _ => "internal",
+    };
+    failure(kind, &error.to_string())
 }
 
-extendr_module! {
-    mod session;
-    fn engine_resume_jump;
+fn failure_of_panic(panic: &(dyn Any + Send)) -> Reply {
+    let formatted = panic.downcast_ref::<String>().map(String::as_str);
+    let message = formatted.or(panic.downcast_ref::<&str>().copied());
+    failure("internal", message.unwrap_or("unknown failure"))
+}
+
+fn failure(kind: &'static str, detail: &str) -> Reply {
+    list!(failure = Reply::texts([Some(kind)]), detail = Reply::texts([Some(detail.to_owned())]))
 }
