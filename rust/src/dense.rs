@@ -7,7 +7,7 @@ pub fn dot(a: &[f64], b: &[f64]) -> f64 {
 }
 
 /// The solution of a positive definite system, and the log of its determinant.
-fn eliminate(mut a: Vec<Vec<f64>>, mut b: Vec<f64>) -> (Vec<f64>, f64) {
+pub fn eliminate(mut a: Vec<Vec<f64>>, mut b: Vec<f64>) -> (Vec<f64>, f64) {
     for i in 0..b.len() {
         let pivot = a[i].clone();
         for j in (0..b.len()).filter(|&j| j != i) {

@@ -64,7 +64,7 @@ impl Curvature {
     }
 
     /// The best determined τ. One must be held, as only their differences matter.
-    fn anchor(&self) -> usize {
+    pub fn anchor(&self) -> usize {
         let by_curvature = |&a: &usize, &b: &usize| self.diagonal[a].total_cmp(&self.diagonal[b]);
         (0..self.mixed.len()).max_by(by_curvature).unwrap_or_default()
     }

@@ -1,4 +1,4 @@
-//! Minimizing a convex loss by Newton's method, or by L-BFGS where the curvature is approximate.
+//! Minimizing a loss by Newton's method, or by L-BFGS where the curvature is approximate.
 //!
 //! argmin's L-BFGS takes no preconditioner, and each step saved is a pass over the rows.
 
@@ -48,6 +48,8 @@ impl Secants {
 
 pub trait Problem {
     type Point;
+
+    const IS_CONVEX: bool = true;
 
     fn evaluate(&self, at: Vec<f64>) -> Result<Self::Point>;
     /// The parameters, the loss and its gradient.
@@ -111,7 +113,7 @@ fn backtrack<P: Problem>(
         let (_, reached, gradient) = P::parts(&trial);
         // A convex loss that is still falling has fallen all the way, whatever rounding says.
         let has_fallen = reached <= value - 1e-4 * length * promise + noise(value, problem.size());
-        if has_fallen || dot(gradient, step) > 0.0 {
+        if has_fallen || (P::IS_CONVEX && dot(gradient, step) > 0.0) {
             return Ok(Some(trial));
         }
         length *= if attempt < 3 { 0.5 } else { 0.1 };

@@ -38,6 +38,11 @@ impl Adjustment {
         Self { pivot, level: self.at(pivot), gamma: self.gamma }
     }
 
+    /// This adjustment followed by `second`, as one.
+    pub fn then(&self, second: Self) -> Self {
+        Self { pivot: self.pivot, level: second.at(self.level), gamma: second.gamma * self.gamma }
+    }
+
     pub(crate) fn moved(&self, direction: Pair, distance: f64) -> Self {
         Self {
             pivot: self.pivot,
