@@ -15,6 +15,7 @@ engine_are_curves <- function(name, curves, session = NULL) .External(brcal_resu
 engine_likelihood <- function(data, session) .External(brcal_resume, .Call(wrap__engine_likelihood, data, session))
 engine_loss <- function(nodes, tau, gamma, session = NULL) .External(brcal_resume, .Call(wrap__engine_loss, nodes, tau, gamma, session))$value
 engine_profile <- function(likelihoods, results, level, session) .External(brcal_resume, .Call(wrap__engine_profile, likelihoods, results, level, session))
+engine_largest_unguarded <- function(session) .External(brcal_resume, .Call(wrap__engine_largest_unguarded, session))
 engine_alternatives <- function(change, session = NULL) .External(brcal_resume, .Call(wrap__engine_alternatives, change, session))$value
 engine_periods <- function(data, change, session) .External(brcal_resume, .Call(wrap__engine_periods, data, change, session))
 engine_watch <- function(log_ratios, groups, states, run_length, session = NULL) .External(brcal_resume, .Call(wrap__engine_watch, log_ratios, groups, states, run_length, session))$value

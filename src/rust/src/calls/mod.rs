@@ -11,6 +11,7 @@ mod classes_predict;
 mod classic;
 mod curves;
 mod likelihood;
+mod memory;
 mod monitor;
 mod nlopt;
 mod recalibrate;
@@ -30,6 +31,7 @@ extendr_module! {
     use classic;
     use curves;
     use likelihood;
+    use memory;
     use monitor;
     use nlopt;
     use recalibrate;

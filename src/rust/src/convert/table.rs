@@ -1,5 +1,6 @@
 //! Results as R's tables: lists of columns, in which what is undefined is NA.
 
+use brcal_core::numeric::memory::CollectLarge;
 use extendr_api::prelude::*;
 
 use crate::guard::reply::Reply;
@@ -54,7 +55,7 @@ macro_rules! record {
 pub(crate) use record;
 
 pub fn table(records: impl IntoIterator<Item = Record>) -> Reply {
-    let records: Vec<Record> = records.into_iter().collect();
+    let records: Vec<Record> = records.into_iter().collect_large();
     let model = records.iter().find(|record| !record.0.is_empty()).cloned().unwrap_or_default();
     let column = |index: usize, like: Value| {
         let values = records.iter().map(|record| record.0.get(index).map(|field| field.1));
@@ -63,9 +64,9 @@ pub fn table(records: impl IntoIterator<Item = Record>) -> Reply {
                 Some(Value::Number(number)) if !number.is_nan() => number,
                 _ => f64::na(),
             })),
-            Value::Flag(_) => {
-                Reply::Flags(values.map(|value| matches!(value, Some(Value::Flag(true)))).collect())
-            }
+            Value::Flag(_) => Reply::Flags(
+                values.map(|value| matches!(value, Some(Value::Flag(true)))).collect_large(),
+            ),
             Value::Text(_) => Reply::texts(values.map(|value| match value {
                 Some(Value::Text(text)) => text,
                 _ => None,

@@ -28,8 +28,9 @@ fn unless_jumped<T>(result: *mut c_void) -> *mut T {
 }
 
 /// The reply that makes R go on with its jump.
-pub unsafe fn held_jump() -> Robj {
-    Robj::from_sexp(brcal_held_jump())
+pub fn held_jump() -> Robj {
+    // SAFETY: it was made and preserved when the library was loaded.
+    unsafe { Robj::from_sexp(brcal_held_jump()) }
 }
 
 /// Lets R handle Ctrl-C and time limits, and reports progress. False if R has jumped.

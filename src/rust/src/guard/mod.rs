@@ -1,6 +1,6 @@
 //! What keeps R alive while Rust runs.
 
+pub mod allocator;
 pub mod jumps;
-pub mod pages;
 pub mod reply;
 pub mod session;

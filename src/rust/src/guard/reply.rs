@@ -3,11 +3,12 @@
 
 use std::borrow::Cow;
 
+use brcal_core::numeric::memory::CollectLarge;
 use extendr_api::SEXP;
 use extendr_api::prelude::*;
 
+use crate::guard::allocator::advised;
 use crate::guard::jumps::{self, Protected};
-use crate::guard::pages::advised;
 
 #[allow(improper_ctypes, reason = "a SEXP is only ever an opaque pointer")]
 extern "C" {
@@ -41,16 +42,17 @@ pub(crate) use list;
 
 impl Reply {
     pub fn named(fields: Vec<(&'static str, Self)>) -> Self {
-        let names = Self::texts(fields.iter().map(|field| Some(field.0)));
-        fields.into_iter().map(|field| field.1).collect::<Self>().with(names_symbol, names)
+        let (names, values) =
+            fields.into_iter().map(|(name, value)| (Some(name.into()), value)).unzip();
+        Self::List(values).with(names_symbol, Self::Texts(names))
     }
 
     pub fn numbers(values: impl IntoIterator<Item = f64>) -> Self {
-        Self::Numbers(values.into_iter().collect())
+        Self::Numbers(values.into_iter().collect_large())
     }
 
     pub fn texts<T: Into<Cow<'static, str>>>(texts: impl IntoIterator<Item = Option<T>>) -> Self {
-        Self::Texts(texts.into_iter().map(|text| text.map(Into::into)).collect())
+        Self::Texts(texts.into_iter().map(|text| text.map(Into::into)).collect_large())
     }
 
     pub fn with(self, attribute: fn() -> Symbol, value: Self) -> Self {
@@ -114,7 +116,7 @@ impl From<Vec<f64>> for Reply {
 
 impl FromIterator<Self> for Reply {
     fn from_iter<I: IntoIterator<Item = Self>>(elements: I) -> Self {
-        Self::List(elements.into_iter().collect())
+        Self::List(elements.into_iter().collect_large())
     }
 }
 

@@ -1,12 +1,15 @@
 //! Running a job for R: threads, interrupts, progress and failures.
 
 use std::any::Any;
+use std::borrow::Cow;
 use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 
 use brcal_core::numeric::error::{Error, Result};
+use brcal_core::numeric::memory::OutOfMemory;
 use brcal_core::numeric::work::{Work, supervise};
 use extendr_api::prelude::*;
 
+use crate::guard::allocator::restore_reserve;
 use crate::guard::jumps::{self, Jump};
 use crate::guard::reply::{Reply, list};
 
@@ -44,19 +47,24 @@ impl Session<'_> {
 /// The guard of every entry point. It returns `list(value)`, `list(failure, detail)` or a jump for
 /// C to resume. Nothing is raised from Rust, since extendr would jump over it.
 pub fn respond(session: &Robj, answer: impl FnOnce(&Session) -> Result<Reply>) -> Robj {
-    deliver(catch_unwind(AssertUnwindSafe(|| answer(&Session(session)))))
-}
-
-fn deliver(outcome: std::thread::Result<Result<Reply>>) -> Robj {
-    let reply = || match outcome {
-        Ok(Ok(value)) => list!(value = value),
+    let succeed = || -> Result<Robj> {
+        restore_reserve()?;
+        Ok(written(list!(value = answer(&Session(session))?)))
+    };
+    let failure = match catch_unwind(AssertUnwindSafe(succeed)) {
+        Ok(Ok(reply)) => return reply,
         Ok(Err(error)) => failure_of_error(error),
-        Err(panic) if panic.is::<Jump>() => resume_unwind(panic),
+        Err(panic) if panic.is::<Jump>() => return jumps::held_jump(),
+        Err(panic) if panic.is::<OutOfMemory>() => failure_of_error(Error::Memory),
         Err(panic) => failure_of_panic(&*panic),
     };
-    // SAFETY: entry points run on R's thread, and writing unwinds only for a jump.
-    catch_unwind(AssertUnwindSafe(|| unsafe { Robj::from_sexp(reply().write().0) }))
-        .unwrap_or_else(|_| unsafe { jumps::held_jump() })
+    // Writing unwinds only for a jump.
+    catch_unwind(AssertUnwindSafe(|| written(failure))).unwrap_or_else(|_| jumps::held_jump())
+}
+
+fn written(reply: Reply) -> Robj {
+    // SAFETY: entry points run on R's thread.
+    unsafe { Robj::from_sexp(reply.write().0) }
 }
 
 fn failure_of_error(error: Error) -> Reply {
@@ -75,5 +83,6 @@ fn failure_of_panic(panic: &(dyn Any + Send)) -> Reply {
 }
 
 fn failure(kind: &'static str, detail: &str) -> Reply {
-    list!(failure = Reply::texts([Some(kind)]), detail = Reply::texts([Some(detail.to_owned())]))
+    let text = |text: Cow<'static, str>| Reply::Texts(vec![Some(text)]);
+    list!(failure = text(kind.into()), detail = text(detail.to_owned().into()))
 }

@@ -15,6 +15,8 @@ pub enum Error {
     Cancelled,
     #[error("{0} did not converge")]
     NoConvergence(&'static str),
+    #[error("memory ran out")]
+    Memory,
     #[error("could not start threads: {0}")]
     Threads(String),
 }

@@ -14,6 +14,7 @@ use rayon::prelude::*;
 use rayon::{ThreadPool, ThreadPoolBuilder};
 
 use crate::numeric::error::{Error, Result};
+use crate::numeric::memory::{self, CollectLarge, repeated, with_room};
 
 const WATCH_INTERVAL: Duration = Duration::from_millis(50);
 
@@ -28,7 +29,10 @@ pub struct Work {
 
 impl Work {
     pub fn check(&self) -> Result<()> {
-        if self.cancelled.load(Relaxed) { Err(Error::Cancelled) } else { Ok(()) }
+        if self.cancelled.load(Relaxed) {
+            return Err(Error::Cancelled);
+        }
+        if memory::is_short() { Err(Error::Memory) } else { Ok(()) }
     }
 
     /// Runs `task` on each item, and returns the results in the items' order.
@@ -37,10 +41,10 @@ impl Work {
         items: impl IntoIterator<Item = I>,
         task: impl Fn(I) -> Result<T> + Sync,
     ) -> Result<Vec<T>> {
-        let items: Vec<Slot<I>> = items.into_iter().map(Slot::holding).collect();
+        let items: Vec<Slot<I>> = items.into_iter().map(Slot::holding).collect_large();
         let results = Slot::many(items.len());
         self.run_each(items.len(), &|i| task(items[i].take()).map(|value| results[i].put(value)))?;
-        Ok(results.iter().map(Slot::take).collect())
+        Ok(results.iter().map(Slot::take).collect_large())
     }
 
     /// Hands `task(0)`, `task(1)`, … to `absorb` in that order, holding only those that finish early.
@@ -74,7 +78,7 @@ impl Work {
         absorb: &mut (dyn FnMut(usize) + Send),
     ) -> Result<()> {
         let (meter, started) = (self.meter(count), AtomicUsize::new(0));
-        let queue = Mutex::new((0, vec![None; count], absorb));
+        let queue = Mutex::new((0, repeated(None, count), absorb));
         let threads = if self.parallel { rayon::current_num_threads().min(count) } else { 1 };
         self.run_each(threads, &|_| {
             loop {
@@ -140,7 +144,7 @@ impl<T> Slot<T> {
     }
 
     fn many(count: usize) -> Vec<Self> {
-        (0..count).map(|_| Self::empty()).collect()
+        (0..count).map(|_| Self::empty()).collect_large()
     }
 
     fn put(&self, value: T) {
@@ -232,11 +236,20 @@ fn pool(threads: usize) -> Result<Rc<ThreadPool>> {
     };
     let pool = match pool {
         Some(pool) => pool,
-        None => (ThreadPoolBuilder::new().num_threads(threads).build())
-            .map(Rc::new)
-            .map_err(|error| Error::Threads(error.to_string()))?,
+        None => Rc::new(started(threads)?),
     };
     KEPT.set(Some((process, Rc::clone(&pool))));
+    Ok(pool)
+}
+
+/// The system ends the process if a new thread finds no memory for its own state. So there must be
+/// room to spare beyond the stacks, and no job may take it until every thread is running.
+fn started(threads: usize) -> Result<ThreadPool> {
+    const STACK_BYTES: usize = 2 << 20;
+    drop(std::hint::black_box(with_room::<u8>(2 * STACK_BYTES * threads)));
+    let pool = ThreadPoolBuilder::new().num_threads(threads).stack_size(STACK_BYTES).build();
+    let pool = pool.map_err(|error| Error::Threads(error.to_string()))?;
+    pool.broadcast(|_| ());
     Ok(pool)
 }
 
