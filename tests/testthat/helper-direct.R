@@ -52,18 +52,32 @@ expect_trouble <- function(object, kinds, regexp = "") {
   invisible(value)
 }
 
-# The weighted fit with its sandwich, as Rao and Scott have it.
-direct_design <- function(x, y, w = rep(1, length(x)), cluster = seq_along(x)) {
+# The weighted fit with its sandwich, as Rao and Scott have it. With clusters, the loss of log
+# likelihood is scaled along each ray to the sandwich's precision, as Chandler and Bate have it.
+direct_design <- function(x, y, w = rep(1, length(x)), cluster = NULL) {
   v <- cbind(1, qlogis(x))
   model <- glm.fit(v, y, w / mean(w), family = quasibinomial(), control = list(epsilon = 1e-14))
   p <- model$fitted.values
   information <- crossprod(v, w * p * (1 - p) * v)
-  scores <- rowsum(w * (y - p) * v, cluster)
+  scores <- if (is.null(cluster)) w * (y - p) * v else rowsum(w * (y - p) * v, cluster)
   meat <- crossprod(scores) * nrow(scores) / (nrow(scores) - 1)
   effect <- sum(diag(solve(information, meat))) / 2
-  gain <- sum(w * (y * log(p / x) + (1 - y) * log((1 - p) / (1 - x)))) / effect
+  distance <- function(tau, gamma) {
+    x <- plogis(tau + gamma * v[, 2])
+    rise <- sum(w * (y * log(p / x) + (1 - y) * log((1 - p) / (1 - x))))
+    if (is.null(cluster)) {
+      return(rise / effect)
+    }
+    sizes <- rowsum(w, cluster)
+    leverage <- sum(sizes^3) / sum(sizes^2) / sum(sizes)
+    ray <- c(tau, gamma) - unname(model$coefficients)
+    pull <- information %*% ray
+    precision <- solve(meat + 1e-5 * effect * information) * (1 - leverage)^2
+    rise * sum(pull * precision %*% pull) / sum(ray * pull)
+  }
+  gain <- distance(0, 1)
   list(
-    effect = effect, n = sum(w) / effect, statistic = 2 * gain,
+    effect = effect, n = sum(w) / effect, statistic = 2 * gain, distance = distance,
     posterior = plogis(log(sum(w) / effect) - gain),
     errors = sqrt(diag(solve(information) %*% meat %*% solve(information)))
   )

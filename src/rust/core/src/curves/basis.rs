@@ -4,9 +4,12 @@ use nalgebra::SMatrix;
 
 use crate::curves::regression::{Matrix, Piece, Terms, Vector};
 use crate::curves::spline::Spline;
+use crate::data::meat::Values;
 use crate::data::nodes::{Node, Nodes};
+use crate::data::rows::TILE_ROWS;
 use crate::llo::adjustment::Adjustment;
 use crate::llo::fit::Fit;
+use crate::numeric::math::{at_least, at_most};
 
 /// The splines on given knots. Their coefficients are the value at the middle knot, then the slope
 /// at each knot, then zeros up to `N`.
@@ -32,20 +35,33 @@ impl<const N: usize> Basis<N> {
 
     /// What each coefficient adds to the curve at `z`.
     pub fn at(&self, z: f64) -> Vector<N> {
+        let mut terms = [[0.0]; N];
+        self.fill(&[z], &mut terms);
+        terms.map(|[term]| term).into()
+    }
+
+    /// The same for several log odds at once.
+    #[inline(always)]
+    fn fill<const ROWS: usize>(&self, z: &[f64; ROWS], terms: &mut [[f64; ROWS]]) {
         let (first, last, anchor) =
             (self.knots[0], self.knots[self.knots.len() - 1], self.anchor());
-        let mut terms = Vector::zeros();
-        terms[0] = 1.0;
-        terms[1] = (z - first).min(0.0);
-        terms[self.knots.len()] += (z - last).max(0.0);
-        for (j, pair) in self.knots.windows(2).enumerate() {
-            let length = pair[1] - pair[0];
-            let [from, to] = [anchor, z].map(|z| (z - pair[0]).clamp(0.0, length));
-            let upper = 0.5 * (to - from) * (to + from) / length;
-            terms[j + 1] += to - from - upper;
-            terms[j + 2] += upper;
+        terms.fill([0.0; ROWS]);
+        terms[0] = [1.0; ROWS];
+        terms[1].iter_mut().zip(z).for_each(|(term, z)| *term = at_most(z - first, 0.0));
+        for (term, z) in terms[self.knots.len()].iter_mut().zip(z) {
+            *term += at_least(z - last, 0.0);
         }
-        terms
+        for (j, pair) in self.knots.windows(2).enumerate() {
+            let (start, length) = (pair[0], pair[1] - pair[0]);
+            let from = (anchor - start).clamp(0.0, length);
+            let (before, after) = terms.split_at_mut(j + 2);
+            for ((left, right), z) in before[j + 1].iter_mut().zip(&mut after[0]).zip(z) {
+                let to = at_most(at_least(z - start, 0.0), length);
+                let upper = 0.5 * (to - from) * (to + from) / length;
+                *left += to - from - upper;
+                *right += upper;
+            }
+        }
     }
 
     pub fn line(&self, line: Adjustment) -> Vector<N> {
@@ -101,11 +117,18 @@ impl<const N: usize> Basis<N> {
 
     /// The variance of the scores at `coefficients`, unless the rows are independent counts.
     pub fn score_variance(&self, fit: &Fit, coefficients: &Vector<N>) -> Option<Matrix<N>> {
-        let model = |z: f64, derivatives: &mut [f64]| {
-            let terms = self.at(z);
-            derivatives.copy_from_slice(terms.as_slice());
-            terms.dot(coefficients)
-        };
-        fit.score_variance(N, &model).map(|variance| Matrix::from_column_slice(variance.as_slice()))
+        let meat = fit.score_variance(
+            N,
+            #[inline(always)]
+            |z: &Values, derivatives: &mut [Values]| {
+                self.fill(z, derivatives);
+                let mut log_odds = [0.0; TILE_ROWS];
+                for (terms, &coefficient) in derivatives.iter().zip(coefficients.as_slice()) {
+                    log_odds.iter_mut().zip(terms).for_each(|(u, term)| *u += coefficient * term);
+                }
+                log_odds
+            },
+        );
+        meat.map(|meat| Matrix::from_column_slice(meat.as_slice()))
     }
 }

@@ -37,10 +37,6 @@ impl<C: Smooth> Ended<C> {
         Self { curve, ends: Interval::new(low, high).map(|end| RANGE.clamp(end)) }
     }
 
-    pub(crate) fn at(&self, z: f64) -> f64 {
-        self.ends.clamp(if z.is_infinite() { z } else { self.curve.at(z) })
-    }
-
     pub(crate) fn map(&self, z: &mut [f64]) {
         self.curve.map(z, self.ends, [self.ends.low, self.ends.high]);
     }

@@ -13,7 +13,7 @@ use crate::data::bin::Bin;
 use crate::data::nodes::Node;
 use crate::data::rows::Rows;
 use crate::llo::adjustment::Adjustment;
-use crate::llo::boldness::{Goal, Limits, Stop, best_calibrated, boldest};
+use crate::llo::boldness::{Goal, Limits, Stop, boldest, bounded_estimate};
 use crate::llo::bounds::Bounds;
 use crate::llo::fit::Fit;
 use crate::llo::mle::Shape;
@@ -101,8 +101,7 @@ fn obstacle(fit: &Fit, nodes: &[Node]) -> Option<Fallback> {
 
 impl Request<'_> {
     fn linear(&self, fit: &Fit, curve: Curve, work: &Work) -> Result<Recalibration> {
-        let bounds = self.family.restrict(Bounds::NONE);
-        let mle = best_calibrated(fit, &Goal { t: 0.5, prior: 0.5, bounds })?.0.at;
+        let mle = bounded_estimate(fit, self.family.restrict(Bounds::NONE))?;
         fit.check(mle)?;
         let is_bound = matches!(self.family, Family::Temperature | Family::Shift);
         let (mle, boldest) = self.second_steps(fit, mle, work)?;
@@ -131,7 +130,7 @@ impl Request<'_> {
     ) -> Result<Recalibration> {
         let ended = Ended::fit(curve, fit);
         let (mle, boldest) =
-            self.second_steps(&fit.after(&|z| ended.at(z))?, Adjustment::IDENTITY, work)?;
+            self.second_steps(&fit.after(&|z| ended.map(z))?, Adjustment::IDENTITY, work)?;
         let seconds = boldest.iter().chain([&mle]).map(|step| step.adjustment);
         check_curve(&fit.summary, &ended.curve, seconds)?;
         Ok(Recalibration { curve: wrap(ended), degrees_of_freedom, mle, boldest })

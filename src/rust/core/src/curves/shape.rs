@@ -1,8 +1,6 @@
 //! The shape test: whether a few spline terms, not held monotone, improve on the LLO fit.
 
 use nalgebra::SMatrix;
-use statrs::function::beta::beta_reg;
-use statrs::function::gamma::gamma_ur;
 
 use crate::curves::basis::Basis;
 use crate::curves::knots::{Knots, distinct, sorted_nodes};
@@ -13,6 +11,7 @@ use crate::llo::adjustment::{Adjustment, dot};
 use crate::llo::fit::Fit;
 use crate::llo::mle::Shape;
 use crate::numeric::math::Sigmoid;
+use crate::numeric::tails::upper_tail;
 
 /// A level and four slopes: three more coefficients than LLO has.
 const SIZE: usize = 5;
@@ -52,12 +51,16 @@ impl ShapeTest {
             Some(meat) => design_effect(&basis, loss, &problem.penalty, &meat),
             None => Some(1.0),
         };
-        // A wrong shape inflates the line's residuals, and would hide itself behind them.
-        let cap = effect_at(&bent).map_or(f64::INFINITY, |effect| 2.0 * effect);
+        // A wrong shape inflates the line's residuals, and would hide itself behind them. So the
+        // effect is at most twice the spline's, which is at least 1.
+        let mut effect = effect_at(&line)?;
+        if effect > 2.0 {
+            effect = effect_at(&bent).map_or(effect, |bent| effect.min(2.0 * bent));
+        }
         // A stretch from which no heavy row was sampled shows no variance, though it has the most.
         let floor = expected_variance(fit, &basis, &nodes)
             .and_then(|meat| design_effect(&basis, &line, &problem.penalty, &meat));
-        let statistic = 2.0 * saved / effect_at(&line)?.min(cap).max(floor.unwrap_or(1.0));
+        let statistic = 2.0 * saved / effect.max(floor.unwrap_or(1.0));
         let p = upper_tail(statistic, degrees_of_freedom as f64, fit.sandwich.degrees());
         Some(Self { p, gain: saved / line.value, degrees_of_freedom })
     }
@@ -104,17 +107,4 @@ fn design_effect(
         (effects * effects).trace() / effects.trace()
     });
     Some((robust / model).max(1.0))
-}
-
-/// Of χ², or of F times its `degrees` if the variance was estimated on only a few.
-fn upper_tail(statistic: f64, degrees: f64, variance_degrees: f64) -> f64 {
-    const MANY: f64 = 1e5;
-    if statistic <= 0.0 {
-        1.0
-    } else if variance_degrees > MANY {
-        gamma_ur(0.5 * degrees, 0.5 * statistic.min(f64::MAX))
-    } else {
-        let share = variance_degrees / (variance_degrees + statistic);
-        beta_reg(0.5 * variance_degrees, 0.5 * degrees, share)
-    }
 }

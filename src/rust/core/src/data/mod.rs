@@ -3,10 +3,12 @@
 pub mod bin;
 pub mod blocks;
 pub mod census;
+pub mod clustering;
 pub mod coding;
 pub mod column;
 pub mod design;
 pub mod groups;
+pub mod meat;
 pub mod nodes;
 pub mod predictions;
 pub mod ranks;

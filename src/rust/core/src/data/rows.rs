@@ -155,21 +155,27 @@ impl<'a> Rows<'a> {
     /// `visit` gets vector instructions if it is marked `#[inline(always)]`.
     #[inline(always)]
     pub fn each_tile(&self, visit: impl FnMut(&Tile)) -> Result<()> {
-        self.visit_tiles(self.reading(), visit)
+        self.visit_tiles(0..self.count(), self.reading(), visit)
     }
 
     /// The same, with the predictions on their own scale in `z`. The rows must have been checked.
     #[inline(always)]
     pub fn each_tile_unconverted(&self, visit: impl FnMut(&Tile)) -> Result<()> {
-        self.visit_tiles(self.reading().unconverted(), visit)
+        self.visit_tiles(0..self.count(), self.reading().unconverted(), visit)
     }
 
+    /// Over the rows `within` a range. Their places still count from the first of all.
     #[inline(always)]
-    fn visit_tiles(&self, reading: Reading, mut visit: impl FnMut(&Tile)) -> Result<()> {
+    pub(crate) fn visit_tiles(
+        &self,
+        within: Range<usize>,
+        reading: Reading,
+        mut visit: impl FnMut(&Tile),
+    ) -> Result<()> {
         let zeros = [0.0; TILE_ROWS];
         let mut tile = Tile { z: zeros, y: zeros, weight: zeros, start: 0, rows: 0 };
-        for range in runs(self.count(), TILE_ROWS) {
-            self.load(range, reading, &mut tile)?;
+        for run in runs(within.len(), TILE_ROWS) {
+            self.load(within.start + run.start..within.start + run.end, reading, &mut tile)?;
             vectorized(
                 #[inline(always)]
                 || visit(&tile),

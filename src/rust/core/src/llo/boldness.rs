@@ -10,8 +10,9 @@ use crate::llo::bounds::Bounds;
 use crate::llo::edge::climb::{Height, Peak, climb};
 use crate::llo::edge::contour::{Contour, Horizon};
 use crate::llo::edge::path::Path;
-use crate::llo::edge::segment::Side;
+use crate::llo::edge::segment::{Frame, Side};
 use crate::llo::fit::Fit;
+use crate::llo::likelihood::Likelihood;
 use crate::llo::line::Ceiling;
 use crate::llo::loss::Loss;
 use crate::llo::mle::{Shape, entropy};
@@ -39,8 +40,9 @@ impl Goal {
     /// the bounds leave no choice, that side is closed.
     pub fn keeping_order(&self, fit: &Fit) -> Self {
         let Bounds { tau, mut gamma } = self.bounds;
-        let is_out_of_reach =
-            tau == Interval::ALL && entropy(fit.nodes.weights()) > ceiling(fit, self).loss;
+        let is_out_of_reach = tau == Interval::ALL
+            && fit.likelihood().vertical.is_none()
+            && entropy(fit.nodes.weights()) > ceiling(fit, self).loss;
         if fit.estimate().gamma >= 0.0 && gamma.high > 0.0 && !is_out_of_reach {
             gamma.low = gamma.low.max(0.0);
         }
@@ -98,10 +100,10 @@ pub fn boldest(fit: &Fit, goal: &Goal, limits: Limits, work: &Work) -> Result<So
         search.stop = Stop::Unreachable;
     } else if start.value + ceiling.tolerance < ceiling.loss {
         if fit.extent.length() > 0.0 {
-            search.climb(&Contour::new(&fit.nodes, &fit.mle, ceiling)?, goal.bounds)?;
+            search.climb(&Contour::new(fit.likelihood(), &fit.mle, ceiling)?, goal.bounds)?;
         }
         for side in &sides {
-            if let Some(segment) = side.within(&fit.nodes, ceiling)? {
+            if let Some(segment) = side.within(fit.likelihood(), ceiling)? {
                 // Its points are within the bounds, though rounding may say otherwise.
                 search.climb(&segment, Bounds::NONE)?;
             }
@@ -122,16 +124,27 @@ fn stand_in_gap(fit: &Fit, goal: &Goal) -> f64 {
 
 /// The point of least loss within the bounds, and the sides on which a bolder one may lie.
 pub(crate) fn best_calibrated(fit: &Fit, goal: &Goal) -> Result<(Loss, Vec<Side>)> {
-    let bounds = &goal.bounds;
+    lowest_within(fit, fit.likelihood(), goal)
+}
+
+/// The maximum likelihood adjustment within `bounds`, which clusters do not change.
+pub(crate) fn bounded_estimate(fit: &Fit, bounds: Bounds) -> Result<Adjustment> {
+    let goal = Goal { t: 0.5, prior: 0.5, bounds };
+    Ok(lowest_within(fit, (&fit.nodes).into(), &goal)?.0.at)
+}
+
+fn lowest_within(fit: &Fit, likelihood: Likelihood, goal: &Goal) -> Result<(Loss, Vec<Side>)> {
+    let bounds = goal.bounds;
     if fit.mle.shape == Shape::Empty {
         let nearest = Adjustment::new(bounds.tau.clamp(0.0), bounds.gamma.clamp(1.0));
         return Ok((Loss::of(&fit.nodes, nearest), Vec::new()));
     }
     let horizon = Horizon::new(&fit.nodes, &fit.mle, ceiling(fit, goal));
-    let mut sides = Side::all(fit, bounds, horizon)?;
+    let frame = Frame { fit, likelihood, bounds, horizon };
+    let mut sides = frame.sides()?;
     // Equal predictions say nothing of γ, so it is held as near 1 as the bounds allow.
     if fit.is_constant() {
-        sides.insert(0, Side::at_gamma(fit, bounds.gamma.clamp(1.0), bounds, horizon)?);
+        sides.insert(0, frame.side_at_gamma(bounds.gamma.clamp(1.0))?);
     }
     let lowest = sides
         .iter()

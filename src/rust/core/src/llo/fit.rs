@@ -4,21 +4,24 @@ use std::borrow::Cow;
 
 use nalgebra::DMatrix;
 
+use crate::data::clustering::Clustering;
 use crate::data::design::Design;
+use crate::data::meat::{Values, by_outcome};
 use crate::data::nodes::{Node, Nodes};
-use crate::data::rows::Rows;
+use crate::data::rows::Tile;
 use crate::data::summary::Summary;
-use crate::llo::adjustment::{Adjustment, Pair, dot};
+use crate::llo::adjustment::{Adjustment, Pair};
 use crate::llo::edge::contour::Contour;
+use crate::llo::likelihood::{Likelihood, Vertical};
 use crate::llo::line::Ceiling;
 use crate::llo::loss::Loss;
 use crate::llo::mle::{Mle, entropy};
 use crate::llo::resolution::{Precision, check_resolution};
-use crate::llo::sandwich::{Map, Model, Sandwich, score_variance};
+use crate::llo::sandwich::{Map, Model, Sandwich, line_model, score_test, score_variance};
 use crate::numeric::error::Result;
 use crate::numeric::interval::Interval;
 use crate::numeric::math::{at_least, logistic, logit, standard_deviation};
-use crate::numeric::tails::CHI_SQUARED_1_AT_0_999;
+use crate::numeric::tails::{CHI_SQUARED_1_AT_0_999, clustered_p_value};
 
 pub struct Fit<'a> {
     /// With its weights divided by the design effect, as are the nodes, `n` and `events`.
@@ -52,12 +55,15 @@ pub struct Verdict {
 
 impl<'a> Fit<'a> {
     pub fn new(summary: &'a Summary) -> Result<Self> {
-        Self::with_rows(summary, &[])
+        Self::with_clusters(summary, None)
     }
 
-    /// Clusters are known only from the rows behind the summary.
-    pub fn with_rows(summary: &'a Summary, parts: &'a [Rows<'a>]) -> Result<Self> {
-        let fit = Self::unchecked(Cow::Borrowed(summary), Design::of(summary, parts), &|z| z)?;
+    /// `clusters` are those of the rows behind the summary.
+    pub fn with_clusters(
+        summary: &'a Summary,
+        clusters: Option<&'a Clustering<'a>>,
+    ) -> Result<Self> {
+        let fit = Self::unchecked(Cow::Borrowed(summary), Design::of(summary, clusters), &|_| ())?;
         check_resolution(&fit.summary, &fit.mle.loss, Precision::Full)?;
         // The verdict is about the predictions as they stand, which only narrow bins serve unchecked.
         if summary.bins.iter().any(|bin| bin.width > 1.0 / 32.0) {
@@ -70,9 +76,11 @@ impl<'a> Fit<'a> {
     /// caller must check that this fit's bins are narrow enough for them.
     pub fn after<'b>(&'b self, map: Map<'b>) -> Result<Fit<'b>> {
         let mut image = Summary { rows: self.summary.rows, ..Summary::default() };
-        for node in self.summary.points() {
-            let weight = node.weight * self.sandwich.effect;
-            image.add_point(Node { z: map(node.z), weight, ..node });
+        let points = self.summary.points();
+        let mut z: Vec<f64> = points.iter().map(|node| node.z).collect();
+        map(&mut z);
+        for (node, z) in points.into_iter().zip(z) {
+            image.add_point(Node { z, weight: node.weight * self.sandwich.effect, ..node });
         }
         Fit::unchecked(Cow::Owned(image), self.design, map)
     }
@@ -98,7 +106,7 @@ impl<'a> Fit<'a> {
 
     /// The meat of the sandwich for any model of these predictions, on the scale of the nodes'
     /// weights. Nothing for counts, where it is the model's information.
-    pub fn score_variance(&self, size: usize, model: Model) -> Option<DMatrix<f64>> {
+    pub fn score_variance(&self, size: usize, model: impl Model) -> Option<DMatrix<f64>> {
         Some(score_variance(self.design, self.map, size, model)? / self.sandwich.effect.powi(2))
     }
 
@@ -111,26 +119,41 @@ impl<'a> Fit<'a> {
     /// The variance of an `estimate` that could move only in one `direction`.
     pub fn variance_along(&self, estimate: Adjustment, direction: Pair) -> f64 {
         let information = Loss::of(&self.nodes, estimate).curvature(direction);
-        let model = |z: f64, terms: &mut [f64]| {
-            terms.fill(dot(direction, [1.0, z - estimate.pivot]));
-            estimate.at(z)
-        };
         // As in the sandwich, one or two units say too little of the variance between them.
-        let meat = self.score_variance(1, &model).filter(|_| self.sandwich.units > 2.0);
+        let meat = self
+            .score_variance(1, line_model(estimate, &[direction]))
+            .filter(|_| self.sandwich.units > 2.0);
         meat.map_or(information, |meat| at_least(meat[0], 0.0)) / information.powi(2)
     }
 
     /// The variance of the sum of `term` over the nodes and the exact 0s and 1s. Its mean is zero.
     pub fn variance_of_sum(&self, term: impl Fn(f64, bool) -> f64 + Sync) -> f64 {
-        let terms =
-            |z: f64, is_event: bool, sum: &mut [f64]| sum.fill(term((self.map)(z), is_event));
-        match self.design.variance(1, &terms) {
+        let terms = by_outcome(
+            #[inline(always)]
+            |z, is_event| term(z, is_event),
+        );
+        let meat = self.design.meat(
+            1,
+            #[inline(always)]
+            |tile: &Tile, values: &mut [Values]| {
+                let mut mapped = Tile { ..*tile };
+                (self.map)(&mut mapped.z);
+                terms(&mapped, values);
+            },
+        );
+        match meat {
             Some(variance) => variance.matrix[0].max(0.0) / self.sandwich.effect.powi(2),
             None => {
                 let square = |node: &Node| node.weight * term(node.z, node.is_event).powi(2);
                 self.summary.points().iter().map(square).sum::<f64>() * self.n / (self.n - 1.0)
             }
         }
+    }
+
+    /// The loss by which the verdict measures distance.
+    pub fn likelihood(&self) -> Likelihood<'_> {
+        let vertical = |precision| Vertical { estimate: &self.mle.loss, precision };
+        Likelihood { nodes: &self.nodes, vertical: self.sandwich.precision.map(vertical) }
     }
 
     pub fn estimate(&self) -> Adjustment {
@@ -147,7 +170,7 @@ impl<'a> Fit<'a> {
         let ceiling = Ceiling::new(self.mle.least_loss, allowance);
         let ceiling = Ceiling { tolerance: ceiling.tolerance.max(0.02 * allowance), ..ceiling };
         if self.extent.length() > 0.0 && ceiling.loss - ceiling.tolerance > self.mle.loss.value {
-            Contour::new(&self.nodes, &self.mle, ceiling)?.outline()
+            Contour::new((&self.nodes).into(), &self.mle, ceiling)?.outline()
         } else {
             Ok(vec![self.mle.loss])
         }
@@ -175,7 +198,7 @@ impl<'a> Fit<'a> {
     /// Compares the predictions as they stand with a fit whose loss is `fitted_loss`:
     /// the least loss, unless another optimizer's result is to be judged.
     pub fn verdict(&self, fitted_loss: f64, prior: f64, epsilon: f64) -> Verdict {
-        let loss = Loss::of(&self.nodes, Adjustment::IDENTITY).value;
+        let loss = self.likelihood().loss(Adjustment::IDENTITY).value;
         let gain = self.shortfall(loss) - self.shortfall(fitted_loss);
         let certain_loss = self.summary.certain.loss(epsilon);
         Verdict {
@@ -184,8 +207,18 @@ impl<'a> Fit<'a> {
             log_bayes_factor: gain - self.n.ln(),
             posterior: logistic(self.best_log_odds(prior) - gain),
             lrt_statistic: 2.0 * gain,
-            lrt_p: self.sandwich.lrt_p(2.0 * gain.max(0.0)),
+            lrt_p: self.p_value(2.0 * gain.max(0.0)),
         }
+    }
+
+    fn p_value(&self, statistic: f64) -> f64 {
+        let Design::Clustered(clusters) = self.design else {
+            return self.sandwich.lrt_p(statistic);
+        };
+        let original = Loss::of(&self.nodes, Adjustment::IDENTITY.about(self.mle.loss.centre()));
+        let score =
+            score_test(clusters, self.map, &original, self.is_constant(), self.sandwich.effect);
+        clustered_p_value(statistic, score, 2.0, clusters.sizes.count)
     }
 
     /// Whether the predictions strictly between 0 and 1 are all equal.

@@ -1,7 +1,7 @@
 //! The loss along one line, where it is a convex function of the distance.
 
-use crate::data::nodes::Nodes;
 use crate::llo::adjustment::{Adjustment, Pair};
+use crate::llo::likelihood::Likelihood;
 use crate::llo::loss::Loss;
 use crate::numeric::error::{Error, Result};
 use crate::numeric::interval::Interval;
@@ -21,12 +21,17 @@ impl Line {
     }
 
     /// The distance in `range` with the least loss.
-    pub fn lowest(&self, nodes: &Nodes, range: Interval, start: f64) -> Result<(f64, Loss)> {
+    pub fn lowest<'a>(
+        &self,
+        likelihood: impl Into<Likelihood<'a>>,
+        range: Interval,
+        start: f64,
+    ) -> Result<(f64, Loss)> {
         const STEP_TOLERANCE: f64 = 1e-13;
-        let mut bracket = Bracket::new(range);
+        let (likelihood, mut bracket) = (likelihood.into(), Bracket::new(range));
         let mut distance = range.clamp(start);
         for _ in 0..MAX_STEPS {
-            let loss = Loss::of(nodes, self.at(distance));
+            let loss = likelihood.loss(self.at(distance));
             let (slope, curvature) = (loss.slope(self.direction), loss.curvature(self.direction));
             let step = -slope / curvature;
             let scale = distance.abs() + (loss.information() / curvature).sqrt();
@@ -44,7 +49,7 @@ impl Line {
     /// The farthest distance up to `limit` whose loss is within `ceiling`, as the origin's is.
     pub fn crossing(
         &self,
-        nodes: &Nodes,
+        likelihood: Likelihood,
         ceiling: Ceiling,
         guess: f64,
         limit: f64,
@@ -53,7 +58,7 @@ impl Line {
         bracket.tried.low = 0.0;
         let mut distance = guess.min(limit);
         for _ in 0..MAX_STEPS {
-            let loss = Loss::of(nodes, self.at(distance));
+            let loss = likelihood.loss(self.at(distance));
             let room = ceiling.loss - loss.value;
             if room.abs() <= ceiling.tolerance {
                 return Ok((distance, loss));
@@ -65,7 +70,7 @@ impl Line {
             match bracket.next(distance, room > 0.0, 2.0 * room / (slope + root)) {
                 Some(next) => distance = next,
                 None => {
-                    return Ok((bracket.tried.low, Loss::of(nodes, self.at(bracket.tried.low))));
+                    return Ok((bracket.tried.low, likelihood.loss(self.at(bracket.tried.low))));
                 }
             }
         }

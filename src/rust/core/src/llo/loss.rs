@@ -10,7 +10,7 @@ pub struct Loss {
     pub at: Adjustment,
     pub value: f64,
     pub gradient: Pair,
-    hessian: [Pair; 2],
+    pub(crate) hessian: [Pair; 2],
 }
 
 impl Loss {

@@ -6,6 +6,7 @@ pub mod bounds;
 pub mod condense;
 pub mod edge;
 pub mod fit;
+pub mod likelihood;
 pub mod line;
 pub mod loss;
 pub mod mapping;

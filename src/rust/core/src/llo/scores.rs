@@ -32,9 +32,11 @@ pub fn scores(fit: &Fit, adjustment: Adjustment, prior: f64, epsilon: f64) -> Sc
     );
     let spread = spread_about(fit, adjustment, spread(fit, adjustment).mean);
     let certain = &fit.summary.certain;
+    let likelihood = fit.likelihood();
+    let judged = likelihood.vertical.map_or(loss, |_| likelihood.loss(adjustment).value);
     Scores {
         boldness: fit.boldness(spread.value),
-        posterior: fit.posterior(loss, prior),
+        posterior: fit.posterior(judged, prior),
         brier: (squared_error + certain.misses()) / fit.n,
         log_loss: (loss + certain.loss(epsilon)) / fit.n,
     }

@@ -2,8 +2,9 @@
 
 use std::borrow::Cow;
 
+use crate::data::clustering::Clustering;
 use crate::data::predictions::{LARGEST_LOG_ODDS, Scale};
-use crate::data::rows::Rows;
+use crate::data::rows::{Rows, Units};
 use crate::data::scan::{each_row, scan};
 use crate::data::summary::Summary;
 use crate::llo::fit::Fit;
@@ -42,8 +43,11 @@ impl<'a> Source<'a> {
             Self::Rows(rows) => Cow::Owned(summarize(rows, first_grid(rows), work)?),
             Self::Summary(summary) | Self::Parts(summary, _) => Cow::Borrowed(summary),
         };
+        let is_clustered = parts.iter().any(|rows| matches!(rows.units, Units::Clusters(_)));
+        let clusters = is_clustered.then(|| Clustering::new(parts, work)).transpose()?;
         for _ in 0..MAX_REFINEMENTS {
-            let answer = Fit::with_rows(&summary, parts).and_then(|fit| question(&fit));
+            let answer =
+                Fit::with_clusters(&summary, clusters.as_ref()).and_then(|fit| question(&fit));
             match answer {
                 Err(Error::Coarse(grid)) if !parts.is_empty() => {
                     let mut finer = Summary::default();

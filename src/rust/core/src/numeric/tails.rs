@@ -3,6 +3,8 @@
 use std::f64::consts::FRAC_PI_2;
 
 use statrs::distribution::{ContinuousCDF, Normal, StudentsT};
+use statrs::function::beta::beta_reg;
+use statrs::function::gamma::gamma_ur;
 
 pub const CHI_SQUARED_1_AT_0_999: f64 = 10.827_566_170_662_73;
 
@@ -17,6 +19,34 @@ pub fn critical_value(level: f64, degrees: f64) -> f64 {
         return z * (1.0 + (z * z + 1.0) / (4.0 * degrees));
     }
     StudentsT::new(0.0, 1.0, degrees).map_or(f64::NAN, |t| -t.inverse_cdf(tail))
+}
+
+/// Of χ², or of F times its `degrees` if the variance was estimated on only a few.
+pub fn upper_tail(statistic: f64, degrees: f64, variance_degrees: f64) -> f64 {
+    const MANY: f64 = 1e5;
+    if statistic <= 0.0 {
+        1.0
+    } else if variance_degrees > MANY {
+        gamma_ur(0.5 * degrees, 0.5 * statistic.min(f64::MAX))
+    } else {
+        let share = variance_degrees / (variance_degrees + statistic);
+        beta_reg(0.5 * variance_degrees, 0.5 * degrees, share)
+    }
+}
+
+/// The p-value of calibration among `clusters`, from the adjusted `likelihood_ratio` statistic and
+/// the `score` statistic Sᵀ(Σssᵀ)⁻¹S. Each is referred to Hotelling's T², and the larger p-value
+/// is kept: the first rejects too often if the clusters are unequal, and the second if their scores
+/// are skewed. It takes more clusters than parameters.
+pub fn clustered_p_value(likelihood_ratio: f64, score: f64, parameters: f64, clusters: f64) -> f64 {
+    let spare = clusters - parameters;
+    if spare < 1.0 || likelihood_ratio.is_nan() {
+        return f64::NAN;
+    }
+    // Scores that are all zero give no statistic, and no evidence.
+    let score = score.max(0.0).min(clusters);
+    let least = (score / (clusters - score)).min(likelihood_ratio / (clusters - 1.0));
+    upper_tail(least * spare, parameters, spare)
 }
 
 /// P(a·X + b·Y > q·V) for χ² variables X and Y of one degree, where V is χ² over its `degrees`.

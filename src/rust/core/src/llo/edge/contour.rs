@@ -3,6 +3,7 @@ use std::f64::consts::TAU;
 use crate::data::nodes::Nodes;
 use crate::llo::adjustment::{Pair, dot};
 use crate::llo::edge::path::{Path, Spot};
+use crate::llo::likelihood::Likelihood;
 use crate::llo::line::{Ceiling, Line};
 use crate::llo::loss::Loss;
 use crate::llo::mle::{Mle, Shape, saturation};
@@ -54,7 +55,7 @@ impl Horizon {
 /// The curve on which the loss equals a ceiling, traced by the angle of a ray from inside.
 /// Angles are taken after whitening by the information, which makes the curve nearly a circle.
 pub struct Contour<'a> {
-    nodes: &'a Nodes,
+    likelihood: Likelihood<'a>,
     ceiling: Ceiling,
     horizon: Horizon,
     hub: Loss,
@@ -63,13 +64,15 @@ pub struct Contour<'a> {
 
 impl<'a> Contour<'a> {
     /// The nodes must differ in z, and the ceiling must be above the estimate's loss.
-    pub fn new(nodes: &'a Nodes, mle: &Mle, ceiling: Ceiling) -> Result<Self> {
+    pub fn new(likelihood: Likelihood<'a>, mle: &Mle, ceiling: Ceiling) -> Result<Self> {
+        let nodes = likelihood.nodes;
         let hub = match mle.shape {
+            Shape::Regular if likelihood.vertical.is_some() => likelihood.loss(mle.loss.at),
             Shape::Regular => mle.loss,
             _ => halfway_up(nodes, mle, ceiling)?,
         };
         let horizon = Horizon::new(nodes, mle, ceiling);
-        Ok(Self { nodes, ceiling, horizon, hub, axes: hub.whitened_axes() })
+        Ok(Self { likelihood, ceiling, horizon, hub, axes: hub.whitened_axes() })
     }
 
     /// A polygon inscribed in the contour.
@@ -92,7 +95,7 @@ fn halfway_up(nodes: &Nodes, mle: &Mle, ceiling: Ceiling) -> Result<Loss> {
     };
     let flattening = Line { origin, direction: [flat_level - origin.level, -origin.gamma] };
     let halfway = Ceiling { loss: midpoint(mle.loss.value, ceiling.loss), ..ceiling };
-    let (_, loss) = flattening.crossing(nodes, halfway, 0.5, 1.0)?;
+    let (_, loss) = flattening.crossing(nodes.into(), halfway, 0.5, 1.0)?;
     Ok(Loss::of(nodes, loss.at.about(loss.centre())))
 }
 
@@ -105,7 +108,7 @@ impl Path for Contour<'_> {
         let ray = Line { origin: self.hub.at, direction: self.unwhiten([cos, sin]) };
         let (limit, wall) = self.horizon.met_by(&ray);
         let guess = (2.0 * (self.ceiling.loss - self.hub.value)).sqrt();
-        let (radius, loss) = ray.crossing(self.nodes, self.ceiling, guess, limit)?;
+        let (radius, loss) = ray.crossing(self.likelihood, self.ceiling, guess, limit)?;
 
         let normal = if radius == limit { wall } else { loss.gradient };
         let normal = self.axes.map(|axis| dot(axis, normal));

@@ -1,9 +1,9 @@
-use crate::data::nodes::Nodes;
 use crate::llo::adjustment::Adjustment;
 use crate::llo::bounds::Bounds;
 use crate::llo::edge::contour::Horizon;
 use crate::llo::edge::path::{Path, Spot};
 use crate::llo::fit::Fit;
+use crate::llo::likelihood::Likelihood;
 use crate::llo::line::{Ceiling, Line};
 use crate::llo::loss::Loss;
 use crate::numeric::error::Result;
@@ -17,35 +17,49 @@ pub struct Side {
     pub lowest: Loss,
 }
 
-impl Side {
-    pub fn all(fit: &Fit, bounds: &Bounds, horizon: Horizon) -> Result<Vec<Self>> {
-        let at_gamma = bounds.gamma.finite_ends().map(|g| Self::at_gamma(fit, g, bounds, horizon));
-        let at_tau = bounds.tau.finite_ends().map(|tau| Self::at_tau(fit, tau, bounds, horizon));
-        at_gamma.chain(at_tau).collect()
+/// The box that bounds make, for a fit whose loss is measured by `likelihood`.
+pub struct Frame<'a> {
+    pub fit: &'a Fit<'a>,
+    pub likelihood: Likelihood<'a>,
+    pub bounds: Bounds,
+    pub horizon: Horizon,
+}
+
+impl Frame<'_> {
+    pub fn sides(&self) -> Result<Vec<Side>> {
+        let at_gamma = self.bounds.gamma.finite_ends().map(|gamma| self.side_at_gamma(gamma));
+        at_gamma.chain(self.bounds.tau.finite_ends().map(|tau| self.side_at_tau(tau))).collect()
     }
 
-    pub fn at_gamma(fit: &Fit, gamma: f64, bounds: &Bounds, horizon: Horizon) -> Result<Self> {
-        let Adjustment { pivot, level, .. } = fit.estimate();
+    pub fn side_at_gamma(&self, gamma: f64) -> Result<Side> {
+        let Adjustment { pivot, level, .. } = self.fit.estimate();
         let line = Line { origin: Adjustment { pivot, level: 0.0, gamma }, direction: [1.0, 0.0] };
-        let reach = gamma.abs() * fit.extent.length() + horizon.saturated;
-        Self::new(fit, line, bounds.tau.map(|tau| tau + gamma * pivot), reach, level)
+        let reach = gamma.abs() * self.fit.extent.length() + self.horizon.saturated;
+        self.side(line, self.bounds.tau.map(|tau| tau + gamma * pivot), reach, level)
     }
 
-    fn at_tau(fit: &Fit, tau: f64, bounds: &Bounds, horizon: Horizon) -> Result<Self> {
+    fn side_at_tau(&self, tau: f64) -> Result<Side> {
+        let Self { fit, horizon, .. } = self;
         let line = Line { origin: Adjustment::new(tau, 0.0), direction: [0.0, 1.0] };
         let reach = horizon.gamma.max((tau.abs() + horizon.saturated) / fit.nodes.gap_around(0.0));
-        Self::new(fit, line, bounds.gamma, reach, fit.estimate().gamma)
+        self.side(line, self.bounds.gamma, reach, fit.estimate().gamma)
     }
 
     /// Nothing changes farther along the line than `reach`, in either direction.
-    fn new(fit: &Fit, line: Line, allowed: Interval, reach: f64, start: f64) -> Result<Self> {
+    fn side(&self, line: Line, allowed: Interval, reach: f64, start: f64) -> Result<Side> {
         let range = Interval::new(-reach, reach).map(|end| allowed.clamp(end));
-        let (lowest_distance, lowest) = line.lowest(&fit.nodes, range, start)?;
-        Ok(Self { line, range, lowest_distance, lowest })
+        let (lowest_distance, lowest) = line.lowest(self.likelihood, range, start)?;
+        Ok(Side { line, range, lowest_distance, lowest })
     }
+}
 
+impl Side {
     /// The part of the side whose loss is within the ceiling.
-    pub fn within<'a>(&self, nodes: &'a Nodes, ceiling: Ceiling) -> Result<Option<Segment<'a>>> {
+    pub fn within<'a>(
+        &self,
+        likelihood: Likelihood<'a>,
+        ceiling: Ceiling,
+    ) -> Result<Option<Segment<'a>>> {
         let room = ceiling.loss - self.lowest.value;
         if room <= 0.0 {
             return Ok(None);
@@ -55,16 +69,16 @@ impl Side {
             let ray =
                 Line { origin: self.lowest.at, direction: self.line.direction.map(|d| sign * d) };
             let limit = sign * (bound - self.lowest_distance);
-            let (distance, _) = ray.crossing(nodes, ceiling, guess, limit)?;
+            let (distance, _) = ray.crossing(likelihood, ceiling, guess, limit)?;
             Ok(self.range.clamp(self.lowest_distance + sign * distance))
         };
         let range = Interval::new(end(-1.0, self.range.low)?, end(1.0, self.range.high)?);
-        Ok(Some(Segment { nodes, line: self.line, range }))
+        Ok(Some(Segment { likelihood, line: self.line, range }))
     }
 }
 
 pub struct Segment<'a> {
-    nodes: &'a Nodes,
+    likelihood: Likelihood<'a>,
     line: Line,
     range: Interval,
 }
@@ -76,7 +90,7 @@ impl Path for Segment<'_> {
     fn spot(&self, position: f64) -> Result<Spot> {
         let distance = (1.0 - position) * self.range.low + position * self.range.high;
         Ok(Spot {
-            loss: Loss::of(self.nodes, self.line.at(distance)),
+            loss: self.likelihood.loss(self.line.at(distance)),
             velocity: self.line.direction.map(|d| d * self.range.length()),
             heading: self.line.direction,
         })
