@@ -69,6 +69,7 @@ lint: install
 	done
 	cargo clippy --manifest-path src/rust/Cargo.toml --locked --workspace --no-default-features -- -D warnings
 	Rscript dev/check-layers.R
+	Rscript dev/check-r-layers.R
 	Rscript dev/lint.R
 
 # Rewrites the wrappers, NAMESPACE, the help pages and the crates' credits.

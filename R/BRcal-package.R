@@ -3,6 +3,15 @@
 #' Tells how likely probability forecasts are to be calibrated, and spreads them out as far as a
 #' chosen probability of calibration allows. Start with `vignette("BRcal")`.
 #'
+#' @section What works with what:
+#' Predictions come as one column, as a column for each of two classes or of
+#' [more][several_classes], as a [summary][summarize_predictions()], or in a lazy dbplyr table.
+#'
+#' `r abilities_table()`
+#'
+#' All take groups and counts. All but [monitor_calibration()] take sampling weights, and all but
+#' that and [summarize_predictions()] take clusters.
+#'
 #' @section Threads:
 #' Large jobs use every core, or two under `R CMD check`. `options(BRcal.threads = 1)` sets the
 #' number. It changes no digit of any result.

@@ -71,21 +71,15 @@ assess_calibration <- function(formula, data, ..., Pmc = 0.5, event = 1, weights
   call <- current_env()
   prior <- check_probability(Pmc)
   level <- if (!is.null(conf.level)) check_confidence(conf.level)
-  model <- read_model(
-    formula, data, event, enquo(weights), enquo(by), epsilon, na.action, weighting, enquo(cluster),
-    names(match.call()), allows = c("summary", "lazy", "many", "fit", "classes"),
-    env = parent.frame()
-  )
-  sets <- checked(model_data(model, wants_deciles = TRUE), needs_event = FALSE)
-  if (has_classes(sets[[1]])) return(assess_classes(sets, prior, level))
-
+  needs <- c("`assess_calibration()`", if (!is.null(level)) "A confidence interval")
+  source <- read_source(formula, data, needs, takes = c("many", "fit"))
+  sets <- checked(data_sets(source, wants_deciles = TRUE), needs_event = FALSE)
   by_forecaster(sets, function(data) {
-    answer <- ask_of_groups(engine_assess, data, prior, level, call = call)
-    scores <- answer$verdict
-    warn_of_fit(data, answer, taus = scores$tau)
-    scores$delta <- exp(scores$tau)
+    answer <- ask_of_groups("assess", data, list(prior = prior, level = level), call)
+    scores <- with_delta(answer$verdict)
+    warn_of_fit(data, answer, taus = scores[["tau"]])
     limits <- grep("_(low|high)$", names(scores), value = TRUE)
-    vctrs::new_data_frame(scores[c(assessment_columns, limits)])
+    vctrs::new_data_frame(present(scores, c(assessment_columns, limits)))
   })
 }
 

@@ -24,20 +24,17 @@ boldness_path <- function(formula, data, t = c(0.99, 0.975, seq(95, 5, by = -5) 
   curve <- check_curves(curve)
   prior <- check_probability(Pmc)
   levels <- check_levels(t, prior)
-  model <- read_model(
-    formula, data, event, enquo(weights), enquo(by), epsilon, na.action, weighting, enquo(cluster),
-    names(match.call()), allows = c("summary", "lazy", "classes")
-  )
-  data <- data_for_curves(model, curve)
-  if (has_classes(data)) return(classes_path(data, levels, prior, curve))
+  source <- read_source(formula, data, c("`boldness_path()`", curve_abilities(curve)))
+  data <- checked(data_sets(source))[[1]]
   warn_of_bold_shift(curve)
-
-  answer <- fit_curve(data, curve, levels, prior)
-  points <- answer$boldest
-  warn_of_fit(data, answer, slopes = points$gamma, taus = points$tau)
-  points$delta <- exp(points$tau)
+  answer <- ask_of_groups("fit", data, list(prior = prior, t = levels, curve = curve))
+  points <- with_delta(answer$boldest)
+  warn_of_fit(data, answer, slopes = points$slope, taus = points[["tau"]])
+  # A group without an answer has its levels too.
+  points$t <- rep(levels, nrow(data$groups))
   columns <- c("t", "delta", "gamma", "boldness", "posterior", "brier", "log_loss")
-  structure(with_groups(data$groups, points[columns]), class = c("brcal_path", "data.frame"))
+  path <- with_groups(data$groups, present(points, columns))
+  structure(path, class = c("brcal_path", "data.frame"))
 }
 
 #' @rdname boldness_path

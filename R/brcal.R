@@ -93,3 +93,19 @@ brcal <- function(x, y, t = 0.95, Pmc = 0.5, tau = FALSE, event = 1, start_at_ML
     probs = adjusted(data, fit$boldest)
   )
 }
+
+# The problem as nloptr would be given it, for callers to inspect. The engine never calls these.
+nloptr_functions <- function(x, y, t, prior, event, solver) {
+  # Unforced arguments would keep all of the caller's variables alive.
+  list(x, y, t, prior, event)
+  adjust <- function(par) LLO(x, if (solver$tau) exp(par[1]) else par[1], par[2])
+  posterior <- \(probs) suppressWarnings(bayes_ms(probs, y, prior, event))$posterior_model_prob
+  uses_slopes <- startsWith(solver$options$algorithm, "NLOPT_LD")
+  with_slopes <- function(f, names) {
+    function(par) if (uses_slopes) rlang::set_names(list(f(par), slopes(f, par)), names) else f(par)
+  }
+  list(
+    eval_f = with_slopes(function(par) -stats::sd(adjust(par)), c("objective", "gradient")),
+    eval_g_ineq = with_slopes(\(par) t - posterior(adjust(par)), c("constraints", "jacobian"))
+  )
+}

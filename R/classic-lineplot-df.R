@@ -71,8 +71,3 @@ saved_level_sets <- function(df, t_levels) {
   }
   sets[!is.na(sets)]
 }
-
-in_order <- function(values) {
-  values <- as.character(values)
-  factor(values, unique(values))
-}

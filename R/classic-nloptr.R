@@ -46,7 +46,7 @@ nloptr_report <- function(fit, solver, functions, call) {
     iterations = as.integer(point$evaluations),
     objective = -point$boldness,
     solution = if (solver$tau) c(point$tau, point$gamma) else bounded_parameters(point, solver),
-    version = if (is_exact) unname(getNamespaceVersion("BRcal")) else engine_nlopt()$version
+    version = if (is_exact) unname(getNamespaceVersion("BRcal")) else ask(engine_nlopt)$version
   )
   structure(c(report, if (!is_exact) functions), class = c("brcal_nloptr", "nloptr"))
 }
@@ -54,22 +54,6 @@ nloptr_report <- function(fit, solver, functions, call) {
 # The exact solver answers an unreachable `t`, and a degenerate problem with its own status.
 was_kept_from_nlopt <- function(point) {
   point$status == unreachable_status || (point$evaluations == 0 && point$status %in% c(1, -4))
-}
-
-# The problem as nloptr would be given it, for callers to inspect. The engine never calls these.
-nloptr_functions <- function(x, y, t, prior, event, solver) {
-  # Unforced arguments would keep all of the caller's variables alive.
-  list(x, y, t, prior, event)
-  adjust <- function(par) LLO(x, if (solver$tau) exp(par[1]) else par[1], par[2])
-  posterior <- \(probs) suppressWarnings(bayes_ms(probs, y, prior, event))$posterior_model_prob
-  uses_slopes <- startsWith(solver$options$algorithm, "NLOPT_LD")
-  with_slopes <- function(f, names) {
-    function(par) if (uses_slopes) rlang::set_names(list(f(par), slopes(f, par)), names) else f(par)
-  }
-  list(
-    eval_f = with_slopes(function(par) -stats::sd(adjust(par)), c("objective", "gradient")),
-    eval_g_ineq = with_slopes(\(par) t - posterior(adjust(par)), c("constraints", "jacobian"))
-  )
 }
 
 # Central differences. The steps are relative, which keeps delta above 0.

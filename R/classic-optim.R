@@ -42,7 +42,7 @@ run_optim <- function(data, arguments, call) {
   constant <- likelihood$constant
   in_tau <- arguments$tau
   natural <- if (in_tau) identity else to_tau
-  loss <- function(par) engine_loss(likelihood$nodes, natural(par)[1], par[2])
+  loss <- function(par) ask(engine_loss, likelihood$nodes, natural(par)[1], par[2], call = call)
   objective <- function(par) if (in_tau || par[1] > 0) loss(par)[1] + constant else Inf
 
   if (is.function(arguments$gr)) {

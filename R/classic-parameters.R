@@ -32,3 +32,8 @@ as_decimal <- function(numbers) {
 with_point <- function(text) {
   sub("(?<=[0-9])[^0-9eE](?=[0-9])", ".", text, perl = TRUE)
 }
+
+# c(delta, gamma) of a point.
+parameters <- function(point) {
+  c(exp(point$tau), point$gamma)
+}

@@ -49,7 +49,7 @@ boldness_solver <- function(opts, arguments = list(),
   )
 }
 
-nlopt_algorithms <- function(arg, call, nlopt = engine_nlopt()) {
+nlopt_algorithms <- function(arg, call, nlopt = ask(engine_nlopt)) {
   if (length(nlopt$outer) == 0) {
     abort(
       sprintf("`%s` asks for NLopt, but BRcal was installed without it.", arg),

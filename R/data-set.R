@@ -4,7 +4,7 @@ new_data_set <- function(x = NULL, is_log_odds = FALSE, y = NULL, event = NULL, 
                          weighting = "counts", clusters = NULL, index = NULL, is_checked = FALSE,
                          summaries = NULL, refine = NULL, epsilon = 0, groups = no_groups(),
                          about = new_about()) {
-  list(
+  data <- list(
     x = x,
     is_log_odds = is_log_odds,
     y = y,
@@ -26,12 +26,19 @@ new_data_set <- function(x = NULL, is_log_odds = FALSE, y = NULL, event = NULL, 
     groups = groups,
     about = about
   )
+  class(data) <- "brcal_set"
+  data
+}
+
+#' @export
+abort_invalid.brcal_set <- function(data, call) {
+  abort_predictions(data$x, data$about$x_name, call, data$is_log_odds)
 }
 
 # What results and messages say of a data set. The engine never reads it.
 new_about <- function(x_name = "x", y_name = "y", prediction = NULL, outcome = NULL, event = 1,
                       outcomes = NULL, levels = NULL, dropped = 0, weights = weight_facts(),
-                      cluster = character()) {
+                      cluster = character(), pair = NULL) {
   list(
     x_name = x_name,
     y_name = y_name,
@@ -48,16 +55,18 @@ new_about <- function(x_name = "x", y_name = "y", prediction = NULL, outcome = N
     dropped = dropped,
     weights = weights,
     # The names of the columns that make the clusters.
-    cluster = cluster
+    cluster = cluster,
+    # If the predictions came as two columns: which of their classes is the event.
+    pair = pair
   )
 }
 
-# The same for the `i`th prediction of a model.
-about_model <- function(model, i, ...) {
+# The same for the `i`th prediction of a source.
+about_model <- function(source, i, ...) {
   new_about(
-    x_name = names(model$predictions)[i], y_name = label_of(model$outcome),
-    prediction = model$predictions[[i]], outcome = model$outcome, event = model$event,
-    cluster = model$cluster, ...
+    x_name = names(source$predictions)[i], y_name = label_of(source$outcome),
+    prediction = source$predictions[[i]], outcome = source$outcome, event = source$event,
+    cluster = source$cluster, ...
   )
 }
 
@@ -76,6 +85,11 @@ event_shares <- function(data, rows = seq_along(data$y)) {
 # Which rows the engine uses.
 is_used <- function(data) {
   has_group <- if (is.null(data$codes)) TRUE else !is.na(data$code_groups[data$codes])
-  has_values <- !is.na(as.vector(unclass(data$x))) & !is.na(as.vector(unclass(data$y)))
-  has_values & has_group & (data$weights %||% 1) %|% 0 > 0
+  is_missing <- missing_rows(list(data$x, unclass(data$y))) %||% logical(length(data$y))
+  !is_missing & has_group & (data$weights %||% 1) %|% 0 > 0
+}
+
+# The predictions of `data` under `points`, which has one adjustment per group.
+adjusted <- function(data, points, as_log_odds = FALSE, call = caller_env()) {
+  ask(engine_adjust, data, points, as_log_odds, call = call)
 }

@@ -4,20 +4,6 @@
 
 bin_columns <- c("event", "start", "width", "low", "high", paste0("sum", 0:5))
 
-summary_data <- function(summary) {
-  settings <- summary$settings
-  new_data_set(
-    summaries = summary$summaries, weighting = settings$weighting, epsilon = settings$epsilon,
-    groups = summary$groups,
-    about = new_about(
-      x_name = label_of(settings$prediction), y_name = label_of(settings$outcome),
-      prediction = settings$prediction, outcome = settings$outcome, event = settings$event,
-      outcomes = summary$outcomes, dropped = summary$dropped,
-      weights = weight_facts(are_given = summary$is_weighted)
-    )
-  )
-}
-
 # A layer of `count` groups from a table of bins, which has a column `group`. A bin whose log odds
 # are infinite holds exact 0s or 1s.
 new_layer <- function(bins, count) {

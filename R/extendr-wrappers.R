@@ -2,29 +2,30 @@
 
 engine_llo <- function(data, tau, gamma, session) .External(brcal_resume, .Call(wrap__engine_llo, data, tau, gamma, session))
 engine_adjust <- function(data, points, as_log_odds, session) .External(brcal_resume, .Call(wrap__engine_adjust, data, points, as_log_odds, session))
-engine_assess <- function(data, prior, level, session) .External(brcal_resume, .Call(wrap__engine_assess, data, prior, level, session))
+engine_assess <- function(data, request, session) .External(brcal_resume, .Call(wrap__engine_assess, data, request, session))
 engine_code <- function(keys, session) .External(brcal_resume, .Call(wrap__engine_code, keys, session))
 engine_census <- function(data, session) .External(brcal_resume, .Call(wrap__engine_census, data, session))
 engine_classes_fit <- function(data, request, session) .External(brcal_resume, .Call(wrap__engine_classes_fit, data, request, session))
+engine_classes_assess <- function(data, request, session) .External(brcal_resume, .Call(wrap__engine_classes_assess, data, request, session))
 engine_classes_validate <- function(data, request, session) .External(brcal_resume, .Call(wrap__engine_classes_validate, data, request, session))
 engine_classes_folds <- function(data, plan, session) .External(brcal_resume, .Call(wrap__engine_classes_folds, data, plan, session))
 engine_classes_check <- function(data, session) .External(brcal_resume, .Call(wrap__engine_classes_check, data, session))
-engine_classes_predict <- function(data, curves, session) .External(brcal_resume, .Call(wrap__engine_classes_predict, data, curves, session))
+engine_classes_predict <- function(data, curves, as_logs, session) .External(brcal_resume, .Call(wrap__engine_classes_predict, data, curves, as_logs, session))
 engine_fit <- function(data, request, session) .External(brcal_resume, .Call(wrap__engine_fit, data, request, session))
-engine_are_curves <- function(name, curves, session = NULL) .External(brcal_resume, .Call(wrap__engine_are_curves, name, curves, session))$value
+engine_are_curves <- function(name, curves, session) .External(brcal_resume, .Call(wrap__engine_are_curves, name, curves, session))
 engine_likelihood <- function(data, session) .External(brcal_resume, .Call(wrap__engine_likelihood, data, session))
-engine_loss <- function(nodes, tau, gamma, session = NULL) .External(brcal_resume, .Call(wrap__engine_loss, nodes, tau, gamma, session))$value
+engine_loss <- function(nodes, tau, gamma, session) .External(brcal_resume, .Call(wrap__engine_loss, nodes, tau, gamma, session))
 engine_profile <- function(likelihoods, results, level, session) .External(brcal_resume, .Call(wrap__engine_profile, likelihoods, results, level, session))
 engine_largest_unguarded <- function(session) .External(brcal_resume, .Call(wrap__engine_largest_unguarded, session))
-engine_alternatives <- function(change, session = NULL) .External(brcal_resume, .Call(wrap__engine_alternatives, change, session))$value
+engine_alternatives <- function(change, session) .External(brcal_resume, .Call(wrap__engine_alternatives, change, session))
 engine_periods <- function(data, change, session) .External(brcal_resume, .Call(wrap__engine_periods, data, change, session))
-engine_watch <- function(log_ratios, groups, states, run_length, session = NULL) .External(brcal_resume, .Call(wrap__engine_watch, log_ratios, groups, states, run_length, session))$value
-engine_nlopt <- function(session = NULL) .External(brcal_resume, .Call(wrap__engine_nlopt, session))$value
+engine_watch <- function(log_ratios, groups, states, run_length, session) .External(brcal_resume, .Call(wrap__engine_watch, log_ratios, groups, states, run_length, session))
+engine_nlopt <- function(session) .External(brcal_resume, .Call(wrap__engine_nlopt, session))
 engine_recalibrate <- function(data, request, session) .External(brcal_resume, .Call(wrap__engine_recalibrate, data, request, session))
 engine_blocks <- function(data, wants_steps, quantiles, session) .External(brcal_resume, .Call(wrap__engine_blocks, data, wants_steps, quantiles, session))
 engine_bins <- function(data, cuts, wants_sizes, session) .External(brcal_resume, .Call(wrap__engine_bins, data, cuts, wants_sizes, session))
 engine_smooth <- function(data, predictions, level, session) .External(brcal_resume, .Call(wrap__engine_smooth, data, predictions, level, session))
-engine_isotonic <- function(events, weights, session = NULL) .External(brcal_resume, .Call(wrap__engine_isotonic, events, weights, session))$value
+engine_isotonic <- function(events, weights, session) .External(brcal_resume, .Call(wrap__engine_isotonic, events, weights, session))
 engine_summarize <- function(data, width, session) .External(brcal_resume, .Call(wrap__engine_summarize, data, width, session))
 engine_merge <- function(parts, groups, width, session) .External(brcal_resume, .Call(wrap__engine_merge, parts, groups, width, session))
 engine_refine <- function(coarse, grids, finer, session) .External(brcal_resume, .Call(wrap__engine_refine, coarse, grids, finer, session))

@@ -31,20 +31,11 @@
 coef.brcal_fit <- function(object, ...) {
   warn_of_dots(..., harmless = "complete")
   fit <- readable(object)
-  estimates <- applied_parameters(fit)
-  if (length(fit$groups) == 0) unlist(estimates) else with_groups(fit$groups, estimates)
+  terms <- fit_terms(fit)$estimate
+  if (length(fit$groups) == 0) terms[, 1] else with_keys(fit$groups, as.data.frame(t(terms)))
 }
 
 parameter_names <- c("delta", "gamma")
-
-applied_parameters <- function(fit) {
-  c(curve_parameters(fit), list(delta = exp(fit$results$tau), gamma = fit$results$gamma))
-}
-
-# Given a value of each term for every group, those of the first group, then of the next.
-by_term <- function(...) {
-  c(rbind(...))
-}
 
 #' @rdname coef.brcal_fit
 #' @importFrom stats confint
@@ -52,6 +43,7 @@ by_term <- function(...) {
 confint.brcal_fit <- function(object, parm = c("delta", "gamma"), level = 0.95, ...) {
   warn_of_dots(...)
   fit <- readable(object)
+  require_intervals(fit)
   terms <- if (is.numeric(parm)) tryCatch(parameter_names[parm], error = \(cause) NULL) else parm
   if (length(terms) == 0 || !is.character(terms) || !all(terms %in% parameter_names)) {
     abort_argument("parm", '"delta", "gamma" or both', parm, current_env())
@@ -65,6 +57,12 @@ confint.brcal_fit <- function(object, parm = c("delta", "gamma"), level = 0.95, 
   matrix(unlist(limits), 2, dimnames = list(parameter_names, percents))[terms, , drop = FALSE]
 }
 
+require_intervals <- function(fit, call = caller_env()) {
+  advice <- "`tidy()` and `vcov()` give standard errors."
+  require_abilities(fit_kind(fit), "A confidence interval", advice, call)
+}
+
+# Those of delta and gamma in the first group, then in the next.
 confidence_limits <- function(fit, level, arg = rlang::caller_arg(level), call = caller_env()) {
   level <- check_confidence(level, arg, call)
   require_estimates(fit, call)
@@ -74,8 +72,8 @@ confidence_limits <- function(fit, level, arg = rlang::caller_arg(level), call =
     wald_limits(fit$results, level)
   }
   list(
-    lower = by_term(exp(ends$tau_low), ends$gamma_low),
-    upper = by_term(exp(ends$tau_high), ends$gamma_high)
+    lower = c(rbind(exp(ends$tau_low), ends$gamma_low)),
+    upper = c(rbind(exp(ends$tau_high), ends$gamma_high))
   )
 }
 
@@ -94,20 +92,12 @@ wald_limits <- function(results, level) {
 vcov.brcal_fit <- function(object, ...) {
   warn_of_dots(..., harmless = "complete")
   fit <- readable(object)
-  require_estimates(fit)
-  results <- fit$results
-  delta <- exp(results$mle_tau)
-  covariance <- delta * results$covariance
-  entries <- rbind(delta^2 * results$tau_variance, covariance, covariance, results$gamma_variance)
-  matrices <- lapply(seq_along(delta), function(group) {
-    matrix(entries[, group], 2, dimnames = list(parameter_names, parameter_names))
+  covariances <- log_covariances(fit, current_env())
+  slopes <- slopes_in_logs(utils::tail(fit_terms(fit)$mle, nrow(covariances[[1]])))
+  matrices <- lapply(seq_along(covariances), function(group) {
+    outer(slopes[, group], slopes[, group]) * covariances[[group]]
   })
-  named_by_group(matrices, fit$groups)
-}
-
-# A list named by group, or its one item if there are no groups.
-named_by_group <- function(items, groups) {
-  if (length(groups) == 0) items[[1]] else rlang::set_names(items, group_labels(groups))
+  if (length(fit$groups) == 0) matrices[[1]] else `names<-`(matrices, group_labels(fit$groups))
 }
 
 #' @rdname coef.brcal_fit

@@ -1,5 +1,10 @@
 # The words for each trouble of a single group: what is wrong, then what to do about it.
-explain_trouble <- function(name, data, answer, taus) {
+explain_trouble <- function(data, name, answer, taus) {
+  UseMethod("explain_trouble")
+}
+
+#' @export
+explain_trouble.brcal_set <- function(data, name, answer, taus) {
   verdict <- answer$verdict
   x <- code(data$about$x_name)
   y <- code(data$about$y_name)
@@ -46,7 +51,43 @@ explain_trouble <- function(name, data, answer, taus) {
     "unreachable in folds" = c(
       "Some training sets are too small to reach `t`.", "Their best calibrated fits are used."
     ),
-    "reversed in folds" = c(sprintf("Some training sets reverse the order of %s.", x), too_weak)
+    "reversed in folds" = c(sprintf("Some training sets reverse the order of %s.", x), too_weak),
+    failed = "The fit did not converge, so its results are NA."
+  )
+}
+
+# Only where the words for one column would not be true.
+#' @export
+explain_trouble.brcal_classes_set <- function(data, name, answer, taus) {
+  x <- code(data$about$x_name)
+  y <- code(data$about$y_name)
+  binary <- function() explain_trouble.brcal_set(data, name, answer, taus)
+  switch(name,
+    separated = c(sprintf("%s separates some classes in %s from the rest.", x, y), binary()[-1]),
+    "absent class" = c(
+      sprintf("In %s, %s never happened where it had a chance.", y,
+              listed(data$classes[answer$counts == 0], format = format_values)),
+      "Its delta all but rules it out on new data, unless `curve = \"temperature\"`."
+    ),
+    constant = if (answer$verdict$immovable) binary() else c(
+      sprintf("%s is the same in every row, which says nothing of gamma.", x),
+      "Gamma is held at 1, and the best deltas match the classes' rates."
+    ),
+    "missed certainty" = c(
+      sprintf("%s gave 0 to what happened in %s.", x, counted(answer$verdict$misses, "row")),
+      "The verdict does not see those rows. Raise `epsilon`, say to 1e-4, to make them count."
+    ),
+    reversed = c(
+      sprintf("Gamma is negative: the classes that %s favours happen less often.", x),
+      "The forecasts may be too weak to recalibrate, or their columns may be wrongly named."
+    ),
+    unreachable = c(
+      binary()[1],
+      "The curve's best calibrated fit is returned. Lower `t`, or try a richer `curve`."
+    ),
+    overflow = c(binary()[1], "Adjusted predictions are right."),
+    "reversed in folds" = c(binary()[1], "The forecasts may be too weak to recalibrate."),
+    binary()
   )
 }
 
@@ -94,4 +135,10 @@ explain_few_clusters <- function(count) {
     sprintf("`cluster` has only %s.", counted(count, "cluster")),
     "With under ten, the verdict, the tests and the intervals are unreliable."
   )
+}
+
+unreachable_status <- -10
+
+overflows <- function(tau) {
+  !is.na(tau) & abs(tau) > -log(.Machine$double.xmin)
 }

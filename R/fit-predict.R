@@ -16,88 +16,73 @@
 #' @export
 predict.brcal_fit <- function(object, newdata, type = "response", ..., new_data) {
   check_no_dots(...)
+  call <- environment()
   fit <- readable(object)
-  type <- check_choice(type, prediction_types)
-  rows <- new_rows(newdata, new_data)
-  values <- predict_rows(fit, rows, "newdata", parent.frame(), as_log_odds = type == "link")
-  if (type %in% c("response", "link")) {
-    return(values)
-  }
-  probs <- cbind(1 - values, values)[, 1 + fit$classes, drop = FALSE]
-  predict_classes(`colnames<-`(probs, names(fit$classes)), type)
-}
-
-prediction_types <- c("response", "prob", "class", "link")
-
-# The rows to predict, under the name of either stats or tidymodels.
-new_rows <- function(newdata, new_data, call = caller_env()) {
+  type <- check_choice(type, c("response", "prob", "class", "link"))
   if (!missing(newdata) && !missing(new_data)) {
-    abort("Give only one of `newdata` and `new_data`.", call = call)
+    abort("Give only one of `newdata` and `new_data`.")
   }
-  if (!missing(newdata)) newdata else if (!missing(new_data)) new_data
+  rows <- if (!missing(newdata)) newdata else if (!missing(new_data)) new_data
+  fitted <- apply_fit(fit, read_new(fit, rows, "newdata", parent.frame(), call), type, call)
+  switch(type,
+    prob = vctrs::new_data_frame(class_columns(fitted, ".pred_")),
+    class = factor(colnames(fitted)[max.col(fitted, "first")], colnames(fitted)),
+    fitted
+  )
 }
 
 # `probs` has a named column for each class.
-predict_classes <- function(probs, type) {
-  classes <- colnames(probs)
-  if (type == "class") {
-    return(factor(classes[max.col(probs, "first")], classes))
-  }
-  columns <- lapply(seq_along(classes), function(class) unname(probs[, class]))
-  vctrs::new_data_frame(rlang::set_names(columns, paste0(".pred_", classes)))
+class_columns <- function(probs, prefix) {
+  columns <- lapply(seq_len(ncol(probs)), function(class) unname(probs[, class]))
+  rlang::set_names(columns, paste0(prefix, colnames(probs)))
 }
 
-# Functions that the prediction's expression calls are looked up in `env`.
-predict_rows <- function(fit, rows, arg, env, as_log_odds = FALSE, call = caller_env()) {
-  check_new_rows(fit, rows, arg, call)
-  name <- if (is.list(rows)) label_of(fit$prediction) else arg
-  prediction <- if (is.list(rows)) {
-    evaluate_prediction(fit$prediction, rows, env, call)
-  } else {
-    list(x = as_predictions(rows, arg, call), is_log_odds = FALSE)
+# Recalibrates what read_new() gave. The result is a matrix with a column for each class, except
+# that a fit of one column gives a vector for the `type` "response" or "link".
+apply_fit <- function(fit, new, type, call) {
+  UseMethod("apply_fit")
+}
+
+#' @export
+apply_fit.brcal_fit <- function(fit, new, type, call) {
+  if (type == "prob" || type == "class") {
+    return(both_classes(fit, new, FALSE, call))
   }
+  recalibrate_column(fit, new, type == "link", call)
+}
+
+#' @export
+apply_fit.brcal_pair_fit <- function(fit, new, type, call) {
+  new$values <- event_prediction(new$values, fit$classes, call)
+  both_classes(fit, new, type == "link", call)
+}
+
+#' @export
+apply_fit.brcal_classes_fit <- function(fit, new, type, call) {
+  forecasts <- new$values
+  forecasts$epsilon <- fit$epsilon
+  forecasts$group <- new$index$code_groups[new$index$codes]
+  ask(engine_classes_predict, forecasts, fit$applied, type == "link", call = call)
+}
+
+recalibrate_column <- function(fit, new, as_log_odds, call) {
   data <- new_data_set(
-    prediction$x, prediction$is_log_odds, index = seen_groups(fit, rows, prediction$x, call),
-    epsilon = fit$epsilon, about = new_about(x_name = name)
+    new$values$x, new$values$is_log_odds, index = new$index, epsilon = fit$epsilon,
+    about = new_about(x_name = new$label)
   )
   recalibrated(data, fit, as_log_odds = as_log_odds, call = call)
 }
 
-check_new_rows <- function(fit, rows, arg, call) {
-  if (is.null(rows)) {
-    abort(sprintf("`%s` is needed, since a fit holds no rows.", arg), call = call)
-  }
-  if (is_lazy(rows)) {
-    abort(sprintf("`%s` is a lazy table.", arg), "Use `augment()` on it.", call = call)
-  }
-  if (is.list(rows)) {
-    require_columns(columns_of(fit), names(rows), arg, call)
-  } else if (length(fit$groups) > 0) {
-    abort_argument(arg, paste("a data frame with", listed(code(names(fit$groups)))), rows, call)
-  }
+both_classes <- function(fit, new, as_logs, call) {
+  values <- unname(recalibrate_column(fit, new, as_logs, call))
+  both <- if (as_logs) stats::plogis(c(-values, values), log.p = TRUE) else c(1 - values, values)
+  `colnames<-`(matrix(both, ncol = 2)[, 1 + fit$classes, drop = FALSE], names(fit$classes))
 }
 
-columns_of <- function(fit) {
-  c(variables_of(fit$prediction), names(fit$groups))
-}
-
-# The index of each row's group in the fit, or NULL if it has no groups. `x` has a row for each.
-seen_groups <- function(fit, rows, x, call) {
-  if (length(fit$groups) == 0) {
-    return(NULL)
+# Adds `.fitted` to a lazy table.
+augment_table <- function(fit, table, env, call) {
+  if (fit_kind(fit) != "rows") {
+    require_abilities("lazy", "A column for each class", call = call)
   }
-  keys <- as.list(rows)[names(fit$groups)]
-  check_lengths(c(rlang::set_names(list(x), label_of(fit$prediction)), keys), call)
-  coded <- code_keys(vctrs::new_data_frame(keys), call)
-  groups <- match_groups(coded$distinct, fit$groups)
-  is_unseen <- is.na(groups) & is_complete(coded$distinct)
-  if (any(is_unseen)) {
-    unseen <- unique(group_labels(vctrs::vec_slice(coded$distinct, is_unseen)))
-    warn(
-      sprintf("The fit has not seen %s: %s.", counted(length(unseen), "group"), listed(unseen)),
-      sprintf("The result is NA in %s.", counted(sum(is_unseen[coded$codes]), "row")),
-      "unseen"
-    )
-  }
-  row_index(coded$codes, groups)
+  augment_lazily(fit, table, env, call)
 }

@@ -10,12 +10,12 @@ print_fit <- function(settings, keys, results, most_groups, scores = NULL) {
   withr::local_options(OutDec = ".")
   writeLines(c(describe_fit(settings, keys, results), ""))
   if (length(keys) > 0) {
-    writeLines(c(grouped_verdict_lines(results, settings$curve), ""))
+    writeLines(c(grouped_verdict_lines(results, settings), ""))
     print_groups(results, keys, most_groups)
-    note <- "`delta` and `gamma` are the boldness step, which follows each group's curve."
+    note <- "The parameters are those of the boldness step, which follows each group's curve."
     return(writeLines(note[!is_linear(settings$curve)]))
   }
-  writeLines(c(verdict_lines(results, settings$curve), ""))
+  writeLines(c(verdict_lines(results, settings), ""))
   print_before_after(results, scores)
   writeLines(c("", describe_adjustment(settings, results), describe_status(results$status)))
 }
@@ -33,7 +33,10 @@ describe_fit <- function(fit, keys, results) {
     describe_counts(
       total("n"), if (!is.null(results[["events"]])) total("events"), keys, fit$dropped
     ),
-    if (inherits(fit, "brcal_pair_fit")) paste0("The event is ", format_values(fit$event), "."),
+    switch(fit_kind(fit),
+      pair = paste0("The event is ", format_values(fit$event), "."),
+      classes = sprintf("%d classes: %s", length(fit$classes), listed(fit$classes))
+    ),
     describe_weights(fit$is_weighted, fit$weighting, if (total("rows") > 0) total("rows") else NA),
     if (length(fit$cluster) > 0) {
       sprintf("%s by %s", counted(total("units"), "cluster"), toString(fit$cluster))
@@ -74,6 +77,11 @@ print_before_after <- function(results, more_scores) {
 }
 
 describe_adjustment <- function(fit, results) {
+  UseMethod("describe_adjustment")
+}
+
+#' @export
+describe_adjustment.default <- function(fit, results) {
   adjustment <- sprintf("delta = %.5g, gamma = %.5g", exp(results$tau), results$gamma)
   if (is_linear(fit$curve) || grepl("fell back", results$status)) {
     return(paste("Adjustment:", adjustment))
@@ -82,6 +90,20 @@ describe_adjustment <- function(fit, results) {
     sprintf("Curve: %s, with %.3g degrees of freedom", fit$curve, results$curve_df),
     if (fit$method == "boldness") paste("Then, for boldness:", adjustment)
   )
+}
+
+#' @export
+describe_adjustment.brcal_classes_fit <- function(fit, results) {
+  applied <- fit$applied
+  deltas <- sprintf("%.5g (%s)", exp(applied$tau), fit$classes)
+  steps <- c(
+    if (fit$curve == "matrix") sprintf("a matrix on temperature %.5g", applied$temperature),
+    if (fit$curve != "matrix" || fit$method == "boldness") {
+      paste0(sprintf("gamma = %.5g", applied$gamma),
+             if (fit$curve != "temperature") paste0(", delta = ", listed(deltas, 5)))
+    }
+  )
+  strwrap(paste("Adjustment:", paste(steps, collapse = ", then ")), 100, exdent = 2)
 }
 
 describe_status <- function(status) {
@@ -93,10 +115,9 @@ print_groups <- function(results, keys, most) {
   rows <- results[shown, ]
   change <- function(before, after, format) paste(format(before), "->", format(after))
   is_misshapen <- caveats_of(rows)$shape
-  table <- with_groups(keys[shown, , drop = FALSE], list(
+  table <- with_groups(keys[shown, , drop = FALSE], rlang::list2(
     n = rows$n,
-    delta = if (!is.null(rows[["tau"]])) signif(exp(rows$tau), 4),
-    gamma = signif(rows$gamma, 4),
+    !!!lapply(present(with_delta(rows), c("delta", "gamma")), signif, 4),
     "P(calibrated)" = change(rows$posterior_before, rows$posterior_after, format_posterior),
     boldness = change(rows$boldness_before, rows$boldness_after, \(sd) sprintf("%#.3g", sd)),
     shape = if (any(is_misshapen)) ifelse(is_misshapen, "wrong", ""),

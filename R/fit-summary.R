@@ -24,41 +24,58 @@
 summary.brcal_fit <- function(object, ...) {
   warn_of_dots(...)
   fit <- readable(object)
-  settings <- c(
+  settings <- present(fit, c(
     "version", "outcome", "prediction", "event", "method", "t", "Pmc", "dropped", "weighting",
     "is_weighted", "cluster", "curve"
-  )
-  # The pivot depends on the path that the solver took.
-  results <- fit$results[setdiff(names(fit$results), c("pivot", "level"))]
+  ))
+  has_intervals <- is_linear(fit$curve) && can(fit_kind(fit), "A confidence interval")
   tables <- list(
-    groups = glance(fit), estimates = tidy(fit, is_linear(fit$curve)), results = results
+    groups = glance(fit), estimates = tidy(fit, has_intervals),
+    # The pivot depends on the path that the solver took.
+    results = fit$results[setdiff(names(fit$results), c("pivot", "level"))]
   )
-  structure(c(fit[settings], tables), class = "summary.brcal_fit")
+  structure(c(settings, tables), class = "summary.brcal_fit")
+}
+
+#' @export
+summary.brcal_classes_fit <- function(object, ...) {
+  report <- NextMethod()
+  structure(c(list(fit = readable(object)), report),
+            class = c("summary.brcal_classes_fit", class(report)))
 }
 
 #' @export
 print.summary.brcal_fit <- function(x, ...) {
-  report <- readable(x)
+  print_report(readable(x))
+  invisible(x)
+}
+
+#' @export
+print.summary.brcal_classes_fit <- function(x, ...) {
+  report <- summary(x$fit)
+  print_report(report, report$fit)
+  invisible(x)
+}
+
+print_report <- function(report, settings = report) {
   keys <- keys_before(report$groups, "n")
   results <- report$results
   scores <- c("Brier score, in sample" = "brier", "Log loss, in sample" = "log_loss")
   # The first format kept only the verdict.
-  has_details <- !all(is.na(results$lrt_p))
-  print_fit(report, keys, results, Inf, if (has_details) scores)
-  if (!is.null(report$estimates) && is_linear(report$curve)) {
+  has_details <- !all(is.na(results$brier_before))
+  print_fit(settings, keys, results, Inf, if (has_details) scores)
+  if (!is.null(report$estimates) && (is_linear(report$curve) || report$curve == "matrix")) {
     print_estimates(report$estimates)
   }
   if (has_details) {
-    print_section(
-      "Tests of the original predictions:", keys, results[c("lrt_statistic", "lrt_p", "shape_p")]
-    )
+    tests <- intersect(c("lrt_statistic", "lrt_p", "shape_p"), names(results))
+    print_section("Tests of the original predictions:", keys, results[tests])
   }
   if (has_details && length(keys) > 0) {
     print_section(
       "Scores, in sample:", keys, results[paste0(rep(scores, each = 2), c("_before", "_after"))]
     )
   }
-  invisible(x)
 }
 
 print_estimates <- function(estimates) {
@@ -67,8 +84,10 @@ print_estimates <- function(estimates) {
     term = "term", MLE = "mle", std.error = "std.error", "2.5 %" = "conf.low",
     "97.5 %" = "conf.high", applied = "estimate"
   )
+  columns <- columns[columns %in% names(estimates)]
+  interval <- if ("conf.low" %in% columns) " with its 95% interval"
   print_section(
-    "Maximum likelihood estimate with its 95% interval, beside the adjustment applied:",
+    paste0("Maximum likelihood estimate", interval, ", beside the adjustment applied:"),
     keys, rlang::set_names(estimates[columns], names(columns))
   )
 }

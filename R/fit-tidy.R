@@ -36,20 +36,10 @@ generics::augment
 tidy.brcal_fit <- function(x, conf.int = FALSE, conf.level = 0.95, ...) {
   warn_of_dots(...)
   fit <- readable(x)
-  results <- fit$results
-  delta <- exp(results$mle_tau)
-  own <- curve_parameters(fit)
-  # A curve's own parameters come first, and have no standard errors.
-  unknown <- lapply(own, function(values) NA * values)
-  columns <- list(
-    term = rep(c(names(own), parameter_names), nrow(results)),
-    estimate = do.call(by_term, applied_parameters(fit)),
-    mle = rlang::exec(by_term, !!!own, delta, results$mle_gamma),
-    std.error = rlang::exec(
-      by_term, !!!unknown, delta * sqrt(results$tau_variance), sqrt(results$gamma_variance)
-    )
-  )
+  terms <- fit_terms(fit)
+  columns <- c(list(term = rep(rownames(terms$mle), nrow(fit$groups))), lapply(terms, c))
   if (check_flag(conf.int)) {
+    require_intervals(fit)
     limits <- if (is_linear(fit$curve)) confidence_limits(fit, conf.level)
     columns[c("conf.low", "conf.high")] <- limits %||% list(NA_real_)
   }
@@ -61,27 +51,29 @@ tidy.brcal_fit <- function(x, conf.int = FALSE, conf.level = 0.95, ...) {
 glance.brcal_fit <- function(x, ...) {
   warn_of_dots(...)
   fit <- readable(x)
-  results <- fit$results
-  with_groups(fit$groups, c(
-    results[c("n", "events")],
-    list(delta = exp(results$tau), gamma = results$gamma),
-    results[c("posterior_before", "posterior_after", "boldness_before", "boldness_after")],
-    list(logLik = results$log_likelihood, status = results$status),
-    results[c("n_effective", "shape_p")]
-  ))
+  columns <- c(with_delta(fit$results), list(logLik = fit$results$log_likelihood))
+  with_groups(fit$groups, present(columns, c(
+    "n", "events", "delta", "gamma", "posterior_before", "posterior_after", "boldness_before",
+    "boldness_after", "logLik", "status", "n_effective", "shape_p"
+  )))
 }
 
 #' @rdname tidy.brcal_fit
 #' @export
 augment.brcal_fit <- function(x, data = NULL, newdata = NULL, ..., new_data = NULL) {
   warn_of_dots(...)
+  call <- current_env()
   fit <- readable(x)
   rows <- new_data %||% newdata %||% data
   if (is_lazy(rows)) {
-    return(augment_lazily(fit, rows, parent.frame()))
+    return(augment_table(fit, rows, parent.frame(), call))
   }
   rows <- own_rows(rows)
-  rows$.fitted <- unname(predict_rows(fit, rows, "data", parent.frame()))
+  fitted <- apply_fit(fit, read_new(fit, rows, "data", parent.frame(), call), "response", call)
+  columns <- if (is.matrix(fitted)) class_columns(fitted, ".fitted_") else list(.fitted = fitted)
+  for (name in names(columns)) {
+    rows[[name]] <- unname(columns[[name]])
+  }
   rows
 }
 

@@ -8,8 +8,6 @@ trouble_kinds <- c(
   "reversed in folds" = "reversed", "absent class" = "separation", failed = "convergence"
 )
 
-unreachable_status <- -10
-
 # Which troubles apply, as a logical matrix with a row per group and a column per status.
 #
 # `answer` is the engine's. `slopes` are the gammas that are applied to predictions, and `taus` the
@@ -32,17 +30,15 @@ troubles <- function(data, answer, slopes = NULL, taus = NULL) {
     imprecise = in_group(answer$boldest$imprecise),
     overflow = in_group(overflows(as.double(taus))),
     "few clusters" = in_group(!is.null(data$clusters) & verdict$units < 10),
-    "too coarse" = is.na(verdict$n),
+    "too coarse" = is.na(verdict$n) & !in_group(verdict$failed),
     "fell back to LLO" = in_group(verdict$fell_back),
     "one fold" = in_group(verdict$one_fold),
     "irregular folds" = in_group(verdict$irregular_folds) & !is_irregular,
     "unreachable in folds" = in_group(verdict$unreachable_folds),
-    "reversed in folds" = in_group(verdict$reversed_folds) & !verdict$reversed
+    "reversed in folds" = in_group(verdict$reversed_folds) & !verdict$reversed,
+    "absent class" = in_group(verdict$absent > 0) & !verdict$one_outcome & !verdict$immovable,
+    failed = in_group(verdict$failed)
   )
-}
-
-overflows <- function(tau) {
-  !is.na(tau) & abs(tau) > -log(.Machine$double.xmin)
 }
 
 # Warns of each trouble of a single group, or once for all groups. Returns each group's status.
@@ -53,7 +49,7 @@ warn_of_fit <- function(data, answer, slopes = NULL, taus = NULL) {
     warn_of_groups(found, data$groups, data$about$x_name, advice)
   } else {
     for (name in colnames(found)[found]) {
-      lines <- explain_trouble(name, data, answer, taus)
+      lines <- explain_trouble(data, name, answer, taus)
       warn(lines[1], lines[-1], trouble_kinds[[name]])
     }
   }

@@ -128,9 +128,3 @@ check_same_settings <- function(settings, first, things, verb, free, call) {
     )
   }
 }
-
-# Lists of options, of which the later override the earlier.
-overlay <- function(...) {
-  options <- c(...)
-  options[!duplicated(names(options), fromLast = TRUE)]
-}

@@ -37,11 +37,6 @@ column_names <- function(quosure, columns, arg, call) {
   unique(as.character(names))
 }
 
-group_names <- function(by, data, columns, call) {
-  names <- column_names(by, columns, "by", call)
-  union(if (inherits(data, c("grouped_df", "tbl_lazy"))) dplyr::group_vars(data), names)
-}
-
 require_columns <- function(needed, columns, arg, call, advice = NULL) {
   absent <- setdiff(needed, columns)
   if (length(absent) > 0) {
@@ -50,17 +45,18 @@ require_columns <- function(needed, columns, arg, call, advice = NULL) {
   }
 }
 
-# As it stands, and as read.csv() mangles it in different locales.
-byte_order_mark <- "^(\ufeff|X[.]U[.]FEFF[.]|X[.]{3}|\u00ef[.]{2})"
+is_lazy <- function(data) {
+  inherits(data, "tbl_lazy")
+}
 
-column_advice <- function(columns) {
-  c(
-    if (length(columns) > 0) paste0("The columns are ", listed(code(columns), 12), "."),
-    if (length(setdiff(columns, "row.names")) == 1) {
-      "With one column, the file may have been read with the wrong separator."
-    },
-    if (any(grepl(byte_order_mark, columns, useBytes = TRUE))) {
-      "The first name holds a byte-order mark. Read the file with `fileEncoding = \"UTF-8-BOM\"`."
-    }
-  )
+# Stops unless `na_action` drops rows with missing values. `where` describes them.
+require_omission <- function(na_action, where, call) {
+  kept <- tryCatch(nrow(na_action(data.frame(value = c(1, NA)))), error = function(cause) NA)
+  if (!identical(kept, 1L)) {
+    abort(
+      paste0("There are missing values, which `na.action` does not drop: ", where, "."),
+      "Fill them in, or use `na.action = na.omit`.",
+      call = call
+    )
+  }
 }

@@ -23,14 +23,6 @@ abort_formula <- function(formula, call) {
   abort(sprintf(expected, describe(formula)), advice_on_lost_summary(formula), call = call)
 }
 
-split_sum <- function(expression) {
-  if (rlang::is_call(expression, "+", n = 2)) {
-    c(split_sum(expression[[2]]), split_sum(expression[[3]]))
-  } else {
-    list(expression)
-  }
-}
-
 # Writes `.data$p` and `.data[[name]]` as plain columns.
 without_pronoun <- function(expression, env) {
   if (rlang::is_call(expression, c("$", "[[")) && identical(expression[[2]], quote(.data))) {
@@ -74,19 +66,18 @@ variables_of <- function(expression) {
   names
 }
 
-label_of <- function(expression) {
-  deparse1(expression)
+# c() looks only at its first argument, so c(NULL, summary) is a plain list.
+advice_on_lost_summary <- function(value) {
+  if (!is.list(value) || is.object(value)) {
+    return(NULL)
+  }
+  if ("summaries" %in% names(value) || any(vapply(value, inherits, TRUE, "brcal_summary"))) {
+    c("`c()` merges summaries only if a summary comes first, not NULL or a list.",
+      "In a loop write `total <- c(summary, total)`. For a list, use `do.call(c, summaries)`.")
+  }
 }
 
-evaluate <- function(expression, data, env, call) {
-  value <- with_cause(
-    rlang::eval_tidy(expression, data, env),
-    sprintf("Could not find or compute `%s`.", label_of(rlang::quo_squash(expression))),
-    column_advice(names(data)),
-    call
-  )
-  if (inherits(value, "AsIs")) {
-    class(value) <- setdiff(oldClass(value), "AsIs")
-  }
-  value
+# Those that a fit reads from new rows.
+columns_of <- function(fit) {
+  c(variables_of(fit$prediction), names(fit$groups))
 }

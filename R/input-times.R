@@ -1,9 +1,9 @@
 # The one column that `time` names, once it is known to have an order.
-time_column <- function(model, columns = model$data) {
-  if (length(model$time) != 1) {
-    abort("`time` must name one column.", call = model$call)
+time_column <- function(source, columns = source$data) {
+  if (length(source$time) != 1) {
+    abort("`time` must name one column.", call = source$call)
   }
-  check_times(columns[[model$time]], model$time, model$call)
+  check_times(columns[[source$time]], source$time, source$call)
 }
 
 check_times <- function(times, name, call) {

@@ -58,7 +58,7 @@ carry_on <- function(watch, periods, settings, call = caller_env()) {
   group <- replace(old, is.na(old), count + added$index)
   fresh <- matrix(-Inf, 4 * length(settings$change), max(group, count) - count)
   statistics <- cbind(watch$log_statistics, fresh)
-  answer <- engine_watch(periods$log_ratios, group, c(statistics), settings$run_length)
+  answer <- ask(engine_watch, periods$log_ratios, group, c(statistics), settings$run_length)
 
   times <- join_times(watch$last, periods$time)
   is_last <- !duplicated(c(seq_len(count), group), fromLast = TRUE)

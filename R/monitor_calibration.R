@@ -46,17 +46,15 @@ monitor_calibration <- function(formula, data, time, ..., change = c(1.25, 2), r
   check_no_dots(...)
   change <- check_numbers(change, "numbers above 1, up to 1e6", \(s) s > 1 & s <= 1e6, NULL)
   run_length <- check_numbers(run_length, "one finite number above 1", \(n) n > 1 & n < Inf)
-  model <- read_model(
-    formula, data, event, enquo(weights), enquo(by), epsilon, na.action, weighting, enquo(cluster),
-    names(match.call()), time = enquo(time), allows = c("lazy", "fit", "pair"), env = parent.frame()
-  )
+  source <- read_source(formula, data, "`monitor_calibration()`", takes = "fit")
   settings <- list(
-    outcome = model$outcome, prediction = model$predictions[[1]], event = model$event,
-    by = model$by, epsilon = model$epsilon, change = sort(unique(change)), run_length = run_length,
-    fit = unname(unlist(c(model$fit$results[c("tau", "gamma")], model$fit$curves)))
+    outcome = source$outcome, prediction = source$predictions[[1]], event = source$event,
+    by = source$by, epsilon = source$epsilon, change = sort(unique(change)),
+    run_length = run_length,
+    fit = unname(unlist(c(source$fit$results[c("tau", "gamma")], source$fit$curves)))
   )
   before <- if (!is.null(previous)) watch_of(previous, settings)
-  periods <- sum_periods(model, settings$change)
+  periods <- sum_periods(source, settings$change)
   watch <- carry_on(before, periods, settings)
   result <- with_keys(periods$keys, vctrs::data_frame(
     time = periods$time, !!!periods$sums[c("n", "events", "expected")],
@@ -65,51 +63,4 @@ monitor_calibration <- function(formula, data, time, ..., change = c(1.25, 2), r
     !!!watch$signals[c("direction", "log_evidence")]
   ))
   structure(result, watch = watch$state, class = c("brcal_monitor", "data.frame"))
-}
-
-# For each period: its group's `keys`, its `time`, its `sums` and its `log_ratios`.
-sum_periods <- function(model, change) {
-  call <- model$call
-  if (length(model$cluster) > 0 || identical(model$weighting, "sampling")) {
-    abort_dependent_rows(call)
-  }
-  if (any(model$time %in% model$by)) {
-    abort("`time` cannot also be a group.", call = call)
-  }
-  source <- if (is_lazy(model$data)) sql_source(without_classes(model)$data, call)
-  columns <- if (is.null(source)) model$data else as_times(source, source$columns[model$time])
-  times <- time_column(model, columns)
-  model$predictions <- utils::tail(model$predictions, 1)
-  model$by <- c(model$by, model$time)
-  periods <- if (is.null(source)) {
-    frame_periods(model, change)
-  } else {
-    lazy_periods(model, source, change)
-  }
-  data <- checked(list(periods$data), needs_event = FALSE, call)[[1]]
-  if (has_design(data) || data$about$weights$are_doubtful) {
-    abort_dependent_rows(call)
-  }
-  if (any(periods$sums$misses > 0)) {
-    lines <- explain_misses(data, sum(periods$sums$misses))
-    warn(lines[1], lines[-1], "certain")
-  }
-  time <- check_times(data$groups[[model$time]], model$time, call)
-  # Levels without rows still say what comes before what.
-  time <- if (is.factor(time)) factor(time, portable(levels(times)), ordered = TRUE) else time
-  c(periods, list(keys = data$groups[setdiff(model$by, model$time)], time = time))
-}
-
-frame_periods <- function(model, change) {
-  data <- local_data(model)[[1]]
-  c(list(data = data), ask(engine_periods, data, change, call = model$call))
-}
-
-abort_dependent_rows <- function(call) {
-  abort(
-    "Monitoring needs independent rows, so it takes neither sampling weights nor clusters.",
-    c("Weights must be whole counts, or be declared with `weighting = \"counts\"`.",
-      "Of several predictions of one event, keep one."),
-    call = call
-  )
 }

@@ -26,12 +26,9 @@ net_benefit <- function(formula, data, thresholds = (1:99) / 100, ..., event = 1
                         weighting = c("counts", "sampling"), cluster = NULL) {
   check_no_dots(...)
   thresholds <- check_numbers(thresholds, "numbers from 0 to below 1", \(t) t >= 0 & t < 1, NULL)
-  model <- read_model(
-    formula, data, event, enquo(weights), enquo(by), epsilon, na.action, weighting, enquo(cluster),
-    names(match.call()), allows = c("many", "fit", "pair"), env = parent.frame()
-  )
-  sets <- checked(model_data(model), needs_event = FALSE)
-  result <- by_forecaster(sets, function(data) benefits(data, thresholds, model$call))
+  source <- read_source(formula, data, "`net_benefit()`", takes = c("many", "fit"))
+  sets <- checked(data_sets(source), needs_event = FALSE)
+  result <- by_forecaster(sets, function(data) benefits(data, thresholds, source$call))
   structure(result, class = c("brcal_net_benefit", "data.frame"))
 }
 

@@ -31,7 +31,7 @@ reliability_tables <- function(sets, names, method, bins, level, call) {
 
 isotonic_lines <- function(data, blocks, bins, level, call) {
   effects <- if (has_design(data)) {
-    verdict <- fit_curve(data, "llo", NULL, 0.5, call = call)$verdict
+    verdict <- ask_of_groups("fit", data, list(prior = 0.5, curve = "llo"), call)$verdict
     verdict$n / verdict$n_effective
   }
   Map(function(group, effect) {
@@ -89,7 +89,7 @@ isotonic_band <- function(chance, weight, level) {
   chance <- pmin(chance[size > 0], 1)
   size <- size[size > 0]
   events <- as.double(stats::rbinom(replicates * length(size), size, chance))
-  rates <- matrix(engine_isotonic(events, size), ncol = replicates)
+  rates <- matrix(ask(engine_isotonic, events, size), ncol = replicates)
   sorted <- matrix(rates[order(row(rates), rates)], nrow = replicates)
   c(list(prediction = chance), lapply(tails(level), \(tail) sorted[ceiling(tail * replicates), ]))
 }

@@ -43,16 +43,13 @@ plot_reliability <- function(formula, data, ..., method = c("isotonic", "quantil
   method <- reliability_method(if (!missing(method)) method, has_bins = !missing(bins))
   bins <- if (method == "quantile") check_bins(bins)
   level <- check_numbers(level, "one number between 0 and 1", function(p) p > 0 & p < 1)
-  model <- read_model(
-    formula, data, event, enquo(weights), enquo(by), epsilon, na.action, weighting, enquo(cluster),
-    names(match.call()), allows = c("many", "fit", "classes"), env = parent.frame()
-  )
-  sets <- lapply(checked(model_data(model), needs_event = FALSE), class_by_class, model$call)
+  source <- read_source(formula, data, "`plot_reliability()`", takes = c("many", "fit"))
+  sets <- lapply(checked(data_sets(source), needs_event = FALSE), one_against_rest, source$call)
   warn_of_few_clusters(sets[[1]])
-  names <- if (is.null(model$fit)) names(model$predictions) else c("Before", "After")
-  tables <- reliability_tables(sets, names, method, bins, level, model$call)
+  names <- if (is.null(source$fit)) names(source$predictions) else c("Before", "After")
+  tables <- reliability_tables(sets, names, method, bins, level, source$call)
   # With two columns, nothing in the call need say which is shown.
-  event <- if (!is.null(sets[[1]]$pair)) sets[[1]]$about$event
+  event <- if (!is.null(sets[[1]]$about$pair)) sets[[1]]$about$event
   draw_reliability(tables, sets[[1]]$groups, method, level, event)
 }
 

@@ -100,53 +100,12 @@ recalibrate <- function(formula, data, method = c("boldness", "mle"), t = 0.95, 
   method <- check_choice(method, c("boldness", "mle"))
   prior <- check_probability(Pmc)
   level <- if (method == "boldness") check_levels(t, prior, size = 1)
-  model <- read_model(
-    formula, data, event, enquo(weights), enquo(by), epsilon, na.action, weighting, enquo(cluster),
-    names(match.call()), allows = c("summary", "lazy", "classes")
-  )
-  data <- data_for_curves(with_row_wise_prediction(model), curve)
-  if (has_classes(data)) return(recalibrate_classes(data, method, level, prior, curve))
+  needs <- c("`recalibrate()`", curve_abilities(curve))
+  data <- checked(data_sets(read_source(formula, data, needs, takes = "new rows")))[[1]]
   if (method == "boldness") {
     warn_of_bold_shift(curve)
   }
-
-  answer <- fit_curve(data, curve, level, prior, keeps = TRUE)
-  chosen <- if (method == "boldness") answer$boldest else answer$mle
-  status <- warn_of_fit(data, answer, slopes = chosen$gamma, taus = chosen$tau)
-  about <- data$about
-  fit <- list(
-    version = format_version,
-    outcome = about$outcome, prediction = about$prediction, event = about$event,
-    method = method, t = level %||% NA_real_, Pmc = prior, epsilon = data$epsilon,
-    dropped = about$dropped,
-    groups = data$groups,
-    results = fit_results(answer, chosen, status),
-    likelihoods = answer$likelihoods,
-    weighting = data$weighting, is_weighted = about$weights$are_given, cluster = about$cluster,
-    classes = binary_classes(about$event, about$outcomes, about$levels),
-    curve = curve, curves = answer$curves
-  )
-  with_pair(structure(fit, class = "brcal_fit"), data)
-}
-
-# Saved fits hold these columns, so they must stay readable.
-fit_results <- function(answer, chosen, status) {
-  before_after <- function(score) {
-    rlang::set_names(
-      list(answer$original[[score]], chosen[[score]]), paste0(score, c("_before", "_after"))
-    )
-  }
-  vctrs::data_frame(
-    !!!answer$verdict[c("n", "events", "rows", "n_effective", "units", "misses")],
-    !!!answer$verdict[c("lrt_statistic", "lrt_p", "shape_p", "misshapen")],
-    # The adjusted log odds are level + gamma * (z - pivot), which cancels less than tau does.
-    !!!chosen[c("pivot", "level", "tau", "gamma")],
-    mle_tau = answer$mle$tau,
-    mle_gamma = answer$mle$gamma,
-    !!!answer$mle[c("tau_variance", "covariance", "gamma_variance")],
-    !!!answer$mle[c("tau_inflation", "gamma_inflation", "degrees", "curve_df")],
-    !!!unlist(lapply(c("posterior", "boldness", "brier", "log_loss"), before_after), FALSE),
-    log_likelihood = -chosen$log_loss * answer$verdict$n_effective,
-    status = status
-  )
+  request <- list(prior = prior, t = level, curve = curve, keeps = TRUE)
+  answer <- ask_of_groups("fit", data, request)
+  new_fit(data, answer, request)
 }

@@ -1,29 +1,20 @@
 # A saved object whose parts disagree would give one group's answer for another, or fail obscurely.
 
-# The numeric columns of a fit's results, by the format version that brought them.
-result_columns <- list(
-  version_1 = c(
-    "n", "events", "pivot", "level", "tau", "gamma", "mle_tau", "mle_gamma", "tau_variance",
-    "covariance", "gamma_variance", "posterior_before", "posterior_after", "boldness_before",
-    "boldness_after", "log_likelihood"
-  ),
-  version_2 = c(
-    "rows", "n_effective", "units", "tau_inflation", "gamma_inflation", "degrees", "lrt_statistic",
-    "lrt_p", "misses", "shape_p", "curve_df", "brier_before", "brier_after",
-    "log_loss_before", "log_loss_after"
-  )
-)
-
 check_whole <- function(object, call) {
-  tests_of <- switch(saved_kind(object), summary = summary_tests, watch = watch_tests, fit_tests)
-  tests <- tests_of(object)
+  tests <- damage_tests(object)
   # Each test may rely on those before it.
-  for (part in names(tests)) {
-    if (!isTRUE(tryCatch(tests[[part]](), error = function(cause) FALSE))) {
-      abort_damaged(object, sprintf("its `%s` is missing, or disagrees with the rest", part), call)
+  for (i in seq_along(tests)) {
+    if (!isTRUE(tryCatch(tests[[i]](), error = function(cause) FALSE))) {
+      why <- sprintf("its `%s` is missing, or disagrees with the rest", names(tests)[i])
+      abort_damaged(object, why, call)
     }
   }
   object
+}
+
+# A function for each part, which is TRUE if that part is sound.
+damage_tests <- function(object) {
+  UseMethod("damage_tests")
 }
 
 saved_kind <- function(object) {
@@ -40,46 +31,6 @@ abort_damaged <- function(object, why, call) {
   )
 }
 
-fit_tests <- function(fit) {
-  settings <- c(
-    model_tests(fit),
-    method = \() fit$method %in% c("boldness", "mle"),
-    Pmc = \() is_number(fit$Pmc),
-    dropped = \() is_number(fit$dropped),
-    curve = \() fit$curve %in% curve_names,
-    weighting = \() fit$weighting %in% c("counts", "sampling")
-  )
-  if (inherits(fit, "brcal_classes_fit")) {
-    return(classes_tests(fit, settings))
-  }
-  if (!inherits(fit, "brcal_fit")) {
-    return(c(settings, groups = \() nrow(fit$groups) == nrow(fit$results)))
-  }
-  c(settings, binary_fit_tests(fit))
-}
-
-binary_fit_tests <- function(fit) {
-  list(
-    epsilon = \() is_number(fit$epsilon),
-    classes = \() length(names(fit$classes)) == 2 && sum(fit$classes) == 1,
-    results = \() {
-      is.data.frame(fit$results) && nrow(fit$results) > 0 && is.character(fit$results$status) &&
-        is.logical(fit$results$misshapen) &&
-        are_columns(fit$results[unlist(result_columns)], nrow(fit$results))
-    },
-    groups = \() are_groups(fit$groups, nrow(fit$results)),
-    curves = \() {
-      length(fit$curves) == nrow(fit$results) * !is_linear(fit$curve) &&
-        engine_are_curves(fit$curve, fit$curves)
-    },
-    likelihoods = \() {
-      columns <- unlist(unname(fit$likelihoods), recursive = FALSE)
-      identical(names(columns), rep(c("log_odds", "weight", "event"), nrow(fit$results))) &&
-        are_columns(columns, rep(lengths(columns)[c(TRUE, FALSE, FALSE)], each = 3))
-    }
-  )
-}
-
 model_tests <- function(model) {
   list(
     outcome = \() !is.null(model[["outcome"]]),
@@ -88,7 +39,9 @@ model_tests <- function(model) {
   )
 }
 
-summary_tests <- function(summary) {
+#' @export
+damage_tests.brcal_summary <- function(object) {
+  summary <- object
   settings <- if (is.list(summary$settings)) summary$settings
   stored <- summary$summaries
   c(
@@ -115,7 +68,9 @@ summary_tests <- function(summary) {
   )
 }
 
-watch_tests <- function(watch) {
+#' @export
+damage_tests.brcal_watch <- function(object) {
+  watch <- object
   count <- length(watch$last)
   list(
     groups = \() are_groups(watch$groups, count),

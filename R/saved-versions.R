@@ -1,5 +1,5 @@
 # The format of what users save. A change to it raises the version, and adds a migration here.
-format_version <- 2L
+format_version <- 3L
 
 # A saved fit, summary or report in today's format, once it is known to be whole.
 readable <- function(object, call = caller_env()) {
@@ -15,12 +15,27 @@ readable <- function(object, call = caller_env()) {
       call = call
     )
   }
-  if (version == 1) {
-    object <- tryCatch(from_version_1(object), error = function(cause) {
+  for (migrate in list(from_version_1, from_version_2)[seq_len(format_version - 1) >= version]) {
+    object <- tryCatch(migrate(object), error = function(cause) {
       abort_damaged(object, "it lacks parts that its format version has", call)
     })
   }
   check_whole(object, call)
+}
+
+from_version_2 <- function(object) {
+  object$version <- 3L
+  if (saved_kind(object) == "fit") fit_from_version_2(object) else object
+}
+
+# A fit, or the report of one.
+fit_from_version_2 <- function(fit) {
+  if (inherits(fit, "brcal_classes_fit")) {
+    fit$results[c("gamma", "mle_gamma")] <- list(fit$applied$gamma, fit$mle$gamma)
+  } else {
+    fit$results$rarest <- pmin(fit$results$events, fit$results$n - fit$results$events)
+  }
+  fit
 }
 
 from_version_1 <- function(object) {

@@ -1,7 +1,7 @@
 # The sums that monitor_calibration() needs for each period, from one scan of a lazy table. The
 # model's last group is the time. Returns them with a `data` set that describes the rows.
 lazy_periods <- function(model, source, change) {
-  alternatives <- engine_alternatives(change)
+  alternatives <- ask(engine_alternatives, change, call = model$call)
   query_of <- function(scan) periods_query(scan, alternatives)
   first <- scan_table(new_scan(source, model, 1), query_of, model, 1)
   first$groups[model$time] <- as_times(source, first$groups[model$time])

@@ -34,15 +34,11 @@ summarize_predictions <- function(formula, data, event = 1, weights = NULL, by =
   check_no_dots(...)
   is_width <- function(width) width >= 2^-52 & width <= 1 / 32
   width <- 2^floor(log2(check_numbers(bin_width, "one number from 2^-52 to 1/32", is_width)))
-  model <- read_model(
-    formula, data, event, enquo(weights), enquo(by), epsilon, na.action, weighting, enquo(cluster),
-    names(match.call()), allows = "lazy"
-  )
-  if (length(model$cluster) > 0) {
-    abort_cluster("a summary", model$call)
-  }
-  data <- model_data(with_row_wise_prediction(model), bin_width = width, wants_deciles = TRUE)[[1]]
+  source <- read_source(formula, data, "`summarize_predictions()`", takes = "new rows")
+  require_abilities("summary", if (length(source$cluster) > 0) "`cluster`")
+  data <- data_sets(source, bin_width = width, wants_deciles = TRUE)[[1]]
   about <- data$about
+  warn_of_weights(about$weights)
   summaries <- if (nrow(about$outcomes) > 0) data$summaries %||% ask(engine_summarize, data, width)
   summary <- list(
     version = format_version,
@@ -103,17 +99,6 @@ as_mergeable <- function(part, call) {
     )
   }
   readable(part, call)
-}
-
-# c() looks only at its first argument, so c(NULL, summary) is a plain list.
-advice_on_lost_summary <- function(value) {
-  if (!is.list(value) || is.object(value)) {
-    return(NULL)
-  }
-  if ("summaries" %in% names(value) || any(vapply(value, inherits, TRUE, "brcal_summary"))) {
-    c("`c()` merges summaries only if a summary comes first, not NULL or a list.",
-      "In a loop write `total <- c(summary, total)`. For a list, use `do.call(c, summaries)`.")
-  }
 }
 
 #' @export

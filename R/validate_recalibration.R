@@ -36,19 +36,15 @@ validate_recalibration <- function(formula, data, t = 0.95, folds = 10, ..., Pmc
   curve <- check_curves(curve, size = NULL)
   prior <- check_probability(Pmc)
   levels <- check_levels(t, prior)
-  model <- read_model(
-    formula, data, event, enquo(weights), enquo(by), epsilon, na.action, weighting, enquo(cluster),
-    names(match.call()), time = enquo(time), allows = "classes"
-  )
-  times <- if (length(model$time) > 0) time_column(model)
+  source <- read_source(formula, data, c("`validate_recalibration()`", curve_abilities(curve)))
+  times <- if (length(source$time) > 0) time_column(source)
   folds <- evaluate(
-    column_expression(enquo(folds), names(model$data)), model$data, NULL, model$call
+    column_expression(enquo(folds), names(source$data)), source$data, NULL, source$call
   )
-  data <- data_for_curves(model, curve)
+  data <- checked(data_sets(source))[[1]]
 
   request <- c(fold_plan(data, folds, times), list(prior = prior, t = levels, curve = curve))
-  if (has_classes(data)) return(validate_classes(data, request))
-  answer <- ask(engine_validate, data, request)
+  answer <- ask_of_groups("validate", data, request)
   warn_of_fit(data, answer)
   validation_table(data$groups, answer$scores, levels, curve)
 }

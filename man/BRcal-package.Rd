@@ -9,6 +9,38 @@
 Tells how likely probability forecasts are to be calibrated, and spreads them out as far as a
 chosen probability of calibration allows. Start with \code{vignette("BRcal")}.
 }
+\section{What works with what}{
+
+Predictions come as one column, as a column for each of two classes or of
+\link[=several_classes]{more}, as a \link[=summarize_predictions]{summary}, or in a lazy dbplyr table.\tabular{llllll}{
+   Works with \tab One column \tab Two columns \tab More classes \tab Summary \tab Lazy table \cr
+   \code{recalibrate()} \tab yes \tab yes \tab yes \tab yes \tab yes \cr
+   \code{assess_calibration()} \tab yes \tab yes \tab yes \tab yes \tab yes \cr
+   \code{boldness_path()} \tab yes \tab yes \tab yes \tab yes \tab yes \cr
+   \code{validate_recalibration()} \tab yes \tab yes \tab yes \tab no \tab no \cr
+   \code{plot_reliability()} \tab yes \tab yes \tab yes \tab no \tab no \cr
+   \code{reliability_table()} \tab yes \tab yes \tab yes \tab no \tab no \cr
+   \code{net_benefit()} \tab yes \tab yes \tab no \tab no \tab no \cr
+   \code{monitor_calibration()} \tab yes \tab yes \tab no \tab no \tab yes \cr
+   \code{summarize_predictions()} \tab yes \tab no \tab no \tab no \tab yes \cr
+   A column for each class \tab no \tab yes \tab yes \tab no \tab no \cr
+   \code{cluster} \tab yes \tab yes \tab yes \tab no \tab no \cr
+   A confidence interval \tab yes \tab yes \tab no \tab yes \tab yes \cr
+   A plot of the fitted curve \tab yes \tab yes \tab no \tab yes \tab yes \cr
+   \code{curve = "llo"} \tab yes \tab yes \tab yes \tab yes \tab yes \cr
+   \code{curve = "temperature"} \tab yes \tab yes \tab yes \tab yes \tab yes \cr
+   \code{curve = "shift"} \tab yes \tab yes \tab no \tab yes \tab yes \cr
+   \code{curve = "beta"} \tab yes \tab yes \tab no \tab yes \tab yes \cr
+   \code{curve = "spline"} \tab yes \tab yes \tab no \tab yes \tab yes \cr
+   \code{curve = "isotonic"} \tab yes \tab yes \tab no \tab no \tab no \cr
+   \code{curve = "matrix"} \tab no \tab no \tab yes \tab no \tab no \cr
+}
+
+
+All take groups and counts. All but \code{\link[=monitor_calibration]{monitor_calibration()}} take sampling weights, and all but
+that and \code{\link[=summarize_predictions]{summarize_predictions()}} take clusters.
+}
+
 \section{Threads}{
 
 Large jobs use every core, or two under \verb{R CMD check}. \code{options(BRcal.threads = 1)} sets the

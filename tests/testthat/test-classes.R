@@ -311,7 +311,7 @@ test_that("what takes one column only says so", {
   refused(recalibrate(result, south, curve = "spline"))
   refused(confint(fit))
   refused(plot(fit))
-  expect_refusal(recalibrate(y ~ x, rows, curve = "matrix"), "three or more classes")
+  expect_refusal(recalibrate(y ~ x, rows, curve = "matrix"), "works with several classes")
 
   wide <- function(k) list(y = 1, p = matrix(1 / k, 1, k, dimnames = list(NULL, 1:k)))
   expect_refusal(recalibrate(y ~ p, wide(2001)), "at most 2,000")

@@ -60,11 +60,12 @@ test_that("the binding survives gctorture()", {
     summaries <- engine_summarize(data, 1 / 64, session)$value
     list(
       fit, engine_adjust(data, fit$value$boldest, FALSE, session),
-      engine_assess(data, 0.5, 0.9, session), engine_merge(list(summaries), 1L, 1 / 64, session),
+      engine_assess(data, list(prior = 0.5, level = 0.9), session),
+      engine_merge(list(summaries), 1L, 1 / 64, session),
       engine_surface(data, list(tau = c(0, 1), gamma = c(1, 2), prior = 0.5), session),
       engine_blocks(data, TRUE, 3, session), engine_code(list(key = c("a", "b", "a")), session),
       engine_recalibrate(data, request, session),
-      engine_watch(c(9, 0, 0, 0), 1L, double(4), 2), engine_fit(list(), request, session)
+      engine_watch(c(9, 0, 0, 0), 1L, double(4), 2, session), engine_fit(list(), request, session)
     )
   }
   calm <- replicate(3, answers(), simplify = FALSE)[[3]]

@@ -62,7 +62,7 @@ test_that("curves work with groups, weights, summaries, the methods and saving",
     expect_within(drawn$y, predict(fit, data.frame(x = drawn$x, g = "b")), 1e-9)
     summary <- summarize_predictions(y ~ x, bent)
     if (curve == "isotonic") {
-      expect_refusal(fit_to(summary), "needs the rows")
+      expect_refusal(fit_to(summary), "not work with a summary")
     } else {
       expect_within(predict(fit_to(summary), bent), predict(fit_to(y ~ x, bent), bent), 1e-6)
     }
@@ -73,7 +73,7 @@ test_that("what has no meaning for a curve is refused, and small data fall back"
   fit <- recalibrate(y ~ x, bent, curve = "spline")
   expect_refusal(confint(fit), "no intervals")
   expect_refusal(vcov(fit), "no intervals")
-  expect_refusal(recalibrate(y ~ x, rows, curve = "matrix"), "three or more classes")
+  expect_refusal(recalibrate(y ~ x, rows, curve = "matrix"), "works with several classes")
   expect_refusal(recalibrate(y ~ x, rows, curve = "gam"), '"spline"')
   fit$curves[[1]]$knots <- fit$curves[[1]]$knots[-1]
   expect_refusal(predict(fit, 0.5), "damaged")

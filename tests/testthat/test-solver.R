@@ -1,7 +1,7 @@
 test_that("without NLopt, asking for it says how to get it", {
   absent <- list(outer = character())
   expect_refusal(nlopt_algorithms("opts", NULL, absent), "install CMake")
-  if (length(engine_nlopt()$outer) == 0) {
+  if (length(ask(engine_nlopt)$outer) == 0) {
     expect_refusal(boldest(x, y, opts = nlopt("LD_MMA")), "`opts` asks for NLopt")
     expect_refusal(lineplot(x, y, 0.9, nloptr_options = nlopt("LD_MMA")), "`nloptr_options` asks")
   }
@@ -9,7 +9,7 @@ test_that("without NLopt, asking for it says how to get it", {
 
 skip_without_nlopt()
 
-algorithms <- lapply(engine_nlopt()[c("outer", "inner")], substring, nchar("NLOPT_") + 1)
+algorithms <- lapply(ask(engine_nlopt)[c("outer", "inner")], substring, nchar("NLOPT_") + 1)
 every_route <- c(
   lapply(algorithms$outer, nlopt), lapply(algorithms$inner, nlopt, outer = "LD_AUGLAG")
 )

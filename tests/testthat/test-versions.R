@@ -26,7 +26,7 @@ test_that("what was saved in format 2 still opens", {
 
 test_that("a later format is refused", {
   fit <- recalibrate(y ~ x, rows)
-  fit$version <- 3L
+  fit$version <- fit$version + 1L
   expect_refusal(predict(fit, 0.5), "Update BRcal")
 })
 

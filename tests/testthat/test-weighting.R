@@ -104,7 +104,7 @@ test_that("sampling weights work in summaries, and clusters are refused", {
   large$y[1:300] <- 0.5
   parts <- lapply(split(large, rep(1:2, c(100, 8900))), sampled, fun = summarize_predictions)
   expect_design(recalibrate(do.call(c, parts)), with(large, direct_design(x, y, w)))
-  expect_refusal(summarize_predictions(y ~ x, repeated, cluster = game), "needs the rows")
+  expect_refusal(summarize_predictions(y ~ x, repeated, cluster = game), "with a summary")
   expect_refusal(recalibrate(parts[[1]], cluster = "game"), "`cluster` cannot")
 })
 

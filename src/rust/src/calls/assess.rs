@@ -28,9 +28,11 @@ use crate::guard::reply::list;
 use crate::guard::session::respond;
 
 #[extendr]
-fn engine_assess(data: Robj, prior: f64, level: Nullable<f64>, session: Robj) -> Robj {
+fn engine_assess(data: Robj, request: Robj, session: Robj) -> Robj {
     respond(&session, |session| {
-        let (data, level) = (Fields::new(&data), level.into_option());
+        let (data, request) = (Fields::new(&data), Fields::new(&request));
+        let prior = request.number("prior");
+        let level = request.optional("level").map(|_| request.number("level"));
         let summaries = data.optional("summaries").map(|summaries| Fields::new(&summaries));
         let (stored, epsilon) = (summaries.as_ref().map(Stored::new), data.number("epsilon"));
         let answers = Answers::new(&data, session, 9 * FIT_COST, |group, fit, parts, work| {

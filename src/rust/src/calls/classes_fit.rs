@@ -1,15 +1,17 @@
 //! Fitting and validating forecasts of several classes. `convert/classes.rs` describes `data`.
 //!
 //! `request` has `prior`, and optionally `curve` ("llo", "temperature" or "matrix"), the levels `t`
-//! and the flag `covariance`. With `prior` alone it asks for little more than the verdict.
+//! and the flag `keeps`, for all that a saved fit holds.
 //!
 //! A missing or invalid prediction in a row that is used gives the failure "predictions". A group
 //! that is `empty`, or whose fit `failed` to converge, is NA throughout.
 
+use brcal_core::classes::curve::Curve;
 use brcal_core::classes::fit::Verdict;
 use brcal_core::classes::recalibration::{Family, Point, Recalibration, Request, recalibrate};
 use brcal_core::evaluate::class_crossval::{Folds, cross_validate};
 use brcal_core::evaluate::crossval::Validation;
+use brcal_core::llo::boldness::Stop;
 use brcal_core::numeric::error::{Error, Result};
 use brcal_core::numeric::work::Work;
 use extendr_api::prelude::*;
@@ -60,8 +62,10 @@ fn engine_classes_fit(data: Robj, request: Robj, session: Robj) -> Robj {
             let curves: Vec<_> = points.iter().map(|&point| Some(&point?.curve)).collect();
             write_curves(&curves, k, request.family == Family::Matrix)
         };
-        let verdict = |answer: &Answer<Recalibration>| {
-            verdict_record(answer.solved().map(|fit| &fit.verdict)).and(answer.record())
+        let degrees = match request.family {
+            Family::Llo => k as f64,
+            Family::Temperature => 1.0,
+            Family::Matrix => f64::NAN,
         };
         let covariance = |fit: Option<&Recalibration>| match fit.and_then(|f| f.covariance.as_ref())
         {
@@ -69,15 +73,36 @@ fn engine_classes_fit(data: Robj, request: Robj, session: Robj) -> Robj {
             None => Reply::Null,
         };
         Ok(list!(
-            verdict = table(answers.iter().map(verdict)),
-            counts = matrix(k, fits().map(|fit| Some(&fit?.verdict.counts[..]))),
+            verdict = table(answers.iter().map(verdict_record)),
+            counts = counts(&answers, k),
             original = table(fits().map(|fit| scores_record(fit.map(|fit| fit.original)))),
-            mle = table(mle.iter().map(|point| scores_record(point.map(|point| point.scores)))),
+            mle =
+                table(mle.iter().map(|&mle| point_record(mle).and(record! { curve_df: degrees }))),
             mle_curves = curves(&mle),
             covariance = fits().map(covariance).collect::<Reply>(),
             boldest = table(boldest.iter().zip(request.levels.iter().cycle()).map(boldest_record)),
             boldest_curves = curves(&boldest)
         ))
+    })
+}
+
+// As `engine_assess`, whose scores are in the `verdict` too.
+#[extendr]
+fn engine_classes_assess(data: Robj, request: Robj, session: Robj) -> Robj {
+    respond(&session, |session| {
+        let (data, request) = (Fields::new(&data), Fields::new(&request));
+        let (classes, request) = (Classes::new(&data), read_request(&request));
+        let observations = classes.observations();
+        let answers =
+            solve(&classes, session, |rows, work| recalibrate(observations, rows, &request, work))?;
+        let record = |answer: &Answer<Recalibration>| {
+            let fit = answer.solved();
+            verdict_record(answer)
+                .and(record! { gamma: fit.map_or(f64::NAN, |fit| fit.mle.curve.gamma()) })
+                .and(scores_record(fit.map(|fit| fit.original)))
+        };
+        let counts = counts(&answers, observations.forecasts.classes());
+        Ok(list!(verdict = table(answers.iter().map(record)), counts = counts))
     })
 }
 
@@ -116,7 +141,7 @@ fn read_request(request: &Fields) -> Request<'_> {
         },
         prior: request.number("prior"),
         levels: request.optional("t").map_or(&[], |_| request.numbers("t")),
-        wants_covariance: request.flag("covariance"),
+        wants_covariance: request.flag("keeps"),
     }
 }
 
@@ -144,13 +169,20 @@ fn boldest_point(fit: Option<&Recalibration>, level: usize) -> Option<&Point> {
     Some(&fit?.boldest[level])
 }
 
-fn verdict_record(verdict: Option<&Verdict>) -> Record {
+fn counts(answers: &[Answer<Recalibration>], classes: usize) -> Reply {
+    matrix(classes, answers.iter().map(|answer| Some(&answer.solved()?.verdict.counts[..])))
+}
+
+fn verdict_record(answer: &Answer<Recalibration>) -> Record {
+    let verdict = answer.solved().map(|fit| &fit.verdict);
     let value = |field: fn(&Verdict) -> f64| verdict.map_or(f64::NAN, field);
     let flag = |field: fn(&Verdict) -> bool| verdict.is_some_and(field);
     record! {
         n: value(|v| v.n),
+        rows: value(|v| v.rows as f64),
+        rarest: value(|v| v.counts.iter().copied().fold(f64::INFINITY, f64::min)),
         n_effective: value(|v| v.n_effective),
-        clusters: value(|v| v.design.clusters as f64),
+        units: value(|v| v.design.clusters as f64),
         log_bf: value(|v| v.log_bayes_factor),
         posterior: value(|v| v.posterior),
         lrt_statistic: value(|v| v.lrt_statistic),
@@ -163,12 +195,25 @@ fn verdict_record(verdict: Option<&Verdict>) -> Record {
         immovable: flag(|v| v.shape.is_immovable),
         reversed: flag(|v| v.is_reversed),
     }
+    .and(answer.record())
 }
 
-fn boldest_record((point, &t): (&Option<&Point>, &f64)) -> Record {
-    scores_record(point.map(|point| point.scores)).and(record! {
+fn point_record(point: Option<&Point>) -> Record {
+    let value = |field: fn(&Curve) -> f64| point.map_or(f64::NAN, |point| field(&point.curve));
+    record! {
+        gamma: value(Curve::gamma),
+        slope: value(Curve::slope),
+        extreme_tau: value(Curve::extreme_tau),
+    }
+    .and(scores_record(point.map(|point| point.scores)))
+}
+
+fn boldest_record((&point, &t): (&Option<&Point>, &f64)) -> Record {
+    let is_unreachable = point.is_some_and(|point| point.is_unreachable);
+    let stop = if is_unreachable { Stop::Unreachable } else { Stop::Converged };
+    point_record(point).and(record! {
         t: t,
-        unreachable: point.is_some_and(|point| point.is_unreachable),
+        status: f64::from(stop as i32),
         imprecise: point.is_some_and(|point| point.is_imprecise),
     })
 }
@@ -182,5 +227,6 @@ fn fold_trouble_record(answer: &Answer<Option<Validation>>) -> Record {
 extendr_module! {
     mod classes_fit;
     fn engine_classes_fit;
+    fn engine_classes_assess;
     fn engine_classes_validate;
 }

@@ -8,11 +8,11 @@ use extendr_api::prelude::*;
 use crate::convert::classes::{Classes, read_curves};
 use crate::convert::table::{record, table};
 use crate::convert::values::Fields;
-use crate::guard::reply::{Reply, filled, list};
+use crate::guard::reply::{Reply, filled};
 use crate::guard::session::respond;
 
-// Looks at the rows that have a group. Returns `missing`, the rows with a missing prediction, and
-// `faults`, a table of one row about the others. Its `first_*` are NA where there is no such row.
+// Looks at the rows that have a group. Returns a table of one row about those with no missing
+// prediction. Its `first_*` are NA where there is no such row.
 #[extendr]
 fn engine_classes_check(data: Robj, session: Robj) -> Robj {
     respond(&session, |session| {
@@ -33,27 +33,25 @@ fn engine_classes_check(data: Robj, session: Robj) -> Robj {
             least_sum: found.sums.low,
             greatest_sum: found.sums.high,
         };
-        let missing: Vec<f64> = found.missing.into_iter().map(number).collect();
-        Ok(list!(missing = missing, faults = table([faults])))
+        Ok(table([faults]))
     })
 }
 
 // `curves` has one curve for each group. Returns a matrix of probabilities, or of their logarithms
-// if `data$log`, with `data$dimnames`.
+// if `as_logs`, whose columns are named by `data$classes`.
 #[extendr]
-fn engine_classes_predict(data: Robj, curves: Robj, session: Robj) -> Robj {
+fn engine_classes_predict(data: Robj, curves: Robj, as_logs: bool, session: Robj) -> Robj {
     respond(&session, |session| {
         let data = Fields::new(&data);
         let classes = Classes::new(&data);
         let (forecasts, groups) = (classes.forecasts(), classes.per_row("group"));
         let curves = &read_curves(&Fields::new(&curves), forecasts.classes());
-        let predictor =
-            Predictor { forecasts, curves, wants_logs: data.flag("log"), missing: f64::na() };
+        let predictor = Predictor { forecasts, curves, wants_logs: as_logs, missing: f64::na() };
         let cells = filled(classes.cells(), |cells| {
             session.run(cells.len(), |work| predictor.predict(groups, cells, work))
         })?;
         // Shaping or naming the result in R would copy it.
-        let names = data.optional("dimnames").map_or(Reply::Null, Reply::Existing);
+        let names = Reply::List(vec![Reply::Null, Reply::Existing(data.get("classes"))]);
         Ok(cells.shaped(forecasts.count(), forecasts.classes()).with(dimnames_symbol, names))
     })
 }

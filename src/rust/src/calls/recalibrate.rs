@@ -75,8 +75,9 @@ fn answer(fit: &Fit, request: &Request, fitted: Recalibration, keeps: bool) -> R
     let verdict = verdict_record(fit, fit.mle.least_loss, prior, epsilon)
         .and(shape_record(keeps.then(|| ShapeTest::of(fit)).flatten()))
         .and(record! { fell_back: fitted.curve.fallback().is_some() });
-    let boldest = fitted.boldest.iter().map(|step| {
+    let boldest = fitted.boldest.iter().zip(request.goals).map(|(step, goal)| {
         point_record(step.adjustment, step.scores).and(record! {
+            t: goal.t,
             status: f64::from(step.stop as i32),
             imprecise: step.stop == Stop::Roundoff,
         })

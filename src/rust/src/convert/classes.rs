@@ -9,9 +9,9 @@
 //! | `logits` | Optional flag: `x` holds logits |
 //! | `epsilon` | A double |
 //! | `y` | Integers: the class that happened. Only fits need it |
-//! | `weights`, `sampling` | Optional doubles, and a flag that they are not counts |
+//! | `weights`, `weighting` | Optional doubles, and "counts" or "sampling" |
 //! | `clusters` | Optional integers |
-//! | `group`, `groups` | Optional integers, and the number of groups as a double |
+//! | `group`, `group_count` | Optional integers, and the number of groups as a double |
 //!
 //! `curves` is a list of doubles with a column for each curve: `tau` (K rows) and `gamma`, and for
 //! matrix scaling also `temperature` and `coefficients`. That has K(K + 1) rows, and
@@ -59,7 +59,7 @@ impl<'a> Classes<'a> {
             forecasts: self.forecasts(),
             outcomes: self.per_row("y").expect("outcomes"),
             weights: self.per_row("weights"),
-            is_sampled: self.data.flag("sampling"),
+            is_sampled: self.data.get("weighting").as_str() == Some("sampling"),
             clusters: self.per_row("clusters"),
         }
     }
@@ -71,7 +71,7 @@ impl<'a> Classes<'a> {
     }
 
     pub fn group_count(&self) -> usize {
-        self.data.optional("group").map_or(1, |_| self.data.number("groups") as usize)
+        self.data.optional("group").map_or(1, |_| self.data.number("group_count") as usize)
     }
 
     pub fn cells(&self) -> usize {

@@ -16,6 +16,7 @@ pub fn verdict_record(fit: &Fit, loss: f64, prior: f64, epsilon: f64) -> Record 
     record! {
         n: fit.given[0] + fit.given[1],
         events: fit.given[1],
+        rarest: fit.given[0].min(fit.given[1]),
         rows: fit.summary.rows,
         n_effective: fit.n,
         units: fit.sandwich.units,
@@ -64,6 +65,9 @@ pub fn point_record(adjustment: Adjustment, scores: Scores) -> Record {
         level: adjustment.level,
         tau: adjustment.tau(),
         gamma: adjustment.gamma,
+        // Several classes have many τ, and may have a further slope.
+        slope: adjustment.gamma,
+        extreme_tau: adjustment.tau(),
     }
     .and(scores_record(Some(scores)))
 }

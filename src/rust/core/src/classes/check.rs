@@ -12,10 +12,9 @@ pub struct Fault {
     pub first: Option<usize>,
 }
 
+/// Among the rows with no missing prediction.
 #[derive(Clone, Debug)]
 pub struct Findings {
-    /// The rows with a missing prediction. The other fields leave them out.
-    pub missing: Vec<usize>,
     /// A probability outside [0, 1]. Among logits: +∞, or nothing but −∞.
     pub outside: Fault,
     /// Probabilities whose sum is too far from 1 to be rescaled.
@@ -58,7 +57,6 @@ impl Findings {
     fn none() -> Self {
         let (fault, empty) = (Fault::default(), Interval::spanning(std::iter::empty()));
         Self {
-            missing: Vec::new(),
             outside: fault,
             unnormalized: fault,
             values: empty,
@@ -68,7 +66,7 @@ impl Findings {
 
     fn examine(&mut self, forecasts: &Forecasts, row: usize) {
         if forecasts.is_missing(row) {
-            return self.missing.push(row);
+            return;
         }
         let values = forecasts.columns.iter().map(|values| values[row]);
         let (span, sum) = (Interval::spanning(values.clone()), values.sum());
@@ -80,7 +78,6 @@ impl Findings {
     }
 
     fn merge(&mut self, later: Self) {
-        self.missing.extend(later.missing);
         self.outside.merge(later.outside);
         self.unnormalized.merge(later.unnormalized);
         self.values = self.values.hull(later.values);

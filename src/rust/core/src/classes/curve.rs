@@ -29,9 +29,23 @@ impl Curve {
         Self { scaling: None, parameters: identity(classes) }
     }
 
+    pub fn gamma(&self) -> f64 {
+        self.parameters[self.parameters.len() - 1]
+    }
+
+    /// Of the whole curve, as matrix scaling starts with a slope of its own.
+    pub fn slope(&self) -> f64 {
+        self.gamma() * self.scaling.as_ref().map_or(1.0, |scaling| scaling.temperature)
+    }
+
     pub fn reverses(&self) -> bool {
-        let temperature = self.scaling.as_ref().map_or(1.0, |scaling| scaling.temperature);
-        self.parameters.last().is_some_and(|gamma| gamma * temperature < 0.0)
+        self.slope() < 0.0
+    }
+
+    /// The τ furthest from 0.
+    pub fn extreme_tau(&self) -> f64 {
+        let taus = self.parameters[..self.parameters.len() - 1].iter();
+        taus.fold(0.0, |most, &tau| if tau.abs() > f64::abs(most) { tau } else { most })
     }
 
     /// Turns logits into recalibrated log probabilities.

@@ -29,6 +29,7 @@ pub(crate) struct Fit<'a> {
 pub struct Verdict {
     /// The sum of the weights.
     pub n: f64,
+    pub rows: usize,
     pub n_effective: f64,
     pub design: Design,
     /// In favour of the uncalibrated model.
@@ -100,6 +101,7 @@ impl<'a> Fit<'a> {
             ChiSquared::new(sample.classes() as f64 / dispersion).ok().filter(|_| has_variance);
         Ok(Verdict {
             n: sample.size() * sample.unit,
+            rows: sample.rows.len(),
             n_effective: self.n_effective(),
             design: self.design,
             log_bayes_factor: gain - self.complexity(),

@@ -1,21 +1,17 @@
-# Refusals: of forecasts that are not probabilities, and of what works with two classes only.
+# Refusals of forecasts that are not probabilities. Rows whose `group` is NA are not read.
 
-# As ask(). The engine checks the forecasts during its pass, and only a failure leads to a search.
-ask_of_classes <- function(engine, data, ..., call) {
-  reply <- call_engine(engine, data, ..., call = call)
-  if (identical(reply$failure, "predictions")) {
-    check_forecasts(data, call)
-    abort(sprintf("`%s` does not hold valid forecasts.", data$label), call = call)
-  }
-  reply$value
+#' @export
+abort_invalid.brcal_forecasts <- function(data, call) {
+  check_forecasts(data, call)
+  abort(sprintf("`%s` does not hold valid forecasts.", data$label), call = call)
 }
 
 check_forecasts <- function(data, call) {
-  faults <- call_engine(engine_classes_check, data, call = call)$value$faults
+  faults <- ask(engine_classes_check, data, call = call)
   where <- function(count, first) sprintf("%s; the first is row %.0f", counted(count, "row"), first)
   if (faults$unnormalized > 0) {
     row <- faults$first_unnormalized
-    sum <- sum(if (is.list(data$x)) vapply(data$x, `[`, 0, row) else data$x[row, ])
+    sum <- sum(data$x[row, ])
     abort(
       sprintf("The columns of `%s` do not sum to 1 in %s (%s).", data$label,
               where(faults$unnormalized, row), format_values(sum)),
@@ -45,30 +41,5 @@ likely_cause <- function(faults, sum) {
     "The column of a class may be missing."
   } else {
     "If each class was predicted on its own, divide each row by its sum."
-  }
-}
-
-abort_binary_only <- function(what, advice = NULL, call = caller_env()) {
-  abort(sprintf("%s is for one column of predictions, not a column for each class.", what), advice,
-        class = "brcal_error_binary_only", call = call)
-}
-
-abort_lazy_classes <- function(call) {
-  abort_binary_only("A lazy table", "Bring the rows into R with `collect()`.", call)
-}
-
-class_curves <- c("llo", "temperature", "matrix")
-
-check_class_curves <- function(curves, data, call) {
-  count <- length(data$forecasts$classes)
-  if (!all(curves %in% class_curves)) {
-    abort_binary_only(
-      sprintf("`curve = \"%s\"`", setdiff(curves, class_curves)[1]),
-      paste0("Several classes take ", toString(format_values(class_curves)), "."), call
-    )
-  }
-  if (count > 200 && "matrix" %in% curves) {
-    abort(sprintf("`curve = \"matrix\"` takes at most 200 classes, not %d.", count),
-          "Use `\"llo\"` or `\"temperature\"`.", call = call)
   }
 }

@@ -13,6 +13,8 @@
 autoplot.brcal_fit <- function(object, ...) {
   warn_of_dots(...)
   fit <- readable(object)
+  advice <- "Use `plot_reliability(fit, data)`."
+  require_abilities(fit_kind(fit), "A plot of the fitted curve", advice)
   results <- fit$results
   curves <- adjustment_curves(fit, results$mle_tau, results$mle_gamma, "MLE")
   if (fit$method == "boldness") {

@@ -65,7 +65,8 @@ with_classes <- function(forecasts, classes, call) {
       describe_columns(forecasts), call = call
     )
   }
-  c(forecasts, list(classes = classes, order = match(classes, named)))
+  forecasts[c("classes", "order")] <- list(classes, match(classes, named))
+  forecasts
 }
 
 describe_columns <- function(forecasts) {

@@ -24,11 +24,11 @@ fold_plan <- function(data, folds, times, call = caller_env()) {
 
 # Each row's repeats are shared among the folds, and every share takes room and time.
 check_shares_of_repeats <- function(data, count, call) {
-  most <- 2e6 + 20 * length(data$x)
+  most <- 2e6 + 20 * length(data$y)
   if (count > 20 && sum(pmin(data$weights, count), na.rm = TRUE) > most) {
     abort(
       sprintf("%s are too many for %s that stand for %s.", counted(count, "fold"),
-              counted(length(data$x), "row"), counted(data$about$weights$total, "repeat")),
+              counted(length(data$y), "row"), counted(data$about$weights$total, "repeat")),
       "Use fewer. Ten are usually enough.",
       call = call
     )
@@ -36,8 +36,8 @@ check_shares_of_repeats <- function(data, count, call) {
 }
 
 given_folds <- function(folds, data, call) {
-  if (!is.atomic(folds) || length(folds) != length(data$x)) {
-    expected <- paste("one number, or a fold for each of the", counted(length(data$x), "row"))
+  if (!is.atomic(folds) || length(folds) != length(data$y)) {
+    expected <- paste("one number, or a fold for each of the", counted(length(data$y), "row"))
     abort_argument("folds", expected, folds, call)
   }
   if (anyNA(folds) && any(is.na(folds) & is_used(data))) {

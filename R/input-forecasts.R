@@ -1,10 +1,13 @@
-# Forecasts of several classes: `x`, a matrix or a list of columns, which is not copied, with the
-# columns' `names`, the number of `rows`, and whether they `are_logits`.
+# Forecasts of several classes: `x`, a matrix or a data frame, which is not copied, with the
+# columns' `names`, its `label`, and whether it holds `logits`.
 
 most_classes <- 2000
 
-# What the right side of a formula gives: forecasts, or else its `value`.
+# What the right side of a formula gives: forecasts, or else what evaluate_prediction() would.
 evaluate_forecasts <- function(expression, data, env, call) {
+  if (!is.null(log_odds_of(expression, env))) {
+    return(evaluate_prediction(expression, data, env, call))
+  }
   inner <- unwrapped(expression)
   are_logits <- rlang::is_call(inner, "softmax", n = 1, ns = "")
   if (are_logits) {
@@ -15,14 +18,21 @@ evaluate_forecasts <- function(expression, data, env, call) {
   } else {
     evaluate(inner, data, env, call)
   }
-  if (length(dim(value)) == 2 && ncol(value) > 1) {
-    return(as_forecasts(value, label_of(expression), are_logits, call))
+  if (!are_logits || NCOL(value) > 1) {
+    return(as_values(value, label_of(expression), call, are_logits))
   }
-  if (are_logits && !exists("softmax", env, mode = "function")) {
+  if (!exists("softmax", env, mode = "function")) {
     abort("`softmax()` needs a column of logits for each class.",
           "For one column of log odds, write `plogis()`.", call = call)
   }
-  list(value = if (are_logits) evaluate(expression, data, env, call) else value)
+  evaluate_prediction(expression, data, env, call)
+}
+
+as_values <- function(value, label, call, are_logits = FALSE) {
+  if (length(dim(value)) == 2 && ncol(value) > 1) {
+    return(as_forecasts(value, label, are_logits, call))
+  }
+  list(x = as_predictions(value, label, call), is_log_odds = FALSE)
 }
 
 # As cbind(), which would copy the columns and turn a factor into its codes.
@@ -54,27 +64,17 @@ as_forecasts <- function(value, label, are_logits, call) {
   }
   names <- portable(colnames(value) %||% character(ncol(value))) %|% ""
   x <- if (is.data.frame(value)) {
-    unname(Map(\(column, name) as_predictions(column, name, call), value, names))
+    vctrs::new_data_frame(Map(\(column, name) as_predictions(column, name, call), value, names))
   } else if (is.matrix(value) && (is.numeric(value) || all(is.na(value)))) {
     if (is.double(value)) value else `storage.mode<-`(value, "double")
   } else {
     abort_argument(label, "a numeric matrix or a data frame", value, call)
   }
-  list(x = x, names = names, rows = nrow(value), are_logits = are_logits, label = label)
+  structure(list(x = x, names = names, logits = are_logits, label = label, epsilon = 0),
+            class = "brcal_forecasts")
 }
 
-are_forecasts <- function(evaluated) {
-  !is.null(evaluated[["rows"]])
-}
-
-# What the engine reads, once `order` says which column holds each of the `classes`.
-engine_forecasts <- function(forecasts, epsilon = 0, ...) {
-  list(
-    x = forecasts$x, order = forecasts$order, logits = forecasts$are_logits, epsilon = epsilon,
-    label = forecasts$label, ...
-  )
-}
-
+# Once with_classes() has said which column holds each class.
 class_column <- function(forecasts, class) {
   column <- forecasts$order[class]
   as.vector(if (is.list(forecasts$x)) forecasts$x[[column]] else forecasts$x[, column])
@@ -83,14 +83,24 @@ class_column <- function(forecasts, class) {
 # A list with each class's probabilities. Rows that sum to 1 keep every digit, and so their ties.
 class_probabilities <- function(forecasts, call) {
   classes <- seq_along(forecasts$classes)
-  if (forecasts$are_logits) {
+  if (forecasts$logits) {
+    forecasts$epsilon <- 0
     unchanged <- list(tau = double(length(classes)), gamma = 1)
-    data <- engine_forecasts(forecasts, group = forecasts$group)
-    probs <- ask_of_classes(engine_classes_predict, data, unchanged, call = call)
+    probs <- ask(engine_classes_predict, forecasts, unchanged, FALSE, call = call)
     return(lapply(classes, \(class) probs[, class]))
   }
-  check_forecasts(engine_forecasts(forecasts, group = forecasts$group), call)
+  check_forecasts(forecasts, call)
   columns <- lapply(classes, class_column, forecasts = forecasts)
   sums <- Reduce(`+`, columns)
   lapply(columns, `/`, replace(sums, abs(sums - 1) < 1e-12, 1))
+}
+
+# The event's column of two, as evaluate_prediction() would give it.
+event_prediction <- function(forecasts, is_event, call) {
+  if (!forecasts$logits) {
+    return(list(x = class_probabilities(forecasts, call)[[which(is_event)]], is_log_odds = FALSE))
+  }
+  check_forecasts(forecasts, call)
+  logits <- lapply(c(which(is_event), which(!is_event)), class_column, forecasts = forecasts)
+  list(x = logits[[1]] - logits[[2]], is_log_odds = TRUE)
 }

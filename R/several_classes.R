@@ -53,16 +53,14 @@
 #' when a group's fit did not converge. Summaries and lazy tables take one column of predictions
 #' only. [net_benefit()], [monitor_calibration()], intervals and the other curves take one or two.
 #'
-#' @param newdata,new_data Under either name, a data frame with the columns that the fit's
-#'   prediction and groups use. For a fit without groups, also a matrix of probabilities.
-#' @param type `"response"` for a matrix of probabilities, `"link"` for their logarithms, `"prob"`
-#'   for a data frame of `.pred_<class>` columns, or `"class"` for a factor of the likeliest class.
-#' @return `predict()` gives a row for each new row, and a column for each class. A row is `NA`
-#'   where a prediction or the group is missing, and, with a warning, for a group that the fit has
-#'   not seen.
+#' @section Predictions:
+#' [predict()][predict.brcal_fit()] gives a matrix with a row for each new row and a column for each
+#' class, or its logarithm with `type = "link"`. A fit without groups also takes a matrix of
+#' probabilities as its new data.
 #' @examples
 #' fit <- recalibrate(outcome ~ cbind(home, draw, away), simulated_results, by = "league")
 #' fit
 #' head(predict(fit, simulated_results))
 #' @name several_classes
+#' @aliases predict.brcal_classes_fit
 NULL

@@ -1,0 +1,83 @@
+# What each kind of source can do. The refusals and the table in ?BRcal both come from here.
+
+kinds <- data.frame(
+  row.names = c("rows", "pair", "classes", "summary", "lazy"),
+  words = c(
+    "one column of predictions", "two class columns", "several classes", "a summary", "a lazy table"
+  ),
+  # How to get from each to the first.
+  cure = c(
+    NA, "Give only the event's column.",
+    "Take one class at a time, as in `y == \"draw\" ~ draw`, after `augment()` if there is a fit.",
+    "Pass the rows as a data frame.", "Bring the rows, or a sample, into R with `collect()`."
+  )
+)
+
+abilities <- local({
+  all <- rownames(kinds)
+  in_memory <- c("rows", "pair", "classes")
+  binary <- setdiff(all, "classes")
+  list(
+    "`recalibrate()`" = all,
+    "`assess_calibration()`" = all,
+    "`boldness_path()`" = all,
+    "`validate_recalibration()`" = in_memory,
+    "`plot_reliability()`" = in_memory,
+    "`reliability_table()`" = in_memory,
+    "`net_benefit()`" = c("rows", "pair"),
+    "`monitor_calibration()`" = c("rows", "pair", "lazy"),
+    "`summarize_predictions()`" = c("rows", "lazy"),
+    "A column for each class" = c("pair", "classes"),
+    "`cluster`" = in_memory,
+    "A confidence interval" = binary,
+    "A plot of the fitted curve" = binary,
+    "`curve = \"llo\"`" = all,
+    "`curve = \"temperature\"`" = all,
+    "`curve = \"shift\"`" = binary,
+    "`curve = \"beta\"`" = binary,
+    "`curve = \"spline\"`" = binary,
+    "`curve = \"isotonic\"`" = c("rows", "pair"),
+    "`curve = \"matrix\"`" = "classes"
+  )
+})
+
+curve_abilities <- function(curves) {
+  sprintf("`curve = \"%s\"`", curves)
+}
+
+can <- function(kind, needs) {
+  stopifnot("an ability is missing from the table" = needs %in% names(abilities))
+  vapply(abilities[needs], function(able) kind %in% able, TRUE)
+}
+
+# `advice` replaces the usual cure.
+require_abilities <- function(kind, needs, advice = NULL, call = caller_env()) {
+  for (need in needs[!can(kind, needs)]) {
+    able <- abilities[[need]]
+    if (need %in% curve_abilities(curve_names)) {
+      curves <- curve_names[can(kind, curve_abilities(curve_names))]
+      advice <- paste0("The curves that do are ", toString(format_values(curves)), ".")
+    }
+    abort(
+      sprintf("%s does not work with %s.", need, kinds[kind, "words"]),
+      c(sprintf("It works with %s.", cli::ansi_collapse(kinds[able, "words"], last = " or ")),
+        advice %||% if (kind != "rows") kinds[kind, "cure"]),
+      class = c(
+        if (kind %in% c("pair", "classes") || identical(able, c("pair", "classes"))) {
+          "brcal_error_binary_only"
+        },
+        "brcal_error_unsupported"
+      ),
+      call = call
+    )
+  }
+}
+
+# In Markdown, for the help.
+abilities_table <- function() {
+  row <- function(cells) paste0("| ", paste(cells, collapse = " | "), " |")
+  marks <- lapply(abilities, function(able) ifelse(rownames(kinds) %in% able, "yes", "no"))
+  headings <- c("Works with", "One column", "Two columns", "More classes", "Summary", "Lazy table")
+  rows <- vapply(Map(c, names(abilities), marks), row, "")
+  paste(c(row(headings), row(rep("---", length(headings))), rows), collapse = "\n")
+}

@@ -1,0 +1,72 @@
+# Questions that the engine answers for each group of a data set, in one form for every kind.
+
+# The engine's functions that `fit`, `assess` and `validate` this kind of data set.
+engines <- function(data) {
+  UseMethod("engines")
+}
+
+#' @export
+engines.brcal_set <- function(data) {
+  list(fit = engine_recalibrate, assess = engine_assess, validate = engine_validate)
+}
+
+#' @export
+engines.brcal_classes_set <- function(data) {
+  list(fit = engine_classes_fit, assess = engine_classes_assess, validate = validate_classes)
+}
+
+# Summaries that prove too coarse are refined if they can be. If not, their groups get NA, and the
+# answer's `coarse` says what they need.
+ask_of_groups <- function(question, data, request, call = caller_env()) {
+  repeat {
+    answer <- ask(engines(data)[[question]], data, request, call = call)
+    grids <- vctrs::new_data_frame(as.list(answer$coarse))
+    if (nrow(grids) == 0 || is.null(data$refine)) break
+    data$summaries <- data$refine(data$summaries, grids)
+  }
+  if (nrow(grids) == nrow(data$groups)) {
+    abort_coarse(grids, data$groups, call)
+  }
+  if (all(answer$verdict$failed %||% FALSE)) {
+    abort("The fit did not converge.", "Try fewer classes, or a larger `epsilon`.", call = call)
+  }
+  answer
+}
+
+abort_coarse <- function(grids, groups, call) {
+  where <- if (length(groups) > 0) paste(" in", listed(group_labels(groups)[grids$group]))
+  abort(
+    paste0("This summary is too coarse for the steep adjustment that it leads to", where, "."),
+    coarse_advice(grids),
+    class = "brcal_error_coarse",
+    call = call,
+    bin_width = min(grids$width)
+  )
+}
+
+coarse_advice <- function(grids) {
+  sprintf(
+    "Summarize again with `summarize_predictions(..., bin_width = 2^%.0f)` or smaller.",
+    log2(min(grids$width))
+  )
+}
+
+# One table for all the data sets, of which `rows_of` makes a part each. Groups come first, then
+# forecasters, which get a column if there are several.
+by_forecaster <- function(sets, rows_of) {
+  parts <- lapply(sets, function(data) {
+    rows <- rows_of(data)
+    group <- rows$group %||% rep(seq_len(nrow(data$groups)), each = nrow(rows) / nrow(data$groups))
+    rows$group <- NULL
+    forecaster <- if (length(sets) > 1) data$about$x_name
+    vctrs::data_frame(group = group, forecaster = forecaster, rows)
+  })
+  all <- vctrs::vec_rbind(!!!unname(parts))
+  all <- vctrs::vec_slice(all, order(all$group))
+  with_keys(vctrs::vec_slice(sets[[1]]$groups, all$group), all[-1])
+}
+
+# Adds `delta` to a table of the engine's. Several classes have no single one.
+with_delta <- function(table) {
+  c(as.list(table), if ("tau" %in% names(table)) list(delta = exp(table$tau)))
+}

@@ -1,0 +1,40 @@
+# Event rates in bins of the predictions.
+
+# A number of bins, or their edges.
+check_bins <- function(bins, call = caller_env()) {
+  if (length(bins) == 1) {
+    return(check_count(bins, 1, call = call))
+  }
+  are_edges <- function(edges) edges >= 0 & edges <= 1 & !is.unsorted(edges, strictly = TRUE)
+  expected <- "a number of bins, or increasing edges from 0 to 1"
+  check_numbers(bins, expected, are_edges, NULL, call = call)
+}
+
+# A row for each `group` and bin. If `bins` is a number, `blocks` holds each group's quantiles.
+binned_rates <- function(data, bins, blocks, call) {
+  edges <- if (length(bins) > 1) {
+    rep(list(bins), nrow(data$groups))
+  } else {
+    lapply(blocks, function(group) c(unique(group$quantiles$low), max(group$quantiles$high)))
+  }
+  # The last cut lies just above the last edge, which belongs to the last bin.
+  cuts <- lapply(edges, function(edges) {
+    top <- edges[length(edges)]
+    replace(edges, length(edges), max(top * (1 + .Machine$double.eps), top + 2^-1074))
+  })
+  sums <- vctrs::new_data_frame(ask(engine_bins, data, cuts, TRUE, call = call))
+  is_inside <- unlist(lapply(edges, function(edges) c(FALSE, !logical(length(edges) - 1), FALSE)))
+  if (any(sums$n[!is_inside] > 0)) {
+    abort(sprintf("Some of `%s` lies outside the edges in `bins`.", data$about$x_name),
+          "Start them at 0, and end them at 1.", call = call)
+  }
+  sums <- sums[is_inside, ]
+  per_row <- function(sum) ifelse(sums$n > 0, pmin(sum / sums$n, 1), NA_real_)
+  vctrs::data_frame(
+    group = rep(seq_along(edges), lengths(edges) - 1),
+    low = unlist(lapply(edges, utils::head, -1)), high = unlist(lapply(edges, `[`, -1)),
+    n = sums$n, events = sums$events,
+    predicted = per_row(sums$expected), observed = per_row(sums$events),
+    n_effective = sums$n_effective
+  )
+}

@@ -1,0 +1,73 @@
+# A fit holds its settings, a table of `results` with a row for each group, and the parts that its
+# kind needs to predict. Users save it, so saved-fits.R must know every field.
+
+# `answer` is the engine's to `request`, and `data` the data set that was fitted.
+new_fit <- function(data, answer, request) {
+  is_bold <- !is.null(request$t)
+  point <- if (is_bold) "boldest" else "mle"
+  chosen <- answer[[point]]
+  status <- warn_of_fit(data, answer, slopes = chosen$slope, taus = chosen$extreme_tau)
+  about <- data$about
+  fit <- list(
+    version = format_version, outcome = about$outcome, prediction = about$prediction,
+    method = if (is_bold) "boldness" else "mle", t = request$t %||% NA_real_, Pmc = request$prior,
+    epsilon = data$epsilon, dropped = about$dropped, groups = data$groups,
+    results = fit_results(answer, chosen, status),
+    weighting = data$weighting, is_weighted = about$weights$are_given, cluster = about$cluster,
+    curve = request$curve
+  )
+  with_parts(data, fit, answer, point)
+}
+
+fit_results <- function(answer, chosen, status) {
+  before_after <- function(score) {
+    rlang::set_names(
+      list(answer$original[[score]], chosen[[score]]), paste0(score, c("_before", "_after"))
+    )
+  }
+  mle <- present(answer$mle, c("tau", "gamma"))
+  vctrs::data_frame(
+    !!!present(answer$verdict, c("n", "events", "rows", "n_effective", "units", "misses")),
+    !!!present(answer$verdict, c("lrt_statistic", "lrt_p", "shape_p", "misshapen")),
+    # The adjusted log odds are level + gamma * (z - pivot), which cancels less than tau does.
+    !!!present(chosen, c("pivot", "level", "tau", "gamma")),
+    !!!rlang::set_names(mle, paste0("mle_", names(mle))),
+    !!!present(answer$mle, c("tau_variance", "covariance", "gamma_variance")),
+    !!!present(answer$mle, c("tau_inflation", "gamma_inflation", "degrees", "curve_df")),
+    !!!unlist(lapply(c("posterior", "boldness", "brier", "log_loss"), before_after), FALSE),
+    log_likelihood = -chosen$log_loss * answer$verdict$n_effective,
+    status = status,
+    rarest = answer$verdict$rarest
+  )
+}
+
+# Adds the class, and the parts that only this kind of fit has. `point` is the one that is applied.
+with_parts <- function(data, fit, answer, point) {
+  UseMethod("with_parts")
+}
+
+#' @export
+with_parts.brcal_set <- function(data, fit, answer, point) {
+  about <- data$about
+  parts <- list(
+    event = about$event, likelihoods = answer$likelihoods, curves = answer$curves,
+    classes = about$pair %||% binary_classes(about$event, about$outcomes, about$levels)
+  )
+  structure(c(fit, parts), class = c(if (!is.null(about$pair)) "brcal_pair_fit", "brcal_fit"))
+}
+
+# `applied` and `mle` are the engine's curves, with a column for each group.
+#' @export
+with_parts.brcal_classes_set <- function(data, fit, answer, point) {
+  parts <- list(
+    classes = data$classes, applied = answer[[paste0(point, "_curves")]],
+    mle = answer$mle_curves[c("tau", "gamma")], covariances = answer$covariance
+  )
+  structure(c(fit, parts), class = c("brcal_classes_fit", "brcal_fit"))
+}
+
+# The kind of source that a fit has the abilities of.
+fit_kind <- function(fit) {
+  kinds <- c(brcal_pair_fit = "pair", brcal_classes_fit = "classes")
+  c(kinds[intersect(class(fit), names(kinds))], "rows")[[1]]
+}

@@ -1,0 +1,87 @@
+# Rows in R with a column of predictions for each of three or more classes. Their data sets are
+# forecasts too: see input-forecasts.R. `y` is the number of the class that happened.
+
+#' @export
+data_sets.brcal_classes_source <- function(source, ...) {
+  columns <- other_columns(source)
+  matched <- match_classes(source)
+  count <- length(matched$classes)
+  if (count > 200 && curve_abilities("matrix") %in% source$needs) {
+    abort(sprintf("`curve = \"matrix\"` takes at most 200 classes, not %d.", count),
+          "Use `\"llo\"` or `\"temperature\"`.", call = source$call)
+  }
+  if (!identical(source$event, 1)) {
+    warn("`event` is ignored, as each class has its own column.", kind = "ignored")
+  }
+  shared <- shared_set(source, columns, list(y = matched$y, event = 1))
+  shared[c("event", "group", "group_count")] <- list(
+    NULL, row_groups(shared), as.double(nrow(shared$groups))
+  )
+  shared$about$event <- NULL
+  class(shared) <- c("brcal_classes_set", "brcal_forecasts", class(shared))
+  lapply(seq_along(matched$values), function(i) {
+    forecasts <- matched$values[[i]]
+    with_forecaster(shared, source, i, forecasts[names(forecasts) != "epsilon"])
+  })
+}
+
+# The `classes`, each row's place `y` among them, and the forecasters' `values` in their order.
+match_classes <- function(source) {
+  call <- source$call
+  values <- source$values
+  outcome <- outcome_labels(source$y, label_of(source$outcome), call)
+  # A fit has matched its own.
+  classes <- values[[1]][["classes"]]
+  if (is.null(classes)) {
+    classes <- find_classes(values[[1]], outcome, call)
+    for (rival in values[-1]) {
+      if (are_unnamed(rival$names, classes)) inform_of_order(rival, classes)
+    }
+  }
+  check_labels(outcome, classes, values[[1]], call)
+  list(
+    classes = classes, y = match(outcome$labels, classes)[outcome$places],
+    values = lapply(values, with_classes, classes, call)
+  )
+}
+
+# Each row's group, or NA if it is not used. NULL if all are used, in one group.
+row_groups <- function(data) {
+  if (!is.null(data$codes) || !is.null(data$weights) || data$about$dropped > 0) {
+    groups <- if (is.null(data$codes)) rep(1L, length(data$y)) else data$code_groups[data$codes]
+    replace(groups, !is_used(data), NA)
+  }
+}
+
+# match_classes() has checked the labels, and there is no event.
+#' @export
+check_outcomes.brcal_classes_set <- function(data, needs_event, call) {
+  NULL
+}
+
+# Each class against the rest, as a binary data set whose groups have the further key `class`.
+one_against_rest <- function(data, call) {
+  UseMethod("one_against_rest")
+}
+
+#' @export
+one_against_rest.brcal_set <- function(data, call) {
+  data
+}
+
+#' @export
+one_against_rest.brcal_classes_set <- function(data, call) {
+  classes <- data$classes
+  groups <- data[["group"]] %||% rep(1L, length(data$y))
+  class <- rep(seq_along(classes), each = length(groups))
+  data[["group"]] <- pmin(groups, 1L)
+  new_data_set(
+    unlist(class_probabilities(data, call)), y = data$y == class, event = TRUE,
+    weights = rep(data$weights, length(classes)), weighting = data$weighting,
+    clusters = rep(data$clusters, length(classes)), is_checked = TRUE, epsilon = data$epsilon,
+    index = row_index((groups - 1L) * length(classes) + class,
+                      seq_len(nrow(data$groups) * length(classes))),
+    groups = with_groups(data$groups, list(class = in_order(rep(classes, nrow(data$groups))))),
+    about = data$about
+  )
+}
