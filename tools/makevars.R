@@ -8,9 +8,9 @@ makevars_settings <- function(platform, toolchain, is_vendored, keeps_build) {
   steps <- c(
     "true",
     if (on_windows) sprintf('mkdir -p "%1$s" && touch "%1$s/libgcc_eh.a"', stub),
-    if (is_vendored) "xz -dc rust/vendor.tar.xz | tar -xf - -C rust",
-    if (is_vendored) "mkdir -p .cargo && cp rust/vendor-config.toml .cargo/config.toml"
+    if (is_vendored) '"$(R_HOME)/bin$(R_ARCH_BIN)/Rscript" --vanilla ../tools/unpack-crates.R'
   )
+  features <- setdiff(toolchain$features, "nlopt")
   c(
     LIBDIR = paste(c("$(TARGET_DIR)", toolchain$target, "release"), collapse = "/"),
     SYSTEM_LIBS = words(if (on_windows) "-lws2_32 -ladvapi32 -luserenv -lbcrypt -lntdll"),
@@ -25,11 +25,26 @@ makevars_settings <- function(platform, toolchain, is_vendored, keeps_build) {
     ),
     CARGO = literal(toolchain$cargo),
     CARGO_FLAGS = words(
-      "--no-default-features", sprintf("--features %s", toolchain$features),
+      "--no-default-features", sprintf("--features %s", features),
       sprintf("--target %s", toolchain$target), if (is_vendored) "--offline --jobs 2"
     ),
+    BUILD_COMMAND = build_command("nlopt" %in% toolchain$features, toolchain$needs_nlopt),
     CLEAN = words("rm -rf .cargo rust/vendor", if (!keeps_build) "$(TARGET_DIR)")
   )
+}
+
+# NLopt is blamed for a failure only if the build succeeds without it.
+build_command <- function(has_nlopt, needs_nlopt) {
+  if (!has_nlopt) {
+    return("$(BUILD)")
+  }
+  with_nlopt <- "$(BUILD) --features nlopt"
+  if (isTRUE(needs_nlopt)) {
+    return(with_nlopt)
+  }
+  note <- without_nlopt("It failed to build, for the reason that cargo gives above.")
+  say <- paste(c("printf '%s\\n'", literal(note)), collapse = " ")
+  sprintf("%s || { $(BUILD) && %s; }", with_nlopt, say)
 }
 
 assignments <- function(...) {

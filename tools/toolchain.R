@@ -2,7 +2,7 @@
 
 first_rustc_with_avx512 <- "1.89"
 
-# `nlopt` is "true" to insist on NLopt, "false" to go without, or "" to build it if CMake is there.
+# `nlopt` is "true" to insist on NLopt, "false" to go without, or "" to build it if it can be.
 find_toolchain <- function(platform, nlopt = Sys.getenv("BRCAL_NLOPT"),
                            folders = tool_folders(platform)) {
   rust <- lapply(c(cargo = "cargo", rustc = "rustc"), find_tool, required_version("rustc"), folders)
@@ -22,6 +22,7 @@ find_toolchain <- function(platform, nlopt = Sys.getenv("BRCAL_NLOPT"),
   list(
     cargo = rust$cargo$path, rustc = rust$rustc$path, cmake = cmake, target = target,
     features = c(if (has_avx512) "avx512", if (!is.null(cmake)) "nlopt"),
+    needs_nlopt = nlopt == "true",
     macos = if (is_macos(platform)) deployment_target()
   )
 }
@@ -35,13 +36,17 @@ find_cmake <- function(folders, is_required) {
   if (is_required) {
     refuse("BRCAL_NLOPT asks for NLopt.", cmake$problem, advice)
   }
-  message(paste(
-    "BRcal is being installed without NLopt, which only `brcal(opts = )` and",
-    "`lineplot(nloptr_options = )` can ask for. The exact solver does not use it.",
-    cmake$problem, advice, "Then install BRcal again.",
-    sep = "\n  "
-  ))
+  note <- without_nlopt(cmake$problem, advice, "Then install BRcal again.")
+  message(paste(note, collapse = "\n"))
   NULL
+}
+
+without_nlopt <- function(...) {
+  c(
+    "BRcal is being installed without NLopt, which only `brcal(opts = )` and",
+    "  `lineplot(nloptr_options = )` can ask for. The exact solver does not use it.",
+    paste0("  ", c(...))
+  )
 }
 
 # The first copy that is new enough, on the PATH or else in `folders`, or a `problem`.

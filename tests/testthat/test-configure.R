@@ -82,12 +82,14 @@ test_that("the oldest macOS to build for is the compiler's", {
   expect_match(compiler_macros(), "#define __STDC__ 1", all = FALSE)
 })
 
-# Runs Makevars with a cargo that only reports its arguments and environment.
-build_on <- function(platform, ..., keeps_build = FALSE) {
+# Runs Makevars with a cargo that only reports its arguments and environment, and then fails if an
+# argument matches `fails_on`.
+build_on <- function(platform, ..., keeps_build = FALSE, fails_on = "nothing") {
   skip_if(Sys.which("make") == "", "make is not here")
   folder <- withr::local_tempdir()
   cargo <- file.path(folder, "Jo's $tools", "cargo")
-  write_program(cargo, "mkdir -p rust/target", 'echo "$@"', "env")
+  fail <- sprintf('case "$*" in *%s*) exit 1; esac', fails_on)
+  write_program(cargo, "mkdir -p rust/target", 'echo "$@"', "env", fail)
   toolchain <- list(cargo = cargo, rustc = "/a b/rustc", target = rust_target(platform), ...)
   settings <- makevars_settings(platform, toolchain, is_vendored = FALSE, keeps_build)
   withr::with_dir(sources[1], write_makevars(file.path(folder, "Makevars"), settings))
@@ -97,7 +99,8 @@ build_on <- function(platform, ..., keeps_build = FALSE) {
     "SHLIB = library", "CC = clang -arch arm64", "CFLAGS = -O2", "include Makevars",
     "library: ; @echo $(PKG_LIBS)"
   ), "Makefile")
-  c(system2("make", "-s", stdout = TRUE), if (dir.exists("rust/target")) "kept")
+  lines <- suppressWarnings(system2("make", "-s", stdout = TRUE, stderr = FALSE))
+  c(lines, if (!is.null(attr(lines, "status"))) "failed", if (dir.exists("rust/target")) "kept")
 }
 
 test_that("Makevars gives cargo and the linker what each platform needs", {
@@ -106,7 +109,7 @@ test_that("Makevars gives cargo and the linker what each platform needs", {
   }
   expect_lines(
     build_on(linux, features = "nlopt", cmake = "/c/cmake"),
-    "^build --no-default-features --features nlopt --lib", "^RUSTC=/a b/rustc$", "^CMAKE=/c/cmake$",
+    "^build --no-default-features .* --features nlopt$", "^RUSTC=/a b/rustc$", "^CMAKE=/c/cmake$",
     "^-Lrust/target/release -lbrcal$"
   )
   expect_lines(
@@ -120,6 +123,25 @@ test_that("Makevars gives cargo and the linker what each platform needs", {
   )
   expect_false("kept" %in% build_on(linux))
   expect_true("kept" %in% build_on(linux, keeps_build = TRUE))
+})
+
+test_that("the install goes on without an NLopt that fails to build, unless it was asked for", {
+  outcome <- function(...) {
+    lines <- build_on(linux, features = c("avx512", "nlopt"), ...)
+    builds <- grep("^build .*--features avx512", lines, value = TRUE)
+    list(
+      builds = grepl("nlopt", builds), is_said = any(grepl("^BRcal .* without NLopt", lines)),
+      has_failed = "failed" %in% lines
+    )
+  }
+  expect_outcome <- function(got, builds, is_said, has_failed) {
+    expect_identical(got, list(builds = builds, is_said = is_said, has_failed = has_failed))
+  }
+  expect_outcome(outcome(), TRUE, FALSE, FALSE)
+  expect_outcome(outcome(fails_on = "nlopt"), c(TRUE, FALSE), TRUE, FALSE)
+  expect_outcome(outcome(fails_on = "nlopt", needs_nlopt = TRUE), TRUE, FALSE, TRUE)
+  expect_outcome(outcome(fails_on = "build"), c(TRUE, FALSE), FALSE, TRUE)
+  expect_true(quietly(c(rust("1.81.0"), cmake = "3.13.0"), nlopt = "true")$needs_nlopt)
 })
 
 test_that("the data come from a folder or any local repository, and only if intact", {
