@@ -5,6 +5,7 @@ use brcal_core::data::predictions::{Reading, Scale};
 use brcal_core::llo::adjustment::Adjustment;
 use brcal_core::llo::mapping::{Batch, Formula, Mapping};
 use brcal_core::numeric::error::Result;
+use brcal_core::numeric::memory::CollectLarge;
 use extendr_api::prelude::*;
 
 use crate::convert::columns::{index, scale};
@@ -27,14 +28,14 @@ fn engine_adjust(data: Robj, points: Robj, as_log_odds: bool, session: Robj) -> 
         let [pivot, level, gamma] = ["pivot", "level", "gamma"].map(|name| points.numbers(name));
         let adjustment =
             |i: usize| Adjustment { pivot: pivot[i], level: level[i], gamma: gamma[i] };
-        let adjustments: Vec<_> = (0..gamma.len()).map(adjustment).collect();
+        let adjustments = (0..gamma.len()).map(adjustment).collect_large();
         let output = if as_log_odds { Scale::LogOdds } else { Scale::Probability };
         let Some(curves) = points.optional("curves").filter(|curves| !curves.is_empty()) else {
             return apply(&data, &adjustments, output, session);
         };
         let curves = read_curves(points.get("curve").as_str().unwrap_or_default(), &curves);
         let pairs = curves.iter().flatten().zip(adjustments);
-        let predictors: Vec<_> = pairs.map(|(curve, second)| Predictor { curve, second }).collect();
+        let predictors = pairs.map(|(curve, second)| Predictor { curve, second }).collect_large();
         apply(&data, &predictors, output, session)
     })
 }

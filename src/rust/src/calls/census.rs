@@ -3,6 +3,7 @@
 use brcal_core::data::census::{Census, Columns};
 use brcal_core::data::coding::code_rows;
 use brcal_core::data::column::Column;
+use brcal_core::numeric::memory::CollectLarge;
 use extendr_api::prelude::*;
 
 use crate::convert::columns::{column, index, scale};
@@ -48,8 +49,7 @@ fn engine_census(data: Robj, session: Robj) -> Robj {
         let census =
             session.run(columns.outcomes.count() / 4, |work| Census::of(&columns, work))?;
         let counts = |counts: &[usize]| Reply::numbers(counts.iter().map(|&n| n as f64));
-        let first_rows: Vec<usize> =
-            census.outcomes.entries.iter().map(|entry| entry.1 + 1).collect();
+        let first_rows = census.outcomes.entries.iter().map(|entry| entry.1 + 1).collect_large();
         let totals = record! {
             incomplete: census.incomplete,
             bad_weight: census.bad_weight,

@@ -13,6 +13,7 @@ use brcal_core::evaluate::class_crossval::{Folds, cross_validate};
 use brcal_core::evaluate::crossval::Validation;
 use brcal_core::llo::boldness::Stop;
 use brcal_core::numeric::error::{Error, Result};
+use brcal_core::numeric::memory::CollectLarge;
 use brcal_core::numeric::work::Work;
 use extendr_api::prelude::*;
 
@@ -55,11 +56,11 @@ fn engine_classes_fit(data: Robj, request: Robj, session: Robj) -> Robj {
 
         let k = observations.forecasts.classes();
         let fits = || answers.iter().map(Answer::solved);
-        let mle: Vec<_> = fits().map(|fit| Some(&fit?.mle)).collect();
+        let mle = fits().map(|fit| Some(&fit?.mle)).collect_large();
         let levels = |fit| (0..request.levels.len()).map(move |i| boldest_point(fit, i));
-        let boldest: Vec<_> = fits().flat_map(levels).collect();
+        let boldest = fits().flat_map(levels).collect_large();
         let curves = |points: &[Option<&Point>]| {
-            let curves: Vec<_> = points.iter().map(|&point| Some(&point?.curve)).collect();
+            let curves = points.iter().map(|&point| Some(&point?.curve)).collect_large();
             write_curves(&curves, k, request.family == Family::Matrix)
         };
         let degrees = match request.family {

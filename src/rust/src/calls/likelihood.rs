@@ -7,6 +7,7 @@ use brcal_core::llo::loss::Loss;
 use brcal_core::llo::mle::{Mle, Shape};
 use brcal_core::llo::profile::{allowance, gamma_interval, tau_interval};
 use brcal_core::numeric::interval::Interval;
+use brcal_core::numeric::memory::CollectLarge;
 use brcal_core::numeric::work::Work;
 use extendr_api::prelude::*;
 
@@ -23,7 +24,7 @@ fn engine_likelihood(data: Robj, session: Robj) -> Robj {
     respond(&session, |session| {
         let data = Fields::new(&data);
         let answers = Answers::new(&data, session, FIT_COST, |_, fit, _, _| {
-            Ok((fit.nodes.iter().collect::<Vec<_>>(), fit.summary.certain))
+            Ok((fit.nodes.iter().collect_large(), fit.summary.certain))
         })?;
         let (nodes, certain) = answers.iter().flatten().next().expect("one group of rows");
         Ok(list!(nodes = write_nodes(nodes), constant = certain.loss(data.number("epsilon"))))
@@ -42,7 +43,7 @@ fn engine_loss(nodes: Robj, tau: f64, gamma: f64, session: Robj) -> Robj {
 #[extendr]
 fn engine_profile(likelihoods: Robj, results: Robj, level: f64, session: Robj) -> Robj {
     respond(&session, |session| {
-        let likelihoods: Vec<Nodes> = each(&likelihoods).map(|nodes| read_nodes(&nodes)).collect();
+        let likelihoods = each(&likelihoods).map(|nodes| read_nodes(&nodes)).collect_large();
         let results = Fields::new(&results);
         let [of_tau, of_gamma, degrees] =
             ["tau_inflation", "gamma_inflation", "degrees"].map(|name| results.numbers(name));

@@ -5,6 +5,7 @@ use brcal_core::evaluate::deciles::Deciles;
 use brcal_core::llo::source::summarize;
 use brcal_core::numeric::grid::Grid;
 use brcal_core::numeric::interval::Interval;
+use brcal_core::numeric::memory::{CollectLarge, PushLarge, repeated};
 use extendr_api::prelude::*;
 
 use crate::convert::groups::{FIT_COST, each_group};
@@ -31,10 +32,12 @@ fn engine_merge(parts: Robj, groups: &[i32], width: f64, session: Robj) -> Robj 
     respond(&session, |session| {
         let parts: Vec<Fields> = each(&parts).map(|part| Fields::new(&part)).collect();
         let parts: Vec<Stored> = parts.iter().map(Stored::new).collect();
-        let mut members = vec![Vec::new(); groups.iter().copied().max().unwrap_or(0) as usize];
+        let mut members = repeated(Vec::new(), groups.iter().copied().max().unwrap_or(0) as usize);
         let places =
             parts.iter().flat_map(|part| (0..part.count()).map(move |place| (part, place)));
-        places.zip(groups).for_each(|(member, &group)| members[group as usize - 1].push(member));
+        places
+            .zip(groups)
+            .for_each(|(member, &group)| members[group as usize - 1].push_large(member));
         let merge = |members: Vec<(&Stored, usize)>| {
             let (mut summary, mut deciles) = (Summary::default(), Deciles::default());
             for (part, place) in members {
@@ -57,15 +60,14 @@ fn engine_refine(coarse: Robj, grids: Robj, finer: Robj, session: Robj) -> Robj 
         let (coarse, finer) = (Stored::new(&coarse), Stored::new(&finer));
         let [groups, width, low, high] =
             ["group", "width", "low", "high"].map(|name| grids.numbers(name));
-        let mut summaries: Vec<Summary> =
-            (0..coarse.count()).map(|group| coarse.summary(group)).collect();
+        let mut summaries = (0..coarse.count()).map(|group| coarse.summary(group)).collect_large();
         for (i, &group) in groups.iter().enumerate() {
             let grid = Grid::new(width[i], Interval::new(low[i], high[i]));
             summaries[group as usize - 1].refine(grid, finer.summary(i))?;
         }
         let packed =
             summaries.iter().enumerate().map(|(group, s)| Packed::new(s, coarse.deciles(group)));
-        Ok(write_summaries(&packed.collect::<Vec<_>>()))
+        Ok(write_summaries(&packed.collect_large()))
     })
 }
 

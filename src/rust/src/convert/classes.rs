@@ -20,6 +20,7 @@
 use brcal_core::classes::curve::{Curve, Scaling};
 use brcal_core::classes::forecasts::Forecasts;
 use brcal_core::classes::observations::Observations;
+use brcal_core::numeric::memory::CollectLarge;
 use extendr_api::prelude::*;
 
 use crate::convert::values::{Fields, each, slice_of};
@@ -105,7 +106,7 @@ pub fn read_curves(curves: &Fields, classes: usize) -> Vec<Option<Curve>> {
             && scaling.iter().all(|s| s.temperature.is_finite() && are_finite(&s.coefficients));
         is_whole.then_some(Curve { scaling, parameters })
     };
-    (0..gamma.len()).map(curve).collect()
+    (0..gamma.len()).map(curve).collect_large()
 }
 
 pub fn write_curves(curves: &[Option<&Curve>], classes: usize, has_scaling: bool) -> Reply {
@@ -129,7 +130,7 @@ fn vector(values: impl Iterator<Item = Option<f64>>) -> Reply {
 
 /// A column that is absent is NA.
 pub fn matrix<'a>(height: usize, columns: impl Iterator<Item = Option<&'a [f64]>>) -> Reply {
-    let columns: Vec<_> = columns.collect();
+    let columns = columns.collect_large();
     let cell = |row: usize, column: Option<&[f64]>| column.map_or(f64::na(), |values| values[row]);
     let cells = columns.iter().flat_map(|&column| (0..height).map(move |row| cell(row, column)));
     Reply::numbers(cells).shaped(height, columns.len())

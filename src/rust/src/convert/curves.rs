@@ -2,6 +2,7 @@
 
 use brcal_core::curves::curve::Curve;
 use brcal_core::curves::family::Family;
+use brcal_core::numeric::memory::CollectLarge;
 use extendr_api::prelude::*;
 
 use crate::convert::values::{Fields, each};
@@ -24,5 +25,6 @@ pub fn read_curves(name: &str, curves: &Robj) -> Option<Vec<Curve>> {
         let parts = Fields::new(&parts);
         Curve::from_parts(family(name), |name| parts.slice(name))
     };
-    each(curves).map(read).collect()
+    let whole = each(curves).map_while(read).collect_large();
+    (whole.len() == curves.len()).then_some(whole)
 }

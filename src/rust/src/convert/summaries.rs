@@ -8,6 +8,7 @@ use brcal_core::data::nodes::Node;
 use brcal_core::data::summary::{Squares, Summary};
 use brcal_core::evaluate::deciles::Deciles;
 use brcal_core::numeric::interval::Interval;
+use brcal_core::numeric::memory::CollectLarge;
 
 use crate::convert::values::Fields;
 use crate::guard::reply::{Reply, list};
@@ -68,7 +69,7 @@ impl Layer<'_> {
             extent: Interval::new(low, high),
             sums,
         });
-        let mut summary = Summary { bins: bins.collect(), ..Summary::default() };
+        let mut summary = Summary { bins: bins.collect_large(), ..Summary::default() };
         for [z, weight] in self.points.of(group) {
             summary.add_point(Node { z, weight: weight.abs(), is_event: weight > 0.0 });
         }
@@ -115,7 +116,7 @@ impl Packed {
                     [bin.is_event.into(), bin.start, bin.width, bin.extent.low, bin.extent.high];
                 std::array::from_fn(|k| if k < 5 { place[k] } else { bin.sums[k - 5] })
             });
-            (points.map(point).collect(), bins.collect())
+            (points.map(point).collect_large(), bins.collect_large())
         });
         Self { layers: layers.collect(), rows: summary.rows, deciles }
     }
@@ -128,16 +129,16 @@ pub fn write_summaries(groups: &[Packed]) -> Reply {
         }
         let layers = groups.iter().map(|group| &group.layers[k]);
         let points =
-            write_shared(layers.clone().map(|layer| &layer.0[..]).collect(), POINT_COLUMNS);
-        let bins = write_shared(layers.map(|layer| &layer.1[..]).collect(), BIN_COLUMNS);
+            write_shared(layers.clone().map(|layer| &layer.0[..]).collect_large(), POINT_COLUMNS);
+        let bins = write_shared(layers.map(|layer| &layer.1[..]).collect_large(), BIN_COLUMNS);
         list!(points = points, bins = bins)
     };
     list!(
         weights = layer(0),
         squares = layer(1),
         ties = layer(2),
-        rows = groups.iter().map(|group| group.rows).collect::<Vec<_>>(),
-        deciles = groups.iter().flat_map(|group| group.deciles.0).collect::<Vec<_>>()
+        rows = groups.iter().map(|group| group.rows).collect_large(),
+        deciles = groups.iter().flat_map(|group| group.deciles.0).collect_large()
     )
 }
 
@@ -148,8 +149,7 @@ fn write_shared<const N: usize>(groups: Vec<&[[f64; N]]>, names: [&'static str; 
     });
     let mut columns = vec![("ends", Reply::numbers(ends))];
     for (k, name) in names.into_iter().enumerate() {
-        let values: Vec<f64> = groups.iter().copied().flatten().map(|row| row[k]).collect();
-        columns.push((name, values.into()));
+        columns.push((name, Reply::numbers(groups.iter().copied().flatten().map(|row| row[k]))));
     }
     Reply::named(columns)
 }

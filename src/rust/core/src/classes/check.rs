@@ -56,12 +56,7 @@ impl Findings {
 
     fn none() -> Self {
         let (fault, empty) = (Fault::default(), Interval::spanning(std::iter::empty()));
-        Self {
-            outside: fault,
-            unnormalized: fault,
-            values: empty,
-            sums: empty,
-        }
+        Self { outside: fault, unnormalized: fault, values: empty, sums: empty }
     }
 
     fn examine(&mut self, forecasts: &Forecasts, row: usize) {

@@ -6,6 +6,7 @@ use crate::classes::observations::MISSING;
 use crate::classes::tile::{ROWS, blank};
 use crate::numeric::error::Result;
 use crate::numeric::math::exp_negative;
+use crate::numeric::memory::{CollectLarge, with_room};
 use crate::numeric::simd::vectorized;
 use crate::numeric::work::Work;
 
@@ -23,8 +24,8 @@ impl Predictor<'_> {
     /// Fills a matrix, column by column. Without `groups`, every row is in the first.
     pub fn predict(&self, groups: Option<&[i32]>, matrix: &mut [f64], work: &Work) -> Result<()> {
         let (count, length) = (self.forecasts.count(), self.forecasts.block_rows());
-        let mut blocks: Vec<Vec<&mut [f64]>> = Vec::new();
-        blocks.resize_with(count.div_ceil(length), Vec::new);
+        let columns = |_| with_room::<&mut [f64]>(self.forecasts.classes());
+        let mut blocks = (0..count.div_ceil(length)).map(columns).collect_large();
         for column in matrix.chunks_mut(count.max(1)) {
             blocks.iter_mut().zip(column.chunks_mut(length)).for_each(|(b, part)| b.push(part));
         }

@@ -4,6 +4,7 @@ use crate::classes::observations::Observations;
 use crate::classes::tile::{Column, IMPOSSIBLE, ROWS, blank, column, finite, subtract};
 use crate::classes::vector::add_to;
 use crate::numeric::error::Result;
+use crate::numeric::memory::zeros;
 use crate::numeric::simd::vectorized;
 use crate::numeric::work::Work;
 
@@ -92,8 +93,8 @@ impl<'a> Sample<'a> {
     pub fn new(observations: Observations<'a>, rows: &'a [u32], work: &'a Work) -> Result<Self> {
         let forecasts = observations.forecasts;
         let classes = forecasts.classes();
-        let mut logits = vec![0.0; rows.len().next_multiple_of(ROWS) * classes];
-        let zeros = work.map(blocks_mut(&observations, rows, &mut logits), |(rows, z)| {
+        let mut logits = zeros(rows.len().next_multiple_of(ROWS) * classes);
+        let have_zeros = work.map(blocks_mut(&observations, rows, &mut logits), |(rows, z)| {
             let mut scratch = blank(classes);
             vectorized(
                 #[inline(always)]
@@ -116,7 +117,7 @@ impl<'a> Sample<'a> {
             unit: observations.mean_weight(rows),
             counts: Vec::new(),
             misses: 0.0,
-            has_zeros: zeros.contains(&true),
+            has_zeros: have_zeros.contains(&true),
             logits,
         };
         sample.counts = sample.sum(|block| tally(block, classes))?;

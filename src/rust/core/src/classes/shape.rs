@@ -3,6 +3,7 @@
 use crate::classes::sample::{Sample, Tile};
 use crate::classes::tile::{IMPOSSIBLE, ROWS};
 use crate::numeric::error::Result;
+use crate::numeric::memory::{repeated, zeros};
 
 /// Logits that differ by no more than this share of their size are tied.
 const TIE: f64 = 1e-14;
@@ -76,7 +77,9 @@ fn is_ranked(sample: &Sample, sign: f64) -> Result<bool> {
     let mut limits: Vec<Vec<f64>> = vec![Vec::new(); classes];
     let has_no_short_cycle = all_movable(sample, |tile, r| {
         let y = tile.outcome[r] as usize;
-        limits[y].resize(classes, f64::INFINITY);
+        if limits[y].is_empty() {
+            limits[y] = repeated(f64::INFINITY, classes);
+        }
         possible(tile, r).all(|(k, z)| {
             limits[y][k] = limits[y][k].min(TIE * (1.0 + z.abs()) - sign * z);
             limits[k].get(y).map_or(true, |back| limits[y][k] + back >= 0.0)
@@ -108,7 +111,7 @@ fn is_one_way(sample: &Sample) -> Result<bool> {
         return Ok(false);
     }
     let classes = sample.classes();
-    let mut beats = vec![false; classes * classes];
+    let mut beats = zeros::<bool>(classes * classes);
     all_movable(sample, |tile, r| {
         let beaten = &mut beats[tile.outcome[r] as usize * classes..];
         possible(tile, r).for_each(|(k, _)| beaten[k] = sample.counts[k] > 0.0);

@@ -1,6 +1,7 @@
 //! A few rows at a time, stored class by class, so that vector instructions run across rows.
 
 use crate::numeric::math::{at_least, exp_negative, ln};
+use crate::numeric::memory::repeated;
 
 pub const ROWS: usize = 32;
 const LANES: usize = 8;
@@ -28,7 +29,7 @@ pub fn column(value: impl Fn(usize) -> f64) -> Column {
 }
 
 pub fn blank(classes: usize) -> Vec<Column> {
-    vec![[0.0; ROWS]; classes]
+    repeated([0.0; ROWS], classes)
 }
 
 /// A sum over rows, in an order that no instruction set changes.

@@ -9,6 +9,7 @@ use crate::llo::adjustment::Adjustment;
 use crate::llo::mapping::Mapping;
 use crate::numeric::interval::Interval;
 use crate::numeric::math::{at_least, at_most};
+use crate::numeric::memory::CollectLarge;
 use crate::numeric::simd::vectorized;
 
 /// Log odds whose probabilities are strictly between 0 and 1 as doubles.
@@ -115,9 +116,9 @@ impl Curve {
                 ends_part(ends),
             ],
             Self::Isotonic(steps) => vec![
-                ("lows", steps.lows.clone()),
-                ("highs", steps.highs.clone()),
-                ("levels", steps.levels.clone()),
+                ("lows", steps.lows.iter().copied().collect_large()),
+                ("highs", steps.highs.iter().copied().collect_large()),
+                ("levels", steps.levels.iter().copied().collect_large()),
             ],
         }
     }

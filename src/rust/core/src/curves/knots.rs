@@ -12,6 +12,7 @@ use crate::numeric::error::{Error, Result};
 use crate::numeric::grid::Grid;
 use crate::numeric::interval::Interval;
 use crate::numeric::math::floor_to_power_of_two;
+use crate::numeric::memory::CollectLarge;
 
 /// No first summary has wider bins by default. Only very timid predictions get narrower cells.
 const USUAL_WIDTH: f64 = 1.0 / 32.0;
@@ -84,7 +85,7 @@ impl Knots {
 }
 
 pub fn sorted_nodes(fit: &Fit) -> Vec<Node> {
-    let mut nodes: Vec<Node> = fit.nodes.iter().collect();
+    let mut nodes = fit.nodes.iter().collect_large();
     nodes.sort_unstable_by(|a, b| a.z.total_cmp(&b.z));
     nodes
 }
@@ -105,5 +106,5 @@ fn cumulative_shares(nodes: &[Node]) -> Vec<f64> {
         *share += 0.5 * node.weight / totals[usize::from(node.is_event)];
         Some(*share)
     });
-    running.collect()
+    running.collect_large()
 }

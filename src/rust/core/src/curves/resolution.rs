@@ -12,6 +12,7 @@ use crate::numeric::error::{Error, Result};
 use crate::numeric::grid::Grid;
 use crate::numeric::interval::Interval;
 use crate::numeric::math::{Sigmoid, exp_negative};
+use crate::numeric::memory::{CollectLarge, PushLarge};
 use crate::numeric::quadrature::is_recoverable;
 
 /// How far the summary may move an estimate, in standard errors.
@@ -29,7 +30,7 @@ pub(crate) fn check_curve<'a>(
         log_odds: [bin.extent.low, bin.extent.high].map(|z| curve.at(z)),
         rates: (!bin.is_tie() && !is_recoverable(&bin.sums)).then(|| curve.rates(bin.extent)),
     };
-    let images: Vec<Image> = summary.bins.iter().map(image).collect();
+    let images = summary.bins.iter().map(image).collect_large();
     seconds.try_for_each(|second| check_images(&images, second))
 }
 
@@ -48,7 +49,7 @@ fn check_images(images: &[Image], second: Adjustment) -> Result<()> {
         information += bin.weight() * Sigmoid::at(low.abs().max(high.abs())).slope;
         if let Some([curve_rate, term_rate]) = rates {
             let rates = [curve_rate * second.gamma.abs().max(1.0), term_rate];
-            errors.push((bin, error_bound(bin, Interval::between(low, high), rates)));
+            errors.push_large((bin, error_bound(bin, Interval::between(low, high), rates)));
         }
     }
     let allowed = TOLERANCE * information.max(1.0).sqrt() + 1e-15 * information;

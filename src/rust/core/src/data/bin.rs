@@ -2,6 +2,7 @@ use std::cmp::Ordering;
 
 use crate::data::nodes::Node;
 use crate::numeric::interval::Interval;
+use crate::numeric::memory::{CollectLarge, with_room};
 use crate::numeric::quadrature::{PowerSums, add_point, gauss_points};
 
 /// The rows of one outcome whose log odds lie in [`start`, `start + width`).
@@ -78,9 +79,9 @@ impl Bin {
 
     /// Up to three for each bin, in the bins' order.
     pub(crate) fn nodes(bins: &[Self]) -> Vec<Node> {
-        let sums: Vec<_> = bins.iter().filter(|bin| !bin.is_tie()).map(|bin| bin.sums).collect();
+        let sums = bins.iter().filter(|bin| !bin.is_tie()).map(|bin| bin.sums).collect_large();
         let mut points = gauss_points(&sums).into_iter();
-        let mut nodes = Vec::with_capacity(bins.len() + 2 * sums.len());
+        let mut nodes = with_room(bins.len() + 2 * sums.len());
         for bin in bins {
             match bin.as_point() {
                 Some(point) => nodes.push(point),

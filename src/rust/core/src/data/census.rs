@@ -10,6 +10,7 @@ use crate::data::predictions::Scale;
 use crate::data::rows::BLOCK_ROWS;
 use crate::numeric::error::Result;
 use crate::numeric::math::at_least;
+use crate::numeric::memory::{PushLarge, zeros};
 use crate::numeric::partition::NO_PART;
 use crate::numeric::simd::{fetch_ahead, vectorized};
 use crate::numeric::work::{Work, runs};
@@ -47,7 +48,7 @@ pub struct Census {
 impl Census {
     pub fn of(columns: &Columns, work: &Work) -> Result<Self> {
         let groups = columns.index.map_or(0, |index| index.count);
-        let blank = || Self { group_rows: vec![0; groups], ..Self::default() };
+        let blank = || Self { group_rows: zeros(groups), ..Self::default() };
         let blocks: Vec<_> = runs(columns.outcomes.count(), BLOCK_ROWS.max(8 * groups)).collect();
         let count_block = |block: usize| {
             let (mut census, Range { start, end }) = (blank(), blocks[block].clone());
@@ -144,7 +145,9 @@ impl Census {
 
     fn add_outcome(&mut self, outcome: u64, row: usize, count: usize) {
         let place = self.outcomes.place(outcome, row);
-        self.outcome_rows.resize(self.outcomes.entries.len(), 0);
+        if place == self.outcome_rows.len() {
+            self.outcome_rows.push_large(0);
+        }
         self.outcome_rows[place] += count;
     }
 

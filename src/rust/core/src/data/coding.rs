@@ -4,6 +4,7 @@ use rustc_hash::FxHashMap;
 
 use crate::data::column::Column;
 use crate::numeric::error::Result;
+use crate::numeric::memory::{CollectLarge, PushLarge, ReserveLarge, zeros};
 use crate::numeric::work::{Work, runs};
 
 /// Values in the order of their first rows.
@@ -16,9 +17,10 @@ pub struct Dictionary {
 
 impl Dictionary {
     pub fn place(&mut self, value: u64, row: usize) -> usize {
+        self.places.reserve_large(1);
         // Whole doubles differ only in their high bits, which hash badly.
         *self.places.entry(value ^ value >> 32).or_insert_with(|| {
-            self.entries.push((value, row));
+            self.entries.push_large((value, row));
             self.entries.len() - 1
         })
     }
@@ -28,7 +30,7 @@ impl Dictionary {
 pub fn code_rows(columns: &[Column], codes: &mut [i32], work: &Work) -> Result<Vec<usize>> {
     let mut first_rows = code_values(columns[0], codes, |_, value| value, work)?;
     for &column in &columns[1..] {
-        let mut own = vec![0; codes.len()];
+        let mut own = zeros(codes.len());
         code_values(column, &mut own, |_, value| value, work)?;
         let paired = |code: i32, value: u64| (code as u64) << 32 | value;
         first_rows = code_values(Column::Integers(&own), codes, paired, work)?;
@@ -70,13 +72,13 @@ fn code_values(
     for entries in locals {
         work.check()?;
         let places = entries.into_iter().map(|(value, row)| all.place(value, row) as i32 + 1);
-        renumberings.push(places.collect::<Vec<_>>());
+        renumberings.push(places.collect_large());
     }
     work.map(codes.chunks_mut(CHUNK_ROWS).zip(renumberings), |(codes, renumbering)| {
         codes.iter_mut().for_each(|code| *code = renumbering[*code as usize]);
         Ok(())
     })?;
-    Ok(all.entries.into_iter().map(|(_, row)| row).collect())
+    Ok(all.entries.into_iter().map(|(_, row)| row).collect_large())
 }
 
 /// Fourteen bits, by Fibonacci hashing, which keeps evenly spaced keys apart.

@@ -1,6 +1,7 @@
 //! Weighted points that stand in for the rows, and the sums that the solvers take over them.
 
 use crate::numeric::interval::Interval;
+use crate::numeric::memory::CollectLarge;
 use crate::numeric::simd::vectorized;
 
 /// Independent running sums. Their number is fixed, so that no digit depends on the processor.
@@ -40,7 +41,7 @@ impl Nodes {
     pub fn new(nodes: &[Node]) -> Self {
         let padded = nodes.len().next_multiple_of(LANES);
         let column = |value: fn(&Node) -> f64, padding: f64| {
-            nodes.iter().map(value).chain(std::iter::repeat(padding)).take(padded).collect()
+            nodes.iter().map(value).chain(std::iter::repeat(padding)).take(padded).collect_large()
         };
         Self {
             count: nodes.len(),

@@ -6,6 +6,7 @@ use crate::data::summary::{Squares, Summary};
 use crate::data::table::{Places, Table};
 use crate::numeric::error::Result;
 use crate::numeric::grid::Grid;
+use crate::numeric::memory::with_room;
 use crate::numeric::work::Work;
 
 /// What a summary adds up, for a row of weight w whose share of events is y.
@@ -48,7 +49,7 @@ pub fn scan(rows: &Rows, grid: Grid, work: &Work) -> Result<Summary> {
 /// Keeps each row as a point of its own.
 pub fn each_row(rows: &Rows) -> Result<Summary> {
     with_squares(rows, |measure| {
-        let mut summary = Summary { bins: Vec::with_capacity(rows.count()), ..Summary::default() };
+        let mut summary = Summary { bins: with_room(rows.count()), ..Summary::default() };
         rows.each_tile(|tile| {
             for i in tile.used() {
                 summary.rows += 1.0;

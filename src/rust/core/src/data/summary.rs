@@ -5,6 +5,7 @@ use crate::data::nodes::{Node, Nodes};
 use crate::numeric::error::{Error, Result};
 use crate::numeric::grid::Grid;
 use crate::numeric::interval::Interval;
+use crate::numeric::memory::{CollectLarge, PushLarge, sorted_by, with_room};
 
 /// Up to this many distinct rows take less room than their bins would, and are exact at any γ.
 pub const MOST_POINTS: usize = 2048;
@@ -88,7 +89,7 @@ impl Summary {
         if node.z.is_infinite() {
             self.certain.add(node.z > 0.0, node.is_event, node.weight);
         } else if node.weight > 0.0 {
-            self.bins.push(Bin::point(node));
+            self.bins.push_large(Bin::point(node));
         }
     }
 
@@ -103,7 +104,7 @@ impl Summary {
     }
 
     fn append(&mut self, other: Self) {
-        self.bins.extend(other.bins);
+        self.bins.extend_large(other.bins);
         self.certain.merge(other.certain);
         self.rows += other.rows;
         if let Some(more) = other.squares {
@@ -114,7 +115,7 @@ impl Summary {
     }
 
     fn join_equal_bins(&mut self) {
-        self.bins.sort_by(Bin::by_position);
+        self.bins = sorted_by(&self.bins, Bin::by_position);
         self.bins.dedup_by(|bin, kept| kept.absorb(bin));
         if let Some(squares) = &mut self.squares {
             squares.outcomes.join_equal_bins();
@@ -142,7 +143,11 @@ impl Summary {
         let divide = |weight: f64| weight / divisor;
         let Certain { zeros, ones } = self.certain;
         Self {
-            bins: self.bins.iter().map(|bin| Bin { sums: bin.sums.map(divide), ..*bin }).collect(),
+            bins: self
+                .bins
+                .iter()
+                .map(|bin| Bin { sums: bin.sums.map(divide), ..*bin })
+                .collect_large(),
             certain: Certain { zeros: zeros.map(divide), ones: ones.map(divide) },
             rows: self.rows,
             squares: None,
@@ -156,20 +161,19 @@ impl Summary {
             squares.outcomes.refine(grid, finer.outcomes)?;
             squares.ties.refine(grid, finer.ties)?;
         }
-        let mut finer = finer.bins;
         // Far above rounding error, so only other rows can explain such a difference.
         const WEIGHT_TOLERANCE: f64 = 1e-7;
-        finer.sort_by(Bin::by_position);
-        let mut bins = Vec::with_capacity(self.bins.len() + finer.len());
+        let finer = sorted_by(&finer.bins, Bin::by_position);
+        let mut bins = with_room(self.bins.len() + finer.len());
         for bin in &self.bins {
             if bin.width > grid.width && grid.window.covers(bin.extent) {
                 let weight: f64 = bin.parts_among(&finer).map(Bin::weight).sum();
                 if (weight - bin.weight()).abs() > WEIGHT_TOLERANCE * bin.weight() {
                     return Err(Error::Changed);
                 }
-                bins.extend(bin.parts_among(&finer));
+                bins.extend_large(bin.parts_among(&finer).copied());
             } else {
-                bins.push(*bin);
+                bins.push_large(*bin);
             }
         }
         self.bins = bins;
@@ -178,7 +182,7 @@ impl Summary {
 
     /// The nodes, and the exact 0s and 1s at infinite log odds.
     pub fn points(&self) -> Vec<Node> {
-        self.nodes().iter().chain(self.certain.points()).collect()
+        self.nodes().iter().chain(self.certain.points()).collect_large()
     }
 
     pub(crate) fn nodes(&self) -> Nodes {

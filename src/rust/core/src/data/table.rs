@@ -10,6 +10,7 @@ use crate::data::summary::{Certain, Summary};
 use crate::numeric::grid::Grid;
 use crate::numeric::interval::Interval;
 use crate::numeric::math::{ROUNDER, at_least};
+use crate::numeric::memory::{CollectLarge, ReserveLarge};
 use crate::numeric::quadrature::{PowerSums, add_point};
 
 /// Room for where the rows of a tile go, which is kept so that no tile need clear it.
@@ -121,6 +122,7 @@ impl Table {
     }
 
     fn far_cell(&mut self, key: f64, is_event: bool) -> &mut Cell {
+        self.far.reserve_large(1);
         // The low bits of a whole number are zeros, which hash badly.
         self.far.entry(((key + 0.0).to_bits().swap_bytes(), is_event)).or_insert(Cell::EMPTY)
     }
@@ -155,8 +157,9 @@ impl Table {
             extent: Interval::new(-cell.reach[0], cell.reach[1]),
             sums: cell.sums,
         });
-        let mut bins: Vec<_> = bins.collect();
-        bins.sort_by(Bin::by_position);
+        let mut bins = bins.collect_large();
+        // No two cells have one position.
+        bins.sort_unstable_by(Bin::by_position);
         Summary { bins, certain: self.certain, rows: self.rows as f64, squares: None }
     }
 }

@@ -8,6 +8,7 @@ use crate::llo::mle::{Shape, saturation};
 use crate::llo::resolution::{Precision, check_resolution};
 use crate::numeric::error::Result;
 use crate::numeric::interval::Interval;
+use crate::numeric::memory::{CollectLarge, PushLarge};
 use crate::numeric::quadrature::add_point;
 
 /// The loss above the least up to which the result holds: a confidence level of 1 − 1e-6.
@@ -33,7 +34,7 @@ pub fn condensed(fit: &Fit) -> Result<Vec<Node>> {
         STRETCH / steepest.min(saturated / (run.clamp(pivot) - pivot).abs())
     };
 
-    let mut sorted: Vec<Node> = fit.nodes.iter().collect();
+    let mut sorted = fit.nodes.iter().collect_large();
     sorted.sort_unstable_by(|a, b| a.is_event.cmp(&b.is_event).then(a.z.total_cmp(&b.z)));
     let mut bins = Vec::new();
     let mut rest = sorted.as_slice();
@@ -44,8 +45,8 @@ pub fn condensed(fit: &Fit) -> Result<Vec<Node>> {
         };
         let (run, after) = rest.split_at(1 + rest[1..].iter().take_while(joins).count());
         match run.len() {
-            ..=3 => bins.extend(run.iter().copied().map(Bin::point)),
-            _ => bins.push(merged(run)),
+            ..=3 => bins.extend_large(run.iter().copied().map(Bin::point)),
+            _ => bins.push_large(merged(run)),
         }
         rest = after;
     }

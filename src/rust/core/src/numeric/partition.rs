@@ -4,6 +4,7 @@ use std::ops::Range;
 use std::slice::IterMut;
 
 use crate::numeric::error::Result;
+use crate::numeric::memory::{CollectLarge, Zeroable, with_room, zeros};
 use crate::numeric::simd::{fetch_ahead, fetch_next_line};
 use crate::numeric::work::{Work, runs};
 
@@ -52,7 +53,7 @@ impl<'a> Partition<'a> {
         work: &Work,
     ) -> Result<Self> {
         let chunks = work.map(runs(count, (1 << 19).max(16 * parts)), |places| {
-            let mut sizes = vec![0; parts];
+            let mut sizes = zeros::<usize>(parts);
             each_run(places.clone(), &parts_of, |_, parts| {
                 for &part in parts.iter().filter(|&&part| part != NO_PART) {
                     sizes[part as usize] += 1;
@@ -66,18 +67,17 @@ impl<'a> Partition<'a> {
             end += chunks.iter().map(|(_, sizes)| sizes[part]).sum::<usize>();
             end
         });
-        Ok(Self { ends: ends.collect(), parts_of: Box::new(parts_of), chunks })
+        Ok(Self { ends: ends.collect_large(), parts_of: Box::new(parts_of), chunks })
     }
 
     /// The value at each place, part after part.
-    pub fn arrange<T: Copy + Default + Send>(
+    pub fn arrange<T: Copy + Zeroable + Send>(
         &self,
         values_of: impl Fill<T>,
         work: &Work,
     ) -> Result<Vec<T>> {
-        let mut arranged = vec![T::default(); self.ends.last().copied().unwrap_or(0)];
-        let mut rooms: Vec<_> =
-            self.chunks.iter().map(|_| Vec::with_capacity(self.ends.len())).collect();
+        let mut arranged = zeros(self.ends.last().copied().unwrap_or(0));
+        let mut rooms: Vec<_> = self.chunks.iter().map(|_| with_room(self.ends.len())).collect();
         let mut rest = arranged.as_mut_slice();
         for part in 0..self.ends.len() {
             for ((_, sizes), rooms) in self.chunks.iter().zip(&mut rooms) {
@@ -87,7 +87,7 @@ impl<'a> Partition<'a> {
             }
         }
         work.map(self.chunks.iter().zip(rooms), |((places, _), mut rooms)| {
-            let mut values = [T::default(); RUN];
+            let mut values = [T::zeroed(); RUN];
             each_run(places.clone(), &*self.parts_of, |run, parts| {
                 values_of(run, &mut values[..parts.len()])?;
                 scatter(&values, parts, &mut rooms);
@@ -135,5 +135,5 @@ pub fn split<'a, T>(mut values: &'a mut [T], ends: &[usize]) -> Vec<&'a mut [T]>
         (piece, values) = std::mem::take(&mut values).split_at_mut(range.len());
         piece
     });
-    pieces.collect()
+    pieces.collect_large()
 }

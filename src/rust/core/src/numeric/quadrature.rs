@@ -3,6 +3,7 @@
 //! This is Gaussian quadrature (Golub and Welsch, 1969). Its weights are positive, so the three
 //! points are data in their own right, and the likelihood on them stays concave.
 
+use crate::numeric::memory::with_room;
 use crate::numeric::simd::vectorized;
 
 /// Σ w·dᵏ for k from 0 to 5, over offsets d in [−½, ½].
@@ -28,7 +29,7 @@ pub fn add_point(sums: &mut PowerSums, offset: f64, weight: f64) {
 
 /// Three (offset, weight) pairs for each of the sums. Some weights may be zero.
 pub fn gauss_points(all: &[PowerSums]) -> Vec<[(f64, f64); 3]> {
-    let mut points = Vec::with_capacity(all.len());
+    let mut points = with_room(all.len());
     for batch in all.chunks(LANES) {
         let (mut means, mut matrices) = ([0.0; LANES], Symmetric::default());
         for (lane, sums) in batch.iter().enumerate() {
