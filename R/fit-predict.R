@@ -76,8 +76,15 @@ recalibrate_column <- function(fit, new, as_log_odds, call) {
 both_classes <- function(fit, new, as_logs, call) {
   values <- unname(recalibrate_column(fit, new, as_logs, call))
   both <- if (as_logs) stats::plogis(c(-values, values), log.p = TRUE) else c(1 - values, values)
+  sure <- if (!as_logs) which(values > nearly_one)
+  if (length(sure) > 0) {
+    both[sure] <- stats::plogis(-recalibrate_column(fit, new, TRUE, call)[sure])
+  }
   `colnames<-`(matrix(both, ncol = 2)[, 1 + fit$classes, drop = FALSE], names(fit$classes))
 }
+
+# Above this, 1 - p has under ten good digits.
+nearly_one <- 1 - 1e-6
 
 # Adds `.fitted` to a lazy table.
 augment_table <- function(fit, table, env, call) {

@@ -19,12 +19,14 @@ as_source.brcal_fit <- function(x, request) {
 }
 
 before_and_after <- function(fit, source) {
-  new <- read_new(fit, source$data, "data", source$env, source$call)
-  after <- apply_fit(fit, new, "response", source$call)
+  call <- source$call
+  new <- read_new(fit, source$data, "data", source$env, call)
+  after <- as_values(apply_fit(fit, new, "response", call), ".after", call)
+  if (!is.matrix(after$x) && max(after$x, 0, na.rm = TRUE) > nearly_one) {
+    after <- list(x = apply_fit(fit, new, "link", call), is_log_odds = TRUE)
+  }
   source$predictions$after <- quote(.after)
-  local_source(source, list(
-    before = new$values, after = as_values(after, ".after", source$call)
-  ))
+  local_source(source, list(before = new$values, after = after))
 }
 
 lazy_before_and_after <- function(fit, source) {

@@ -16,7 +16,9 @@ check_numbers <- function(value, expected, accept = is.finite, size = 1,
   }
   numbers <- as.double(value)
   if (anyNA(numbers) || !all(accept(numbers))) {
-    shown <- listed(numbers, format = format_values)
+    is_wrong <- is.na(numbers) | if (anyNA(numbers)) FALSE else !accept(numbers)
+    # Of many, the first few need not be the ones at fault.
+    shown <- listed(numbers[is_wrong | length(numbers) <= 2], format = format_values)
     abort(sprintf("`%s` must be %s, not %s.", arg, expected, shown), call = call)
   }
   numbers
@@ -86,12 +88,29 @@ check_options <- function(value, known = NULL, arg = rlang::caller_arg(value),
   as.list(value)
 }
 
+# What other packages call our arguments.
+foreign_arguments <- c(
+  event_level = "Name the level itself as `event`, as in `event = \"yes\"`.",
+  positive = "Name the level as `event`.",
+  case_weights = "Give them as `weights`, with `weighting = \"sampling\"` unless they count rows.",
+  truth = "The outcome goes in the formula, as in `truth ~ .pred_yes`.",
+  estimate = "The prediction goes in the formula, as in `truth ~ .pred_yes`.",
+  .by = "Name the groups as `by`.",
+  group = "Name the groups as `by`.",
+  na_rm = "Rows with missing values are dropped unless `na.action = na.fail`.",
+  na.rm = "Rows with missing values are dropped unless `na.action = na.fail`."
+)
+
 check_no_dots <- function(..., call = caller_env()) {
   if (...length() > 0) {
     names <- rlang::names2(rlang::enquos(...))
     abort(
       paste0("Unknown argument: ", listed(argument_labels(names)), "."),
-      "Check its spelling. Arguments after `...` need their full names.",
+      if (any(names %in% names(foreign_arguments))) {
+        unique(foreign_arguments[intersect(names, names(foreign_arguments))])
+      } else {
+        "Check its spelling. Arguments after `...` need their full names."
+      },
       call = call
     )
   }

@@ -1,19 +1,33 @@
 # Which column of the forecasts belongs to which label of the outcome.
 
-# The outcome's `labels` in level order, which of them `occur`, and each row's place among them.
-outcome_labels <- function(y, arg, call) {
-  outcomes <- as_outcomes(y, 1, arg, call)
-  y <- portable(outcomes$y)
-  if (is.factor(y)) {
-    return(list(labels = levels(y), occur = tabulate(y, nlevels(y)) > 0, places = y, name = arg))
-  }
-  values <- sort(unique(as.vector(y)))
-  list(labels = key_text(values), occur = TRUE, places = match(y, values), name = arg)
+# The outcome's `labels` in level order, each row's place among them, and which of them `occur` in
+# a row that `is_dropped` does not mark.
+outcome_labels <- function(y, is_dropped, arg, call) {
+  y <- portable(as_outcomes(y, 1, arg, call)$y)
+  values <- if (!is.factor(y)) sort(unique(as.vector(y)))
+  places <- if (is.factor(y)) y else match(y, values)
+  labels <- levels(y) %||% key_text(values)
+  kept <- if (length(is_dropped) == length(y)) places[!is_dropped] else places
+  list(labels = labels, occur = tabulate(kept, length(labels)) > 0, places = places, name = arg)
 }
+
+abort_one_hot <- function(arg, forecasts, call) {
+  classes <- if (all(nzchar(forecasts$names))) column_classes(forecasts$names, NULL)
+  labels <- paste(c("", if (!is.null(classes)) label_of(classes)), collapse = ", ")
+  abort(
+    sprintf("`%s` must be one column of labels, not a column for each class.", arg),
+    sprintf("If its columns mark the class in the order of the predictions, write `%s`.",
+            sprintf("factor(max.col(%s), 1:%d%s)", arg, length(forecasts$names), labels)),
+    call = call
+  )
+}
+
+# As tidymodels, augment() and mlr3 name the column of a class.
+class_prefix <- "^([.]pred_|[.]fitted_|prob[.])"
 
 # The class that each column names. A prefix stays if it is part of a label.
 column_classes <- function(names, labels) {
-  ifelse(names %in% labels, names, sub("^([.]pred_|[.]fitted_|prob[.])", "", names))
+  ifelse(names %in% labels, names, sub(class_prefix, "", names))
 }
 
 # In cbind(1 - p, p), `p` names no class.
@@ -28,6 +42,9 @@ find_classes <- function(forecasts, outcome, call) {
     named <- column_classes(forecasts$names, labels)
     keeps_levels <- is.factor(outcome$places) || length(named) == 2
     return(union(if (keeps_levels) intersect(labels, named), named))
+  }
+  if (length(labels) > length(forecasts$names)) {
+    labels <- labels[outcome$occur | nzchar(labels) & is.factor(outcome$places)]
   }
   if (length(labels) != length(forecasts$names)) {
     abort(

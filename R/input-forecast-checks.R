@@ -15,7 +15,8 @@ check_forecasts <- function(data, call) {
     abort(
       sprintf("The columns of `%s` do not sum to 1 in %s (%s).", data$label,
               where(faults$unnormalized, row), format_values(sum)),
-      c(likely_cause(faults, sum), "Only rows within 0.02 of 1 are rescaled."),
+      c(if (was_filled_by_column(data$x)) byrow_advice else likely_cause(faults, sum),
+        "Only rows within 0.02 of 1 are rescaled."),
       call = call
     )
   }
@@ -24,6 +25,16 @@ check_forecasts <- function(data, call) {
     abort(sprintf("`%s` %s in %s.", data$label, fault, where(faults$outside, faults$first_outside)),
           if (!data$logits) "If that is rounding error, clamp the values.", call = call)
   }
+}
+
+byrow_advice <- paste(
+  "Its values do sum to 1 in the order that they are stored. If it was made from one long vector,",
+  "use `matrix(..., byrow = TRUE)`."
+)
+
+was_filled_by_column <- function(x) {
+  first <- unlist(x, use.names = FALSE)[seq_len(ncol(x) * min(nrow(x), 100))]
+  isTRUE(all(abs(colSums(matrix(first, ncol(x))) - 1) <= 0.02))
 }
 
 likely_cause <- function(faults, sum) {

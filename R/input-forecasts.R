@@ -95,12 +95,20 @@ class_probabilities <- function(forecasts, call) {
   lapply(columns, `/`, replace(sums, abs(sums - 1) < 1e-12, 1))
 }
 
-# The event's column of two, as evaluate_prediction() would give it.
+# The event's column of two, as evaluate_prediction() would give it. That is its probability, which
+# keeps ties and the edges of bins, unless 1 - p would lose the digits of the other column.
 event_prediction <- function(forecasts, is_event, call) {
-  if (!forecasts$logits) {
-    return(list(x = class_probabilities(forecasts, call)[[which(is_event)]], is_log_odds = FALSE))
+  both <- c(which(is_event), which(!is_event))
+  if (forecasts$logits) {
+    check_forecasts(forecasts, call)
+    logits <- lapply(both, class_column, forecasts = forecasts)
+  } else {
+    probs <- class_probabilities(forecasts, call)[both]
+    if (!any(abs(1 - probs[[1]] - probs[[2]]) > 1e-9 * abs(probs[[2]]), na.rm = TRUE)) {
+      return(list(x = probs[[1]], is_log_odds = FALSE))
+    }
+    # Only a row that is dropped unread can be negative.
+    logits <- lapply(probs, function(p) log(abs(p)))
   }
-  check_forecasts(forecasts, call)
-  logits <- lapply(c(which(is_event), which(!is_event)), class_column, forecasts = forecasts)
   list(x = logits[[1]] - logits[[2]], is_log_odds = TRUE)
 }

@@ -7,13 +7,15 @@ read_formula <- function(formula, columns, allows_many, call) {
   if (length(predictions) > 1 && !allows_many) {
     abort(
       sprintf("`formula` must have one prediction, not %d.", length(predictions)),
-      "Wrap a sum in `I()`, or compare forecasters with `assess_calibration()`.",
+      c(sprintf("If there is a column for each class, write `cbind(%s)`.",
+                listed(vapply(predictions, label_of, ""))),
+        "Wrap a sum in `I()`, or compare forecasters with `assess_calibration()`."),
       call = call
     )
   }
   env <- environment(formula) %||% globalenv()
   settled <- function(expression) inline_constants(without_pronoun(expression, env), columns, env)
-  predictions <- lapply(predictions, settled)
+  predictions <- lapply(lapply(predictions, bind_range, columns), settled)
   names(predictions) <- vapply(predictions, label_of, "")
   list(outcome = settled(formula[[2]]), predictions = predictions, env = env)
 }
@@ -21,6 +23,16 @@ read_formula <- function(formula, columns, allows_many, call) {
 abort_formula <- function(formula, call) {
   expected <- "`formula` must be a formula such as `outcome ~ prediction`, not %s."
   abort(sprintf(expected, describe(formula)), advice_on_lost_summary(formula), call = call)
+}
+
+# Writes `a:d`, as in tidymodels, as the columns from `a` to `d`.
+bind_range <- function(expression, columns) {
+  if (rlang::is_call(expression, c("softmax", "cbind", "("), n = 1)) {
+    expression[2] <- list(bind_range(expression[[2]], columns))
+  }
+  is_range <- rlang::is_call(expression, ":", n = 2) && all(vapply(expression[-1], is.symbol, TRUE))
+  ends <- if (is_range) match(vapply(expression[-1], as.character, ""), columns) else NA
+  if (anyNA(ends)) expression else rlang::call2("cbind", !!!rlang::syms(columns[ends[1]:ends[2]]))
 }
 
 # Writes `.data$p` and `.data[[name]]` as plain columns.

@@ -31,14 +31,20 @@ report_absent_event <- function(about, needs_event, call) {
     "`event` is %s, which is not among the values of `%s`.", describe(event), about$y_name
   )
   found <- paste0("The values are ", outcome_values(about), ".")
+  place <- match(event, c("first", "second"))
   # The default event, or a near miss, is a mistake and no quiet week.
   is_mistake <- is.character(event) != is.character(values) || event %in% 1 ||
-    look_alike(c(event, values))[1]
+    look_alike(c(event, values))[1] || !is.na(place)
   if (needs_event || is_mistake) {
     joining <- if (length(values) > 2 && about$x_name %in% values) {
       "If there is a column for each class, join them with `cbind()`."
     }
-    abort(problem, c(found, "Set `event` to the one that was predicted.", joining), call = call)
+    naming <- if (!is.na(place) && place <= length(about$levels)) {
+      sprintf("It names a level, not its place: the %s is %s.", event,
+              describe(about$levels[place]))
+    }
+    abort(problem, c(found, "Set `event` to the one that was predicted.", naming, joining),
+          call = call)
   }
   warn(problem, c(found, "Every row counts as a non-event."), "levels")
 }

@@ -11,7 +11,10 @@ as_predictions <- function(x, arg = "x", call = caller_env()) {
   }
   # A bare NA is logical, and so is a column that was empty in its file.
   if (!is.numeric(x) && !(is.logical(x) && all(is.na(x)))) {
-    advice <- if (is.logical(x)) "Are the predictions and the outcomes swapped?"
+    advice <- if (is.logical(x)) {
+      c("It says yes or no. Are the predictions and the outcomes swapped?",
+        sprintf("For the net benefit of a rule, write `as.numeric(%s)`.", arg))
+    }
     abort(sprintf("`%s` must be numeric, not %s.", arg, describe(x)), advice, call = call)
   }
   if (is.double(x)) x else as.double(x)

@@ -3,7 +3,24 @@ time_column <- function(source, columns = source$data) {
   if (length(source$time) != 1) {
     abort("`time` must name one column.", call = source$call)
   }
-  check_times(columns[[source$time]], source$time, source$call)
+  times <- check_times(columns[[source$time]], source$time, source$call)
+  if (inherits(times, c("Date", "POSIXct")) && !all(is.na(times))) {
+    warn_of_early_years(min(times, na.rm = TRUE), source$time)
+  }
+  times
+}
+
+format_advice <- paste(
+  "Unless the text is like 2024-01-31, `as.Date()` and `as.POSIXct()` need its `format =`,",
+  "such as \"%m/%d/%Y\" for 01/31/2024 or \"%d/%m/%y\" for 31/01/24."
+)
+
+warn_of_early_years <- function(first, name) {
+  year <- as.POSIXlt(first)$year + 1900
+  if (isTRUE(year < 100)) {
+    warn(sprintf("`%s` starts in the year %d, so it may have been misread.", name, year),
+         format_advice, "dates")
+  }
 }
 
 check_times <- function(times, name, call) {
@@ -11,7 +28,8 @@ check_times <- function(times, name, call) {
     abort(
       sprintf("`%s` is %s, which has no order in time.", name,
               if (is.factor(times)) "an unordered factor" else "text"),
-      "Convert it with `as.Date()`, `as.POSIXct()` or `factor(..., levels, ordered = TRUE)`.",
+      c("Make it a date or a date-time in the data, or `factor(..., levels, ordered = TRUE)`.",
+        format_advice),
       call = call
     )
   }

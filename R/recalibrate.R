@@ -101,7 +101,8 @@ recalibrate <- function(formula, data, method = c("boldness", "mle"), t = 0.95, 
   prior <- check_probability(Pmc)
   level <- if (method == "boldness") check_levels(t, prior, size = 1)
   needs <- c("`recalibrate()`", curve_abilities(curve))
-  data <- checked(data_sets(read_source(formula, data, needs, takes = "new rows")))[[1]]
+  source <- read_source(formula, data, needs, takes = "new rows")
+  data <- checked(data_sets(source), says_dropped = FALSE)[[1]]
   if (method == "boldness") {
     warn_of_bold_shift(curve)
   }

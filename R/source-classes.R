@@ -4,7 +4,7 @@
 #' @export
 data_sets.brcal_classes_source <- function(source, ...) {
   columns <- other_columns(source)
-  matched <- match_classes(source)
+  matched <- match_classes(source, columns)
   count <- length(matched$classes)
   if (count > 200 && curve_abilities("matrix") %in% source$needs) {
     abort(sprintf("`curve = \"matrix\"` takes at most 200 classes, not %d.", count),
@@ -25,11 +25,18 @@ data_sets.brcal_classes_source <- function(source, ...) {
   })
 }
 
-# The `classes`, each row's place `y` among them, and the forecasters' `values` in their order.
-match_classes <- function(source) {
+# The `classes`, each row's place `y` among them, the forecasters' `values` in their order, and
+# whether a row `is_dropped` for lack of anything else.
+match_classes <- function(source, columns) {
   call <- source$call
   values <- source$values
-  outcome <- outcome_labels(source$y, label_of(source$outcome), call)
+  if (NCOL(source$y) > 1 && !inherits(source$y, "Surv")) {
+    abort_one_hot(label_of(source$outcome), values[[1]], call)
+  }
+  check_lengths(columns$all[-1], call)
+  weighty <- replace(columns$weights, which(columns$weights == 0), NA)
+  is_dropped <- missing_rows(c(columns$all[-1], list(weighty)))
+  outcome <- outcome_labels(source$y, is_dropped, label_of(source$outcome), call)
   # A fit has matched its own.
   classes <- values[[1]][["classes"]]
   if (is.null(classes)) {
@@ -40,7 +47,7 @@ match_classes <- function(source) {
   }
   check_labels(outcome, classes, values[[1]], call)
   list(
-    classes = classes, y = match(outcome$labels, classes)[outcome$places],
+    classes = classes, y = match(outcome$labels, classes)[outcome$places], is_dropped = is_dropped,
     values = lapply(values, with_classes, classes, call)
   )
 }

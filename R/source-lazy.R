@@ -6,7 +6,23 @@ with_predictions.tbl_lazy <- function(data, source) {
   if (any(vapply(source$predictions, is_bound, TRUE))) {
     source$needs <- c(source$needs, "A column for each class")
   }
-  new_source(source, "lazy")
+  source <- new_source(source, "lazy")
+  # Only a prefix is worth a query.
+  is_named <- grepl(class_prefix, vapply(source$predictions, column_name, ""))
+  if (any(is_named) && !"event" %in% source$given) {
+    source$event <- named_event(source$predictions, first_outcomes(source), source$call)
+  }
+  source
+}
+
+# Some outcomes, which show their type. An expression is taken to give 0s and 1s.
+first_outcomes <- function(source) {
+  name <- column_name(source$outcome)
+  if (!name %in% source$columns) {
+    return(logical())
+  }
+  with_cause(dplyr::pull(utils::head(source$data, 1000), !!name),
+             "The database could not run the query.", call = source$call)
 }
 
 #' @export

@@ -2,7 +2,8 @@
 
 #' @export
 data_sets.brcal_pair_source <- function(source, ...) {
-  matched <- match_classes(source)
+  columns <- other_columns(source)
+  matched <- match_classes(source, columns)
   classes <- matched$classes
   if (!any(equals_event(classes, source$event))) {
     if (!identical(source$event, 1)) {
@@ -10,22 +11,27 @@ data_sets.brcal_pair_source <- function(source, ...) {
                      source$call)
     }
     source$event <- classes[2]
-    # Where the result is about the event alone.
-    if (!all(can("classes", source$needs[1]))) inform_of_event(classes)
+    if (!any(source$needs %in% need_no_event)) inform_of_event(classes)
   }
   is_event <- rlang::set_names(equals_event(classes, source$event), classes)
+  source$y <- structure(matched$y, levels = classes, class = "factor")
+  check_lengths(columns$all, source$call)
+  # A row that is dropped is not read.
+  read <- if (anyNA(matched$y) || !is.null(matched$is_dropped)) {
+    replace(pmin(matched$y, 1L), matched$is_dropped, NA)
+  }
   predictions <- lapply(matched$values, function(forecasts) {
-    # A row with no outcome is dropped unread.
-    if (anyNA(matched$y) && length(matched$y) == nrow(forecasts$x)) {
-      forecasts$group <- pmin(matched$y, 1L)
-    }
+    forecasts$group <- read
     event_prediction(forecasts, is_event, source$call)
   })
-  lapply(binary_sets(source, other_columns(source), predictions), function(data) {
+  lapply(binary_sets(source, columns, predictions), function(data) {
     data$about$pair <- is_event
     data
   })
 }
+
+# These name the event in their result, or give the same result for either.
+need_no_event <- c("`recalibrate()`", "`plot_reliability()`", "`validate_recalibration()`")
 
 inform_of_event <- function(classes) {
   shown <- format_values(classes)

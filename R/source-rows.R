@@ -6,7 +6,11 @@ with_predictions.default <- function(data, source) {
     source$predictions <- row_wise_predictions(source)
   }
   values <- lapply(source$predictions, evaluate_forecasts, data, source$env, source$call)
-  local_source(source, values)
+  source <- local_source(source, values)
+  if (NCOL(values[[1]]$x) == 1 && !"event" %in% source$given) {
+    source$event <- named_event(source$predictions, source$y, source$call)
+  }
+  source
 }
 
 local_source <- function(source, values) {
@@ -66,6 +70,9 @@ shared_set <- function(source, columns, outcomes, predictions = list()) {
   totals <- census$totals
   if (totals$incomplete > 0) {
     require_omission(source$na_action, first_gap(columns$all), call)
+  }
+  if (!"cluster" %in% source$given) {
+    warn_of_resamples(source$data, source$by)
   }
   grouping <- without_empty_groups(grouping, census$group_rows)
   settled <- settle_outcomes(outcomes, census, takes_shares = TRUE)

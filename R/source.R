@@ -62,7 +62,7 @@ read_settings <- function(request, fit = NULL) {
     abort_argument("data", expected, data, call)
   }
   columns <- if (is.data.frame(data)) names(data) else colnames(data) %||% names(data)
-  named_by <- function(arg) column_names(quosure_of(arg, request), columns, arg, call)
+  named_by <- function(arg) column_names(quosure_of(arg, request), data, columns, arg, call)
   grouped_by <- if (inherits(data, c("grouped_df", "tbl_lazy"))) dplyr::group_vars(data)
   c(request, list(
     columns = columns,
@@ -96,7 +96,8 @@ data_sets <- function(source, ...) {
 }
 
 # Returns the data sets once they are known to have rows, and sensible outcomes and groups.
-checked <- function(sets, needs_event = TRUE, call = caller_env()) {
+# A fit keeps the number of dropped rows and prints it. Any other result `says_dropped` here.
+checked <- function(sets, needs_event = TRUE, call = caller_env(), says_dropped = TRUE) {
   about <- sets[[1]]$about
   warn_of_weights(about$weights)
   if (nrow(about$outcomes) == 0) {
@@ -107,6 +108,10 @@ checked <- function(sets, needs_event = TRUE, call = caller_env()) {
   }
   check_outcomes(sets[[1]], needs_event, call)
   warn_of_twin_groups(sets[[1]]$groups)
+  if (says_dropped && about$dropped > 0) {
+    rlang::inform(sprintf("Dropped %s with missing values.", counted(about$dropped, "row")),
+                  class = c("brcal_message_dropped", "brcal_message"))
+  }
   sets
 }
 
