@@ -11,8 +11,8 @@ export PATH := $(PATH):$(HOME)/.cargo/bin
 CRATES = src/rust rust
 SUITE = trixie
 
-.PHONY: demo install test test-engines bench bench-classes bench-curves bench-engines \
-	bench-kernels bench-optimizers bench-promises \
+.PHONY: demo install test test-engines test-tidymodels bench bench-classes bench-curves \
+	bench-engines bench-kernels bench-optimizers bench-promises \
 	lint document check-generated site dist check check-install test-debian
 
 demo: install
@@ -31,6 +31,10 @@ test: install
 test-engines: install
 	dev/setup.sh test engines
 	tests/engines/with-engines.sh Rscript tests/engines/run.R $(ENGINES)
+
+test-tidymodels:
+	dev/setup.sh run
+	dev/with-conda.sh Rscript dev/test-tidymodels.R
 
 bench: install
 	dev/setup.sh test

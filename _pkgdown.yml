@@ -21,6 +21,9 @@ reference:
     contents: [monitor_calibration]
   - title: Work with large data
     contents: [summarize_predictions]
+  - title: Work in tidymodels, mlr3 and caret
+    contents:
+      - has_concept("adaptors")
   - title: The classic functions
     contents: [LLO, bayes_ms, llo_lrt, mle_recal, brcal, plot_params, lineplot]
   - title: Data and conventions

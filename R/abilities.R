@@ -27,6 +27,7 @@ abilities <- local({
     "`net_benefit()`" = c("rows", "pair"),
     "`monitor_calibration()`" = c("rows", "pair", "lazy"),
     "`summarize_predictions()`" = c("rows", "lazy"),
+    "`augment(replace = TRUE)`" = in_memory,
     "A column for each class" = c("pair", "classes"),
     "`cluster`" = in_memory,
     "A confidence interval" = binary,

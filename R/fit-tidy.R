@@ -17,6 +17,8 @@ generics::augment
 #'   their level. They are `NA` for a beta, spline or isotonic curve.
 #' @param data,newdata,new_data The rows to recalibrate, under any one name: a data frame or a lazy
 #'   table.
+#' @param replace Whether to write `.pred_<class>` for each class and `.pred_class`, in place of
+#'   `.fitted` and over any such columns, so that yardstick scores the recalibrated predictions.
 #' @param ... Ignored, with a warning.
 #' @return
 #' * `tidy()`: a row for each group and `term`. `estimate` is the value that the fit applies.
@@ -26,6 +28,8 @@ generics::augment
 #'   the group's troubles. Then `n_effective` and `shape_p`, as in [assess_calibration()].
 #' * `augment()`: the rows, with the recalibrated prediction in `.fitted`. A lazy table stays lazy,
 #'   so nothing can warn or stop: an unseen group or a prediction outside \[0, 1\] gives `NULL`.
+#' * `required_pkgs()`: the packages that predicting needs: BRcal, and any that the prediction
+#'   calls with `::`.
 #' @family methods of a fit
 #' @examples
 #' fit <- recalibrate(home_win ~ cautious, simulated_matches, by = "league")
@@ -60,21 +64,38 @@ glance.brcal_fit <- function(x, ...) {
 
 #' @rdname tidy.brcal_fit
 #' @export
-augment.brcal_fit <- function(x, data = NULL, newdata = NULL, ..., new_data = NULL) {
+augment.brcal_fit <- function(x, data = NULL, newdata = NULL, ..., new_data = NULL,
+                              replace = FALSE) {
   warn_of_dots(...)
   call <- current_env()
   fit <- readable(x)
+  replaces <- check_flag(replace)
   rows <- new_data %||% newdata %||% data
   if (is_lazy(rows)) {
+    if (replaces) require_abilities("lazy", "`augment(replace = TRUE)`")
     return(augment_table(fit, rows, parent.frame(), call))
   }
   rows <- own_rows(rows)
-  fitted <- apply_fit(fit, read_new(fit, rows, "data", parent.frame(), call), "response", call)
-  columns <- if (is.matrix(fitted)) class_columns(fitted, ".fitted_") else list(.fitted = fitted)
+  new <- read_new(fit, rows, "data", parent.frame(), call)
+  fitted <- apply_fit(fit, new, if (replaces) "prob" else "response", call)
+  columns <- if (replaces) {
+    replacements(rows, fitted, call)
+  } else if (is.matrix(fitted)) {
+    class_columns(fitted, ".fitted_")
+  } else {
+    list(.fitted = fitted)
+  }
   for (name in names(columns)) {
     rows[[name]] <- unname(columns[[name]])
   }
   rows
+}
+
+#' @rdname tidy.brcal_fit
+#' @exportS3Method generics::required_pkgs
+required_pkgs.brcal_fit <- function(x, ...) {
+  names <- all.names(readable(x)$prediction)
+  union("BRcal", names[which(names == "::") + 1])
 }
 
 # The rows to add columns to. A data.table would share its others, and is changed in place.

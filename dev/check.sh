@@ -6,6 +6,8 @@ cd "$1"
 
 export BRCAL_DATA=none BRCAL_KEEP_BUILD=false BRCAL_NLOPT=true
 export _R_CHECK_CRAN_INCOMING_REMOTE_=false _R_CHECK_SYSTEM_CLOCK_=false
+# A suggested package that Debian lacks is a note, and its tests skip.
+export _R_CHECK_FORCE_SUGGESTS_=false
 # An empty local repository keeps the check from looking up dependencies on the network.
 mkdir -p repository/src/contrib
 : >repository/src/contrib/PACKAGES

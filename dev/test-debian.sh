@@ -25,9 +25,8 @@ fi
 rm -rf --one-file-system "$root/check"
 mkdir "$root/check"
 cp "$top"/.work/dist/BRcal_*.tar.gz "$top/dev/check.sh" "$root/check"
-# A suggested package that this Debian lacks is a note, and its tests skip.
 # A background job ignores Ctrl-C, which one test sends, so the signals are reset.
 unshare --net --pid --kill-child --mount-proc --root="$root" \
   env --default-signal -i HOME=/root PATH=/usr/sbin:/usr/bin LANG=C.UTF-8 TZ=UTC \
-  ${NOT_CRAN:+NOT_CRAN="$NOT_CRAN"} _R_CHECK_FORCE_SUGGESTS_=false \
+  ${NOT_CRAN:+NOT_CRAN="$NOT_CRAN"} \
   sh -c 'ip link set lo up && /check/check.sh /check'

@@ -23,6 +23,7 @@ Predictions come as one column, as a column for each of two classes or of
    \code{net_benefit()} \tab yes \tab yes \tab no \tab no \tab no \cr
    \code{monitor_calibration()} \tab yes \tab yes \tab no \tab no \tab yes \cr
    \code{summarize_predictions()} \tab yes \tab no \tab no \tab no \tab yes \cr
+   \code{augment(replace = TRUE)} \tab yes \tab yes \tab yes \tab no \tab no \cr
    A column for each class \tab no \tab yes \tab yes \tab no \tab no \cr
    \code{cluster} \tab yes \tab yes \tab yes \tab no \tab no \cr
    A confidence interval \tab yes \tab yes \tab no \tab yes \tab yes \cr

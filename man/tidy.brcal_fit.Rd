@@ -4,13 +4,16 @@
 \alias{tidy.brcal_fit}
 \alias{glance.brcal_fit}
 \alias{augment.brcal_fit}
+\alias{required_pkgs.brcal_fit}
 \title{A recalibration as tidy tables}
 \usage{
 \method{tidy}{brcal_fit}(x, conf.int = FALSE, conf.level = 0.95, ...)
 
 \method{glance}{brcal_fit}(x, ...)
 
-\method{augment}{brcal_fit}(x, data = NULL, newdata = NULL, ..., new_data = NULL)
+\method{augment}{brcal_fit}(x, data = NULL, newdata = NULL, ..., new_data = NULL, replace = FALSE)
+
+required_pkgs.brcal_fit(x, ...)
 }
 \arguments{
 \item{x}{A fit from \code{\link[=recalibrate]{recalibrate()}}.}
@@ -22,6 +25,9 @@ their level. They are \code{NA} for a beta, spline or isotonic curve.}
 
 \item{data, newdata, new_data}{The rows to recalibrate, under any one name: a data frame or a lazy
 table.}
+
+\item{replace}{Whether to write \verb{.pred_<class>} for each class and \code{.pred_class}, in place of
+\code{.fitted} and over any such columns, so that yardstick scores the recalibrated predictions.}
 }
 \value{
 \itemize{
@@ -32,6 +38,8 @@ calibration and the boldness before and after, \code{logLik}, and \code{status},
 the group's troubles. Then \code{n_effective} and \code{shape_p}, as in \code{\link[=assess_calibration]{assess_calibration()}}.
 \item \code{augment()}: the rows, with the recalibrated prediction in \code{.fitted}. A lazy table stays lazy,
 so nothing can warn or stop: an unseen group or a prediction outside [0, 1] gives \code{NULL}.
+\item \code{required_pkgs()}: the packages that predicting needs: BRcal, and any that the prediction
+calls with \code{::}.
 }
 }
 \description{
