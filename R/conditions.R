@@ -21,3 +21,41 @@ with_cause <- function(code, problem, advice = NULL, call = caller_env()) {
 abort_argument <- function(arg, expected, value, call) {
   abort(sprintf("`%s` must be %s, not %s.", arg, expected, describe(value)), call = call)
 }
+
+abort_memory <- function(call, cause = NULL) {
+  abort(
+    "There is not enough memory for this call.",
+    "Remove objects that you no longer need, or see `vignette(\"large-data\")`.",
+    class = "brcal_error_memory", call = call, parent = cause
+  )
+}
+
+reraise_out_of_memory <- function(cause, call) {
+  if (!inherits(cause, "brcal_error_memory") && is_out_of_memory(cause)) abort_memory(call, cause)
+}
+
+# R gives these errors no class, so they are known by their words, in English or translated.
+is_out_of_memory <- function(error) {
+  if (inherits(error, "brcal_error_memory")) {
+    return(TRUE)
+  }
+  if (inherits(error, "rlang_error")) {
+    return(inherits(error$parent, "error") && is_out_of_memory(error$parent))
+  }
+  translated <- gettext(domain = "R", c(
+    paste("cannot allocate vector of size", c("%0.f Kb", "%0.1f Mb", "%0.1f Gb")),
+    "cannot allocate memory block of size %0.1f Gb",
+    paste0(c("", "cons ", "vector "), "memory exhausted (limit reached?)"),
+    "vector memory limit of %0.1f %s reached, see mem.maxVSize()"
+  ))
+  patterns <- c(
+    paste0("^\\Q", gsub("%[0-9.$]*[a-z]", "\\\\E.*\\\\Q", translated), "\\E"),
+    "^cons memory limit", "could not (re-)?allocate memory", "^Failed to (re)?alloc", "bad_alloc$"
+  )
+  any(grepl(paste(patterns, collapse = "|"), conditionMessage(error), perl = TRUE))
+}
+
+# `otherwise` if `code` fails, unless that is for want of memory, which says nothing of the input.
+value_or <- function(code, otherwise) {
+  tryCatch(code, error = function(cause) if (is_out_of_memory(cause)) stop(cause) else otherwise)
+}

@@ -15,6 +15,7 @@ ask <- function(engine, ..., call = caller_env()) {
       "Filter it to rows that stay fixed, or fit inside a transaction.",
       call = call
     ),
+    memory = abort_memory(call),
     internal = abort(paste0("The engine failed: ", reply$detail, "."), call = call),
     reply$value
   )

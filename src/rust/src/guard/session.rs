@@ -71,6 +71,7 @@ fn failure_of_error(error: Error) -> Reply {
     let kind = match error {
         Error::InvalidPredictions => "predictions",
         Error::Changed => "changed",
+        Error::Memory => "memory",
         _ => "internal",
     };
     failure(kind, &error.to_string())
