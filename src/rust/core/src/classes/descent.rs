@@ -68,18 +68,19 @@ pub fn minimize<P: Problem>(problem: &P, start: P::Point, tolerance: f64) -> Res
     const MAX_IDLE_STEPS: usize = 10;
     let mut point = start;
     let mut secants = Secants::default();
-    let (mut least_promise, mut idle_steps) = (f64::INFINITY, 0);
+    let (mut least_decrement, mut idle_steps) = (f64::INFINITY, 0);
     for _ in 0..MAX_STEPS {
         let (at, value, gradient) = P::parts(&point);
         let step = secants.solve(gradient, |gradient| problem.solve(&point, gradient));
-        let promise = dot(gradient, &step);
-        idle_steps = if promise < least_promise { 0 } else { idle_steps + 1 };
-        least_promise = least_promise.min(promise);
-        let is_small = promise <= 1e-13 * problem.size();
-        if promise.abs() <= tolerance || (is_small && idle_steps > MAX_IDLE_STEPS) {
+        // The Newton decrement, squared: twice the fall in the loss that the step foresees.
+        let decrement = dot(gradient, &step);
+        idle_steps = if decrement < least_decrement { 0 } else { idle_steps + 1 };
+        least_decrement = least_decrement.min(decrement);
+        let is_small = decrement <= 1e-13 * problem.size();
+        if decrement.abs() <= tolerance || (is_small && idle_steps > MAX_IDLE_STEPS) {
             return Ok(point);
         }
-        match backtrack(problem, &point, &step, promise)? {
+        match backtrack(problem, &point, &step, decrement)? {
             Some(next) => {
                 let (next_at, _, next_gradient) = P::parts(&next);
                 if !problem.is_exact() {
@@ -100,19 +101,19 @@ fn backtrack<P: Problem>(
     problem: &P,
     from: &P::Point,
     step: &[f64],
-    promise: f64,
+    decrement: f64,
 ) -> Result<Option<P::Point>> {
     let (at, value, _) = P::parts(from);
     let mut length = 1.0;
     for attempt in 0..100 {
         let target = moved(at, step, -length);
-        if target == at || !promise.is_finite() {
+        if target == at || !decrement.is_finite() {
             break;
         }
         let trial = problem.evaluate(target)?;
         let (_, reached, gradient) = P::parts(&trial);
         // A convex loss that is still falling has fallen all the way, whatever rounding says.
-        let has_fallen = reached <= value - 1e-4 * length * promise + noise(value, problem.size());
+        let has_fallen = reached <= value - 1e-4 * length * decrement + noise(value, problem.size());
         if has_fallen || (P::IS_CONVEX && dot(gradient, step) > 0.0) {
             return Ok(Some(trial));
         }

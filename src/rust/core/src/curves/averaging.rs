@@ -21,7 +21,7 @@ const TAIL: f64 = 0.025;
 const LEAST_DEVIATION: f64 = 0.005;
 const RATIO: f64 = 2.25;
 const RUNGS: i32 = 10;
-/// The least rise in log odds between the outer knots, so that ranks survive a level stretch.
+/// The least rise in log odds between the outer knots, so that ranks survive a flat stretch.
 const LEAST_RISE: f64 = 1e-3;
 
 pub struct Settings {

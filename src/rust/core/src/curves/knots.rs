@@ -36,9 +36,9 @@ impl Knots {
         let count = most.min(distinct(nodes, most + 1).saturating_sub(1)).max(2);
         let shares = cumulative_shares(nodes);
         let quantiles_within = |tail: f64| -> Vec<f64> {
-            let level = |k| tail + (1.0 - 2.0 * tail) * k as f64 / (count - 1) as f64;
-            // Counts often reach a level exactly, and rounding error must not decide the matter.
-            let index = |k| shares.partition_point(|&share| share < level(k) - 1e-9);
+            let wanted = |k| tail + (1.0 - 2.0 * tail) * k as f64 / (count - 1) as f64;
+            // Counts often reach a share exactly, and rounding error must not decide the matter.
+            let index = |k| shares.partition_point(|&share| share < wanted(k) - 1e-9);
             (0..count).map(|k| nodes[index(k).min(nodes.len() - 1)].z).collect()
         };
         let mut quantiles = quantiles_within(tail);

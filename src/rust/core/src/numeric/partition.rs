@@ -90,7 +90,7 @@ impl<'a> Partition<'a> {
             let mut values = [T::zeroed(); RUN];
             each_run(places.clone(), &*self.parts_of, |run, parts| {
                 values_of(run, &mut values[..parts.len()])?;
-                scatter(&values, parts, &mut rooms);
+                distribute(&values, parts, &mut rooms);
                 Ok(())
             })
         })?;
@@ -114,7 +114,7 @@ fn each_run(
 }
 
 #[inline(never)]
-fn scatter<T: Copy>(values: &[T], parts: &[u32], rooms: &mut [IterMut<T>]) {
+fn distribute<T: Copy>(values: &[T], parts: &[u32], rooms: &mut [IterMut<T>]) {
     for (&value, &part) in values.iter().zip(parts) {
         if let Some(slot) = rooms.get_mut(part as usize).and_then(Iterator::next) {
             fetch_next_line(slot);
