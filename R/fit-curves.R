@@ -1,7 +1,7 @@
 # The predictions of `data` under a fit. `points` may replace the adjustments that it applies.
 recalibrated <- function(data, fit, points = fit$results, as_log_odds = FALSE,
                          call = caller_env()) {
-  points <- c(as.list(points)[c("pivot", "level", "gamma")], fit[c("curve", "curves")])
+  points <- c(.subset(points, c("pivot", "level", "gamma")), .subset(fit, c("curve", "curves")))
   adjusted(data, points, as_log_odds, call)
 }
 

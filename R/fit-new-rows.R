@@ -97,7 +97,11 @@ seen_groups <- function(fit, rows, x, call) {
   if (length(fit$groups) == 0) {
     return(NULL)
   }
-  keys <- as.list(rows)[names(fit$groups)]
+  keys <- .subset(rows, names(fit$groups))
+  groups <- match_few_rows(keys, fit$groups, NROW(x))
+  if (!is.null(groups)) {
+    return(row_index(seq_along(groups), groups))
+  }
   check_lengths(c(rlang::set_names(list(x), label_of(fit$prediction)), keys), call)
   coded <- code_keys(vctrs::new_data_frame(keys), call)
   groups <- match_groups(coded$distinct, fit$groups)
@@ -111,4 +115,16 @@ seen_groups <- function(fit, rows, x, call) {
     )
   }
   row_index(coded$codes, groups)
+}
+
+# A shortcut for a few rows whose one key is plain, complete and known. NULL for any others.
+match_few_rows <- function(keys, groups, count) {
+  key <- keys[[1]]
+  known <- .subset2(groups, 1)
+  is_text <- function(key) is.factor(key) || is.character(key) && !is.object(key)
+  are_alike <- is_text(key) && is_text(known) ||
+    is.vector(key, "numeric") && is.vector(known, "numeric")
+  is_few <- length(keys) == 1 && count <= 100 && length(key) == count
+  places <- if (is_few && are_alike) match(key, known)
+  if (!anyNA(places)) places
 }

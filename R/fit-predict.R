@@ -17,7 +17,7 @@
 predict.brcal_fit <- function(object, newdata, type = "response", ..., new_data) {
   check_no_dots(...)
   call <- environment()
-  fit <- readable(object)
+  fit <- readable_again(object, call)
   type <- check_choice(type, c("response", "prob", "class", "link"))
   if (!missing(newdata) && !missing(new_data)) {
     abort("Give only one of `newdata` and `new_data`.")

@@ -6,7 +6,7 @@ outcome_labels <- function(y, is_dropped, arg, call) {
   y <- portable(as_outcomes(y, 1, arg, call)$y)
   values <- if (!is.factor(y)) sort(unique(as.vector(y)))
   places <- if (is.factor(y)) y else match(y, values)
-  labels <- levels(y) %||% key_text(values)
+  labels <- levels(y) %||% as.character(key_text(values))
   kept <- if (length(is_dropped) == length(y)) places[!is_dropped] else places
   list(labels = labels, occur = tabulate(kept, length(labels)) > 0, places = places, name = arg)
 }

@@ -69,9 +69,8 @@ regroups <- function(values, column) {
 }
 
 require_columns <- function(needed, columns, arg, call, advice = NULL) {
-  absent <- setdiff(needed, columns)
-  if (length(absent) > 0) {
-    abort(sprintf("`%s` has no column %s.", arg, listed(code(absent))),
+  if (anyNA(match(needed, columns))) {
+    abort(sprintf("`%s` has no column %s.", arg, listed(code(setdiff(needed, columns)))),
           c(column_advice(columns), advice), call = call)
   }
 }

@@ -1,12 +1,18 @@
 # Computing the expressions of a formula and of the arguments beside it.
 
 evaluate <- function(expression, data, env, call) {
-  value <- with_cause(
-    rlang::eval_tidy(expression, data, env),
-    sprintf("Could not find or compute `%s`.", label_of(rlang::quo_squash(expression))),
-    column_advice(names(data)),
-    call
-  )
+  # A plain column needs no data mask, which matters when rows come one at a time.
+  place <- if (is.symbol(expression)) which(names(data) == as.character(expression))
+  value <- if (length(place) == 1) {
+    .subset2(data, place)
+  } else {
+    with_cause(
+      rlang::eval_tidy(expression, data, env),
+      sprintf("Could not find or compute `%s`.", label_of(rlang::quo_squash(expression))),
+      column_advice(names(data)),
+      call
+    )
+  }
   if (inherits(value, "AsIs")) {
     class(value) <- setdiff(oldClass(value), "AsIs")
   }
@@ -14,7 +20,7 @@ evaluate <- function(expression, data, env, call) {
 }
 
 label_of <- function(expression) {
-  deparse1(expression)
+  if (is.symbol(expression)) as.character(expression) else deparse1(expression)
 }
 
 split_sum <- function(expression) {

@@ -13,7 +13,7 @@ evaluate_prediction <- function(expression, data, env, call) {
 # What an outermost plogis() is given, or NULL. Its result would round to 1 beyond about 37.
 log_odds_of <- function(expression, env) {
   expression <- unwrapped(expression)
-  if (!calls_function(expression, "plogis", "stats", env)) {
+  if (!is.call(expression) || !calls_function(expression, "plogis", "stats", env)) {
     return(NULL)
   }
   given <- tryCatch(as.list(match.call(stats::plogis, expression)), error = \(cause) list())
@@ -30,7 +30,7 @@ is_positive_number <- function(value) {
 }
 
 unwrapped <- function(expression) {
-  while (rlang::is_call(expression, c("(", "I"), n = 1)) {
+  while (is.call(expression) && rlang::is_call(expression, c("(", "I"), n = 1)) {
     expression <- expression[[2]]
   }
   expression

@@ -72,10 +72,10 @@ map_variables <- function(expression, replace) {
 variables_of <- function(expression) {
   names <- character()
   map_variables(expression, function(variable) {
-    names <<- union(names, as.character(variable))
+    names <<- c(names, as.character(variable))
     variable
   })
-  names
+  unique.default(names)
 }
 
 # c() looks only at its first argument, so c(NULL, summary) is a plain list.

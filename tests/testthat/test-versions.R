@@ -76,3 +76,22 @@ test_that("a fit or a summary whose parts disagree is refused", {
     expect_refusal(c(summary, damaged), "damaged")
   }
 })
+
+test_that("a fit that has predicted is still refused once it is damaged", {
+  fit <- recalibrate(y ~ x, rows)
+  before <- predict(fit, 0.3)
+  edited <- fit
+  edited$results$gamma <- "1"
+  expect_refusal(predict(edited, 0.3), "damaged")
+  edited$results$gamma <- 2 * fit$results$gamma
+  expect_lt(predict(edited, 0.3), before)
+  expect_identical(predict(fit, 0.3), before)
+})
+
+test_that("a few rows find their groups as many do", {
+  for (key in list(c("b", "a"), factor(c("b", "a"), c("c", "b", "a")), 2:1, c(0.1 + 0.2, 0.3))) {
+    grouped <- cbind(rows, g = key)
+    fit <- recalibrate(y ~ x, grouped, by = "g")
+    expect_identical(predict(fit, grouped[1:3, ]), predict(fit, grouped)[1:3])
+  }
+})
