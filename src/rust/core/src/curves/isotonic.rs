@@ -11,6 +11,7 @@ use crate::llo::fit::Fit;
 use crate::llo::source::{Source, first_grid, summarize};
 use crate::numeric::error::Result;
 use crate::numeric::math::{logistic, logit};
+use crate::numeric::memory::zeros;
 use crate::numeric::work::Work;
 
 /// Keeps a saved fit under 500 kB. Only rows that are nearly free of noise make so many.
@@ -36,19 +37,24 @@ impl Isotonic {
         is_valid.then(|| Self { lows: lows.into(), highs: highs.into(), levels: levels.into() })
     }
 
-    /// From at least two steps that [`steps`] gave.
+    /// From at least two steps that [`steps`] gave, whose effective size is `n`.
     pub(crate) fn new(steps: &[Block], n: f64) -> Self {
         let column = |value: fn(&Block) -> f64| steps.iter().map(value).collect::<Vec<_>>();
         let mut levels = column(|step| logit(step.rate().min(1.0)));
-        // A rate of 0 or 1 moves inside by half a row in all `n`, and at most half way to
-        // its neighbour.
-        let half_row = 0.5 / (n + 1.0);
+        let row = steps.iter().map(|step| step.weight).sum::<f64>() / n;
+        // A step with one outcome gets half a row of each. If that would take it to its neighbour's
+        // rate of the `other` outcome, it gets the rate of the two steps together.
+        let inside = |pure: &Block, next: &Block, other: f64| {
+            let own = 0.5 / (pure.weight / row + 1.0);
+            logit(if own < other / next.weight { own } else { other / (pure.weight + next.weight) })
+        };
         let last = steps.len() - 1;
         if levels[0].is_infinite() {
-            levels[0] = logit(half_row.min(0.5 * steps[1].rate()));
+            levels[0] = inside(&steps[0], &steps[1], steps[1].events);
         }
         if levels[last].is_infinite() {
-            levels[last] = -logit(half_row.min(0.5 * (1.0 - steps[last - 1].rate())));
+            let next = &steps[last - 1];
+            levels[last] = -inside(&steps[last], next, next.weight - next.events);
         }
         let mut floor = RANGE.low;
         for level in &mut levels {
@@ -85,7 +91,7 @@ impl Isotonic {
         question: impl Fn(&Fit) -> Result<T>,
     ) -> Result<T> {
         let columns = work.map(parts, |rows| {
-            let mut z = vec![0.0; rows.count()];
+            let mut z = zeros(rows.count());
             rows.reading().load(rows.x, &mut z);
             self.map(&mut z);
             Ok(z)
