@@ -12,7 +12,7 @@ engines.brcal_set <- function(data) {
 
 #' @export
 engines.brcal_classes_set <- function(data) {
-  list(fit = engine_classes_fit, assess = engine_classes_assess, validate = validate_classes)
+  list(fit = engine_classes_fit, assess = engine_classes_assess, validate = engine_classes_validate)
 }
 
 # Summaries that prove too coarse are refined if they can be. If not, their groups get NA, and the

@@ -5,22 +5,34 @@ check_bins <- function(bins, call = caller_env()) {
   if (length(bins) == 1) {
     return(check_count(bins, 1, call = call))
   }
-  are_edges <- function(edges) edges >= 0 & edges <= 1 & !is.unsorted(edges, strictly = TRUE)
+  are_edges <- function(edges) {
+    edges >= 0 & edges <= 1 + rounding_of(1) & !is.unsorted(edges, strictly = TRUE)
+  }
   expected <- "a number of bins, or increasing edges from 0 to 1"
   check_numbers(bins, expected, are_edges, NULL, call = call)
 }
 
+# How far a prediction may miss an edge or a threshold, and still count as on it. seq(0, 1, 0.1)
+# has 0.30000000000000004, and 1 - 0.9 is below 0.1.
+rounding_of <- function(edges) {
+  1e-10 * pmax(pmin(edges, 1 - edges), 0) + 4 * .Machine$double.eps * edges
+}
+
 # A row for each `group` and bin. If `bins` is a number, `blocks` holds each group's quantiles.
+# `n_effective` is the bin's size once the non-events' weights are divided by `weight_ratio`.
 binned_rates <- function(data, bins, blocks, call) {
   edges <- if (length(bins) > 1) {
     rep(list(bins), nrow(data$groups))
   } else {
     lapply(blocks, function(group) c(unique(group$quantiles$low), max(group$quantiles$high)))
   }
-  # The last cut lies just above the last edge, which belongs to the last bin.
   cuts <- lapply(edges, function(edges) {
-    top <- edges[length(edges)]
-    replace(edges, length(edges), max(top * (1 + .Machine$double.eps), top + 2^-1074))
+    # Quantiles are predictions themselves, so they need no allowance.
+    slack <- if (length(bins) > 1) rounding_of(edges) else 0 * edges
+    last <- length(edges)
+    # The last edge belongs to the last bin.
+    above <- max(slack[last], edges[last] * .Machine$double.eps, 2^-1074)
+    replace(edges - slack, last, edges[last] + above)
   })
   sums <- vctrs::new_data_frame(ask(engine_bins, data, cuts, TRUE, call = call))
   is_inside <- unlist(lapply(edges, function(edges) c(FALSE, !logical(length(edges) - 1), FALSE)))
@@ -35,6 +47,11 @@ binned_rates <- function(data, bins, blocks, call) {
     low = unlist(lapply(edges, utils::head, -1)), high = unlist(lapply(edges, `[`, -1)),
     n = sums$n, events = sums$events,
     predicted = per_row(sums$expected), observed = per_row(sums$events),
-    n_effective = sums$n_effective
+    n_effective = sums$n_effective, weight_ratio = sums$weight_ratio
   )
+}
+
+# The rates whose odds are `factor` times as high.
+with_odds <- function(rates, factor) {
+  rates / (1 + (1 / factor - 1) * (1 - rates))
 }

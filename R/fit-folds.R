@@ -12,7 +12,7 @@ fold_plan <- function(data, folds, times, call = caller_env()) {
   }
   plan$count <- check_count(folds, 2, call = call)
   if (!is.null(times)) {
-    return(c(plan, list(times = as.double(times))))
+    return(c(plan, list(times = as.double(times), are_counts = data$weighting == "counts")))
   }
   plan$splits_rows <- has_repeats && !is.null(data$weights)
   if (plan$splits_rows) {

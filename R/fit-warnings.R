@@ -37,7 +37,7 @@ troubles <- function(data, answer, slopes = NULL, taus = NULL) {
     "unreachable in folds" = in_group(verdict$unreachable_folds),
     "reversed in folds" = in_group(verdict$reversed_folds) & !verdict$reversed,
     "absent class" = in_group(verdict$absent > 0) & !verdict$one_outcome & !verdict$immovable,
-    failed = in_group(verdict$failed)
+    failed = in_group(verdict$failed) | in_group(verdict$unconverged_folds)
   )
 }
 

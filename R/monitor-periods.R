@@ -36,7 +36,8 @@ read_periods <- function(source, change) {
 read_periods.brcal_rows_source <- function(source, change) {
   levels <- levels(time_column(source))
   data <- data_sets(source)[[1]]
-  c(list(data = data, levels = levels), ask(engine_periods, data, change, call = source$call))
+  sums <- ask(engine_periods, data, change, double(nrow(data$groups)), call = source$call)
+  c(list(data = data, levels = levels), sums)
 }
 
 #' @export

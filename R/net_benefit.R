@@ -6,7 +6,8 @@
 #' its bolder predictions lead to better decisions.
 #'
 #' @inheritParams plot_reliability
-#' @param thresholds Probabilities from 0 to below 1.
+#' @param thresholds Probabilities from 0 to below 1. A prediction that misses one only by rounding
+#'   error counts as reaching it.
 #' @param ... Must be empty. The plot methods ignore it, with a warning.
 #' @return A data frame with a row for each group, forecaster and `threshold`. `net_benefit` is the
 #'   catches less the weighted false alarms, per row, and `treat_all` is the same for acting on
@@ -34,7 +35,8 @@ net_benefit <- function(formula, data, thresholds = (1:99) / 100, ..., event = 1
 
 benefits <- function(data, thresholds, call) {
   cuts <- sort(unique(thresholds))
-  sums <- ask(engine_bins, data, rep(list(cuts), nrow(data$groups)), FALSE, call = call)
+  each_group <- rep(list(cuts - rounding_of(cuts)), nrow(data$groups))
+  sums <- ask(engine_bins, data, each_group, FALSE, call = call)
   # A column for each group: the total, then the sums at or above each cut.
   from_the_top <- function(bins) {
     apply(matrix(bins, length(cuts) + 1), 2, \(bin) rev(cumsum(rev(bin))))

@@ -1,7 +1,8 @@
 draw_reliability <- function(tables, groups, method, level, event) {
   view <- tables$view
   curve <- tables$curve
-  lone_band <- tables$band[is_lone(tables$band), ]
+  # A panel whose band is all NA cannot be drawn, as for a constant forecaster's smooth fit.
+  limits <- tables$band[!is.na(tables$band$lower + tables$band$upper), ]
   words <- reliability_words(method, level)
   fills <- rlang::set_names(c(colours[["pale_blue"]], "grey30", "grey70"), words$fills)
   orange <- colours[["orange"]]
@@ -16,10 +17,10 @@ draw_reliability <- function(tables, groups, method, level, event) {
   )
   ggplot2::ggplot(curve, ggplot2::aes(.data$prediction)) +
     ggplot2::geom_rect(bars, placed_bars(tables$histogram, view), inherit.aes = FALSE) +
-    ggplot2::geom_ribbon(filled_band, tables$band, na.rm = TRUE) +
+    ggplot2::geom_ribbon(filled_band, limits) +
     diagonal() +
     ggplot2::geom_path(observed, curve[!is_lone(curve), ], colour = orange, linewidth = 0.7) +
-    ggplot2::geom_linerange(band, lone_band, colour = fills[[1]], linewidth = 4, na.rm = TRUE) +
+    ggplot2::geom_linerange(band, limits[is_lone(limits), ], colour = fills[[1]], linewidth = 4) +
     ggplot2::geom_point(observed, curve[method == "quantile" | is_lone(curve), ], colour = orange) +
     reliability_facets(groups, nlevels(curve$set)) +
     probability_scale(ggplot2::scale_x_continuous, range(view$edges), view$is_rare) +

@@ -30,19 +30,44 @@ reliability_tables <- function(sets, names, method, bins, level, call) {
 # Each of these gives a `curve` and a `band` for every group.
 
 isotonic_lines <- function(data, blocks, bins, level, call) {
-  effects <- if (has_design(data)) {
-    verdict <- ask_of_groups("fit", data, list(prior = 0.5, curve = "llo"), call)$verdict
-    verdict$n / verdict$n_effective
-  }
-  Map(function(group, effect) {
+  Map(function(group, rows) {
     steps <- group$steps
     list(
       curve = list(
         prediction = c(rbind(steps$low, steps$high)), observed = rep(steps$observed, each = 2)
       ),
-      band = isotonic_band(group$blocks$predicted, group$blocks$n / effect, level)
+      band = isotonic_band(rows, level)
     )
-  }, blocks, effects %||% 1)
+  }, blocks, independent_rows(data, blocks, call))
+}
+
+# For each group, what its fine blocks are worth: so many independent rows (`size`) at a `chance`.
+# Each has a `weight`, which is `ratio` times as much if it is a non-event.
+independent_rows <- function(data, blocks, call) {
+  effects <- function(data) {
+    verdict <- ask_of_groups("fit", data, list(prior = 0.5, curve = "llo"), call)$verdict
+    verdict$n / verdict$n_effective
+  }
+  blocks <- lapply(blocks, `[[`, "blocks")
+  if (data$weighting != "sampling" || is.null(data$weights)) {
+    return(Map(function(blocks, effect) {
+      list(chance = blocks$predicted, size = blocks$n / effect, weight = 1, ratio = 1)
+    }, blocks, if (has_design(data)) effects(data) else 1))
+  }
+  unclustered <- data
+  unclustered["clusters"] <- list(NULL)
+  of_clusters <- if (is.null(data$clusters)) 1 else effects(data) / effects(unclustered)
+  cuts <- lapply(blocks, \(blocks) blocks$low[-1])
+  sums <- vctrs::new_data_frame(ask(engine_bins, unclustered, cuts, TRUE, call = call))
+  Map(function(sums, effect) {
+    sums <- sums[sums$n > 0, ]
+    ratio <- sums$weight_ratio[1]
+    weight <- (sums$events + (sums$n - sums$events) / ratio) / sums$n_kish
+    list(
+      chance = sums$expected / sums$n, size = sums$n_kish / effect, weight = weight / max(weight),
+      ratio = ratio
+    )
+  }, split(sums, rep(seq_along(cuts), lengths(cuts) + 1)), of_clusters)
 }
 
 binned_lines <- function(data, blocks, bins, level, call) {
@@ -50,10 +75,11 @@ binned_lines <- function(data, blocks, bins, level, call) {
   table <- table[table$n > 0, ]
   lapply(split(table, table$group), function(bins) {
     size <- pmax(round(bins$n_effective), 1)
-    limits <- lapply(tails(level), function(tail) stats::qbinom(tail, size, bins$predicted) / size)
+    chance <- pmin(with_odds(bins$predicted, bins$weight_ratio), 1)
+    limit <- \(tail) with_odds(stats::qbinom(tail, size, chance) / size, 1 / bins$weight_ratio)
     list(
       curve = list(prediction = bins$predicted, observed = bins$observed),
-      band = c(list(prediction = bins$predicted), limits)
+      band = c(list(prediction = bins$predicted), lapply(tails(level), limit))
     )
   })
 }
@@ -81,17 +107,19 @@ tails <- function(level) {
   c(lower = 1 - level, upper = 1 + level) / 2
 }
 
-# The range of the isotonic fit at some predictions, if they were calibrated.
-isotonic_band <- function(chance, weight, level) {
+# The range of the isotonic fit to one group's independent_rows(), if they were calibrated.
+isotonic_band <- function(rows, level) {
   replicates <- 400
   # Rounding the running total gives whole rows, however light or heavy each block is.
-  size <- diff(c(0, round(cumsum(weight) / min(sum(weight), 1))))
-  chance <- pmin(chance[size > 0], 1)
+  size <- diff(c(0, round(cumsum(rows$size) / min(sum(rows$size), 1))))
+  chance <- pmin(rows$chance[size > 0], 1)
+  weight <- rep_len(rows$weight, length(size))[size > 0]
   size <- size[size > 0]
-  events <- as.double(stats::rbinom(replicates * length(size), size, chance))
-  rates <- matrix(ask(engine_isotonic, events, size), ncol = replicates)
+  events <- stats::rbinom(replicates * length(size), size, pmin(with_odds(chance, rows$ratio), 1))
+  rates <- matrix(ask(engine_isotonic, events * weight, size * weight), ncol = replicates)
   sorted <- matrix(rates[order(row(rates), rates)], nrow = replicates)
-  c(list(prediction = chance), lapply(tails(level), \(tail) sorted[ceiling(tail * replicates), ]))
+  limit <- function(tail) with_odds(sorted[ceiling(tail * replicates), ], 1 / rows$ratio)
+  c(list(prediction = chance), lapply(tails(level), limit))
 }
 
 # Whether the events are rare, the range of `rates` shown, and the histogram's `edges`.
@@ -114,7 +142,7 @@ reliability_view <- function(blocks, curve, band) {
 
 # For each group, the bars of each outcome. Each outcome's tallest has a `share` of 1.
 histograms <- function(data, edges, call) {
-  cuts <- rep(list(edges[-c(1, length(edges))]), nrow(data$groups))
+  cuts <- rep(list((edges - rounding_of(edges))[-c(1, length(edges))]), nrow(data$groups))
   sums <- vctrs::new_data_frame(ask(engine_bins, data, cuts, FALSE, call = call))
   lapply(split(sums, rep(seq_along(cuts), each = length(edges) - 1)), function(sums) {
     weights <- list(sums$events, pmax(sums$n - sums$events, 0))

@@ -6,15 +6,17 @@
 #' @inheritParams boldness_path
 #' @param formula `outcome ~ prediction`, where either side may be an expression.
 #' @param data A data frame.
-#' @param folds The number of folds, or a column or vector that gives each row's fold. A number
-#'   deals the rows out at random, evenly within each group and outcome, so call [set.seed()] first
-#'   to repeat a result. The repeats of whole counts are dealt out separately. Other rows stay
-#'   whole, and so do clusters.
+#' @param folds The number of folds, or a column or vector that gives each row's fold. With a
+#'   number, rows are assigned to folds at random, stratified by group and outcome, so call
+#'   [set.seed()] first to repeat a result. A row whose weight is a whole count of 5 stands for five
+#'   observations, which may go to different folds. Other rows stay whole, and so do clusters.
 #' @param curve One or more of the curves of [recalibrate()], to compare on the same folds.
 #' @param time A column of dates, date-times, numbers or an ordered factor, to walk forward in time.
 #'   Each group's rows are then cut into `folds` blocks in time order, never splitting a tie, and
-#'   each block after the first is predicted from earlier ones only. A cluster takes its last time.
-#'   Random folds train on the future, and so flatter a recalibration whenever things drift.
+#'   each block after the first is predicted from earlier ones only. Random folds train on the
+#'   future, and so flatter a recalibration whenever things drift. The blocks are the same with or
+#'   without `cluster`, and a cluster may lie in several. If one outcome is forecast many times,
+#'   give all those rows the time at which it became known.
 #' @return A data frame with a row for each group and `method`: `"original"`, then `"mle"` and
 #'   `"boldness"` at each `t` for each `curve`. `boldness`, `brier` and `log_loss` describe the
 #'   out-of-fold predictions, as in [assess_calibration()]. `brier_change` and `log_loss_change` are

@@ -31,7 +31,8 @@ and \code{epsilon} then apply.}
 
 \item{data}{A data frame.}
 
-\item{thresholds}{Probabilities from 0 to below 1.}
+\item{thresholds}{Probabilities from 0 to below 1. A prediction that misses one only by rounding
+error counts as reaching it.}
 
 \item{...}{Must be empty. The plot methods ignore it, with a warning.}
 

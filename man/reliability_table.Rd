@@ -66,8 +66,19 @@ clusters it uses the bin's own effective size.
 }
 \description{
 Gives the bins of \code{\link[=plot_reliability]{plot_reliability()}} as a data frame. A bin includes its lower edge, and the
-last one its upper edge too.
+last one its upper edge too. A prediction that misses an edge only by rounding error counts as on
+it, so 0.3 is in the bin that \code{seq(0, 1, 0.1)} starts at 0.30000000000000004.
 }
+\section{Down-sampled outcomes}{
+
+If one non-event in 50 is kept and weighted up, a bin of ten events and no non-event does not
+show a rate near 1: a single further row would have made it 0.17. So under
+\code{weighting = "sampling"}, when the rows of one outcome weigh over 1.5 times as much as those of
+the other at like predictions, that factor is first taken out of the weights. The interval is
+then Clopper and Pearson's, with the factor put back into its odds. The bands of
+\code{\link[=plot_reliability]{plot_reliability()}} allow for it likewise.
+}
+
 \examples{
 reliability_table(home_win ~ cautious, simulated_matches, bins = c(0, 0.3, 0.5, 0.7, 1))
 }

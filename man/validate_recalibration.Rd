@@ -35,10 +35,10 @@ validate_recalibration(
 
 \item{t}{The probabilities of calibration to keep.}
 
-\item{folds}{The number of folds, or a column or vector that gives each row's fold. A number
-deals the rows out at random, evenly within each group and outcome, so call \code{\link[=set.seed]{set.seed()}} first
-to repeat a result. The repeats of whole counts are dealt out separately. Other rows stay
-whole, and so do clusters.}
+\item{folds}{The number of folds, or a column or vector that gives each row's fold. With a
+number, rows are assigned to folds at random, stratified by group and outcome, so call
+\code{\link[=set.seed]{set.seed()}} first to repeat a result. A row whose weight is a whole count of 5 stands for five
+observations, which may go to different folds. Other rows stay whole, and so do clusters.}
 
 \item{...}{Must be empty. The plot methods ignore it.}
 
@@ -66,8 +66,10 @@ several predictions of one event. It needs the rows in R, and warns of under ten
 
 \item{time}{A column of dates, date-times, numbers or an ordered factor, to walk forward in time.
 Each group's rows are then cut into \code{folds} blocks in time order, never splitting a tie, and
-each block after the first is predicted from earlier ones only. A cluster takes its last time.
-Random folds train on the future, and so flatter a recalibration whenever things drift.}
+each block after the first is predicted from earlier ones only. Random folds train on the
+future, and so flatter a recalibration whenever things drift. The blocks are the same with or
+without \code{cluster}, and a cluster may lie in several. If one outcome is forecast many times,
+give all those rows the time at which it became known.}
 
 \item{curve}{One or more of the curves of \code{\link[=recalibrate]{recalibrate()}}, to compare on the same folds.}
 

@@ -2,7 +2,8 @@
 
 use brcal_checks::class_forecasts::{ClassForecasts, ClassKind};
 use brcal_core::classes::recalibration::Family;
-use brcal_core::evaluate::class_crossval::{Folds, cross_validate};
+use brcal_core::evaluate::class_crossval::cross_validate;
+use brcal_core::evaluate::folds::Plan;
 use brcal_core::evaluate::held_out::HeldOut;
 use brcal_core::numeric::work::Work;
 
@@ -11,9 +12,12 @@ use crate::support::{adjusted, assert_close, fit, request};
 /// The scores of the boldest predictions.
 fn validate(forecasts: &ClassForecasts, fold: impl Fn(i32) -> i32, is_forward: bool) -> [f64; 5] {
     let labels: Vec<i32> = (0..forecasts.outcomes.len() as i32).map(fold).collect();
-    let (folds, request) = (Folds { labels: &labels, is_forward }, request(Family::Llo, &[0.9]));
-    let result = forecasts
-        .observed(|all, rows| cross_validate(all, rows, folds, &request, &Work::default()));
+    let times: Vec<f64> = labels.iter().copied().map(f64::from).collect();
+    let forward = Plan::Forward { count: 4, times: &times, are_counts: true };
+    let plan = if is_forward { forward } else { Plan::Given(&labels) };
+    let requests = [request(Family::Llo, &[0.9])];
+    let result =
+        forecasts.observed(|all, rows| cross_validate(all, rows, plan, &requests, &Work::default()));
     let HeldOut { boldness, brier, log_loss, brier_se, log_loss_se } =
         result.unwrap().unwrap().methods[2];
     [boldness, brier, log_loss, brier_se, log_loss_se]

@@ -2,7 +2,6 @@
 
 use brcal_core::curves::shape::ShapeTest;
 use brcal_core::curves::smoother::Smoother;
-use brcal_core::data::ranks::Ranking;
 use brcal_core::data::rows::Rows;
 use brcal_core::evaluate::auc::Auc;
 use brcal_core::evaluate::deciles::Deciles;
@@ -64,10 +63,10 @@ fn scores_record(
     work: &Work,
 ) -> Result<Record> {
     let original = scores(fit, Adjustment::IDENTITY, 0.5, epsilon);
-    let (mut auc, mut isotonic_brier) = (Auc { value: f64::NAN, variance: f64::NAN }, f64::NAN);
+    let (mut auc, mut isotonic_brier) = (Auc::UNKNOWN, f64::NAN);
     if let Some(rows) = rows {
-        let ranking = Ranking::new(rows, work)?;
-        auc = Auc::of(level.map(|_| rows), &ranking, work)?;
+        let ranking;
+        (auc, ranking) = Auc::of(rows, level.is_some(), work)?;
         isotonic_brier = squared_error(&ranking.isotonic(work)?) / (fit.given[0] + fit.given[1]);
     }
     let estimate = match fit.mle.shape {

@@ -9,8 +9,7 @@
 use brcal_core::classes::curve::Curve;
 use brcal_core::classes::fit::Verdict;
 use brcal_core::classes::recalibration::{Family, Point, Recalibration, Request, recalibrate};
-use brcal_core::evaluate::class_crossval::{Folds, cross_validate};
-use brcal_core::evaluate::crossval::Validation;
+use brcal_core::evaluate::class_crossval::cross_validate;
 use brcal_core::llo::boldness::Stop;
 use brcal_core::numeric::error::{Error, Result};
 use brcal_core::numeric::memory::CollectLarge;
@@ -18,7 +17,7 @@ use brcal_core::numeric::work::Work;
 use extendr_api::prelude::*;
 
 use crate::convert::classes::{Classes, matrix, write_curves};
-use crate::convert::folds::{held_out_record, trouble_record};
+use crate::convert::folds::{held_out_table, read_plan, trouble_record};
 use crate::convert::records::scores_record;
 use crate::convert::table::{Record, record, table};
 use crate::convert::values::Fields;
@@ -107,42 +106,51 @@ fn engine_classes_assess(data: Robj, request: Robj, session: Robj) -> Robj {
     })
 }
 
-// `data` also has the integers `folds` and the optional flag `forward`. Returns `scores`, with the
-// original, the MLE and then each level within each group, and `trouble`, with a row per group.
+// As `engine_validate`.
 #[extendr]
 fn engine_classes_validate(data: Robj, request: Robj, session: Robj) -> Robj {
     respond(&session, |session| {
-        let (data, request) = (Fields::new(&data), Fields::new(&request));
-        let (classes, request) = (Classes::new(&data), read_request(&request));
+        let (data, fields) = (Fields::new(&data), Fields::new(&request));
+        let (classes, plan, request) =
+            (Classes::new(&data), read_plan(&fields), read_request(&fields));
         let observations = classes.observations();
-        let labels = classes.per_row("folds").expect("folds");
-        let folds = Folds { labels, is_forward: data.flag("forward") };
-        let answers = solve(&classes, session, |rows, work| {
-            cross_validate(observations, rows, folds, &request, work)
+        let of_curve = |name| Request { family: family(name), ..request };
+        let requests: Vec<_> =
+            fields.get("curve").as_str_iter().expect("curves").map(of_curve).collect();
+        let verdict = Request { family: Family::Llo, levels: &[], ..request };
+        let fits =
+            solve(&classes, session, |rows, work| recalibrate(observations, rows, &verdict, work))?;
+        let trials = solve(&classes, session, |rows, work| {
+            cross_validate(observations, rows, plan, &requests, work)
         })?;
-        let methods = |answer: &Answer<Option<Validation>>| {
-            let held_out = |i: usize| Some(answer.solved()?.as_ref()?.methods[i]);
-            (0..2 + request.levels.len()).map(held_out).map(held_out_record).collect::<Vec<_>>()
-        };
+        let validations = || trials.iter().map(|trial| trial.solved()?.as_ref());
+        let verdicts = fits.iter().zip(validations());
         Ok(list!(
-            scores = table(answers.iter().flat_map(methods)),
-            trouble = table(answers.iter().map(fold_trouble_record))
+            scores = held_out_table(validations(), &fields),
+            verdict =
+                table(verdicts.map(|(fit, folds)| verdict_record(fit).and(trouble_record(folds)))),
+            counts = counts(&fits, observations.forecasts.classes())
         ))
     })
 }
 
+/// For the first `curve`, if there are several.
 fn read_request(request: &Fields) -> Request<'_> {
-    let curve = request.optional("curve");
+    let curve = request.optional("curve").and_then(|curves| curves.as_str_iter()?.next());
     Request {
-        family: match curve.as_ref().map(|curve| curve.as_str()) {
-            None | Some(Some("llo")) => Family::Llo,
-            Some(Some("temperature")) => Family::Temperature,
-            Some(Some("matrix")) => Family::Matrix,
-            _ => panic!("the curve is unknown"),
-        },
+        family: curve.map_or(Family::Llo, family),
         prior: request.number("prior"),
         levels: request.optional("t").map_or(&[], |_| request.numbers("t")),
         wants_covariance: request.flag("keeps"),
+    }
+}
+
+fn family(name: &str) -> Family {
+    match name {
+        "llo" => Family::Llo,
+        "temperature" => Family::Temperature,
+        "matrix" => Family::Matrix,
+        _ => panic!("the curve is unknown"),
     }
 }
 
@@ -217,12 +225,6 @@ fn boldest_record((&point, &t): (&Option<&Point>, &f64)) -> Record {
         status: f64::from(stop as i32),
         imprecise: point.is_some_and(|point| point.is_imprecise),
     })
-}
-
-fn fold_trouble_record(answer: &Answer<Option<Validation>>) -> Record {
-    let validation = answer.solved().and_then(Option::as_ref);
-    let is_one_fold = matches!(answer, Answer::Solved(None));
-    trouble_record(validation).and(record! { one_fold: is_one_fold }).and(answer.record())
 }
 
 extendr_module! {

@@ -6,7 +6,6 @@ mod adjust;
 mod assess;
 mod census;
 mod classes_fit;
-mod classes_folds;
 mod classes_predict;
 mod classic;
 mod curves;
@@ -26,7 +25,6 @@ extendr_module! {
     use assess;
     use census;
     use classes_fit;
-    use classes_folds;
     use classes_predict;
     use classic;
     use curves;

@@ -1,7 +1,7 @@
 //! The curves and the bins of a reliability diagram.
 
 use brcal_core::data::ranks::Ranking;
-use brcal_core::evaluate::bins::{effective_sizes, tally};
+use brcal_core::evaluate::bins::{sizes, tally, weight_ratio};
 use brcal_core::evaluate::reliability::{fine_blocks, isotonic_rates, smooth_band};
 use extendr_api::prelude::*;
 
@@ -41,26 +41,34 @@ fn engine_blocks(data: Robj, wants_steps: bool, quantiles: Nullable<f64>, sessio
     })
 }
 
-// For each group, the rows below the first of its `cuts`, and from each cut up to the next.
+// For each group, the rows below the first of its `cuts`, and from each cut up to the next. The
+// sizes, if wanted, are those once the non-events' weights are divided by `weight_ratio`.
 #[extendr]
 fn engine_bins(data: Robj, cuts: Robj, wants_sizes: bool, session: Robj) -> Robj {
     respond(&session, |session| {
-        let cuts = each_vector(&cuts);
-        let groups = each_group(&Fields::new(&data), session, 100, |group, rows, work| {
+        let (data, cuts) = (Fields::new(&data), each_vector(&cuts));
+        let is_sampled = data.get("weighting").as_str() == Some("sampling");
+        let groups = each_group(&data, session, 100, |group, rows, work| {
             let bins = tally(rows, cuts[group], work)?;
-            let sizes = match wants_sizes {
-                true => effective_sizes(rows, cuts[group], &bins, work)?,
-                false => vec![f64::NAN; bins.len()],
-            };
-            Ok(bins.into_iter().zip(sizes))
-        })?;
-        Ok(table(groups.into_iter().flatten().map(|(bin, size)| {
-            record! {
-                n: bin.weight,
-                events: bin.events,
-                expected: bin.expected,
-                n_effective: size,
+            if !wants_sizes {
+                return Ok((bins, 1.0, Vec::new()));
             }
+            let ratio =
+                if is_sampled && rows.weights.is_some() { weight_ratio(rows)? } else { 1.0 };
+            let sizes = sizes(rows, cuts[group], &bins, ratio, work)?;
+            Ok((bins, ratio, sizes))
+        })?;
+        Ok(table(groups.iter().flat_map(|(bins, ratio, sizes)| {
+            bins.iter().enumerate().map(move |(i, bin)| {
+                record! {
+                    n: bin.weight,
+                    events: bin.events,
+                    expected: bin.expected,
+                    weight_ratio: *ratio,
+                    n_effective: sizes.get(i).map_or(f64::NAN, |size| size.effective),
+                    n_kish: sizes.get(i).map_or(f64::NAN, |size| size.kish),
+                }
+            })
         })))
     })
 }

@@ -23,16 +23,25 @@ pub struct Smoother {
 impl Smoother {
     /// Where no spline can be fitted it is the LLO fit. It never asks for finer bins.
     pub fn of(fit: &Fit) -> Self {
+        Self::new(fit, false)
+    }
+
+    /// With its standard errors, which under clusters take a pass over the rows.
+    pub fn with_errors(fit: &Fit) -> Self {
+        Self::new(fit, true)
+    }
+
+    fn new(fit: &Fit, wants_errors: bool) -> Self {
         let certain = fit.summary.certain;
         let ends = [certain.zeros, certain.ones].map(|weights| weights[1].ln() - weights[0].ln());
         match average(fit) {
             Some(average) => {
-                let covariance = covariance(fit, &average);
+                let covariance = wants_errors.then(|| covariance(fit, &average));
                 Self {
                     spline: average.basis.spline(&average.coefficients()),
                     ends,
                     degrees_of_freedom: average.degrees_of_freedom(),
-                    covariance: Some((average.basis, covariance)),
+                    covariance: covariance.map(|covariance| (average.basis, covariance)),
                 }
             }
             None => {
@@ -48,7 +57,8 @@ impl Smoother {
         self.spline.map(z, Interval::ALL, self.ends);
     }
 
-    /// Of the curve's log odds at `z`. NaN at exact 0 and 1, and where LLO has no true maximum.
+    /// Of the curve's log odds at `z`. NaN at exact 0 and 1, where LLO has no true maximum, and
+    /// unless it was made [`Self::with_errors`].
     pub fn standard_error(&self, z: f64) -> f64 {
         match &self.covariance {
             Some((basis, covariance)) if z.is_finite() => {

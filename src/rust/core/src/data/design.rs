@@ -3,10 +3,9 @@
 use crate::data::clustering::Clustering;
 use crate::data::meat::{Products, Terms, Values, Variance};
 use crate::data::nodes::Node;
-use crate::data::rows::{Rows, TILE_ROWS, Tile};
+use crate::data::rows::{TILE_ROWS, Tile};
 use crate::data::summary::{Squares, Summary};
 use crate::numeric::simd::vectorized;
-use crate::numeric::work::Work;
 
 #[derive(Clone, Copy)]
 pub enum Design<'a> {
@@ -15,8 +14,6 @@ pub enum Design<'a> {
     /// Each of so many rows is independent, and its weight says how many it stands for.
     Sampled(&'a Squares, f64),
     Clustered(&'a Clustering<'a>),
-    /// For [`Self::variance`].
-    Units(&'a [Rows<'a>]),
 }
 
 impl<'a> Design<'a> {
@@ -31,7 +28,7 @@ impl<'a> Design<'a> {
     /// The number of independent units, and the sum of their squared weights. Nothing for counts.
     pub fn units(&self) -> Option<(f64, f64)> {
         match *self {
-            Self::Counts | Self::Units(_) => None,
+            Self::Counts => None,
             Self::Sampled(squares, rows) => Some((rows, squares.outcomes.weights().iter().sum())),
             Self::Clustered(clusters) => Some((clusters.sizes.count, clusters.sizes.squares)),
         }
@@ -40,7 +37,7 @@ impl<'a> Design<'a> {
     /// Σw² over the non-events, and over the events. Nothing for counts.
     pub fn squared_weights(&self) -> Option<[f64; 2]> {
         match *self {
-            Self::Counts | Self::Units(_) => None,
+            Self::Counts => None,
             Self::Sampled(squares, _) => Some(squares.outcomes.weights()),
             Self::Clustered(clusters) => Some(clusters.squared_weights),
         }
@@ -50,7 +47,7 @@ impl<'a> Design<'a> {
     /// gives it.
     pub fn meat(&self, size: usize, terms: impl Terms) -> Option<Variance> {
         match *self {
-            Self::Counts | Self::Units(_) => None,
+            Self::Counts => None,
             Self::Sampled(squares, rows) => {
                 let terms = |tile: &Tile, values: &mut [Values]| {
                     vectorized(
@@ -62,21 +59,6 @@ impl<'a> Design<'a> {
             }
             Self::Clustered(clusters) => Some(clusters.variance(size, terms)),
         }
-    }
-
-    /// As [`Clustering::variance`], one row at a time.
-    pub fn variance(
-        &self,
-        size: usize,
-        term: &(dyn Fn(f64, bool, &mut [f64]) + Sync),
-    ) -> Option<Variance> {
-        let Self::Units(parts) = *self else { return None };
-        let terms = crate::data::meat::by_outcome(|z, is_event| {
-            let mut value = [0.0];
-            term(z, is_event, &mut value);
-            value[0]
-        });
-        Some(Clustering::new(parts, &Work::default()).ok()?.variance(size, &terms))
     }
 }
 

@@ -5,6 +5,7 @@ use std::ops::Range;
 use crate::data::column::Column;
 use crate::data::rows::{Outcomes, Rows, Units};
 use crate::numeric::error::Result;
+use crate::numeric::memory::CollectLarge;
 use crate::numeric::partition::{NO_PART, Partition, copied, ranges};
 use crate::numeric::simd::{fetch_ahead, vectorized};
 use crate::numeric::work::Work;
@@ -50,9 +51,9 @@ impl<'a> Index<'a> {
 }
 
 /// A copy of the rows, in which those of each part are together.
-pub struct Gathered<'a> {
-    /// The settings.
-    like: Rows<'a>,
+pub struct Gathered {
+    /// The settings, with no rows.
+    like: Rows<'static>,
     x: Vec<f64>,
     events: Vec<u8>,
     shares: Option<Vec<f64>>,
@@ -61,8 +62,8 @@ pub struct Gathered<'a> {
     pub ends: Vec<usize>,
 }
 
-impl<'a> Gathered<'a> {
-    pub fn new(rows: &Rows<'a>, partition: &Partition, work: &Work) -> Result<Self> {
+impl Gathered {
+    pub fn new(rows: &Rows, partition: &Partition, work: &Work) -> Result<Self> {
         let numbers = |column: &[f64]| partition.arrange(copied(column), work);
         let (events, shares) = match rows.y {
             Outcomes::Shares(shares) => (Vec::new(), Some(numbers(shares)?)),
@@ -79,8 +80,10 @@ impl<'a> Gathered<'a> {
                 (partition.arrange(flags, work)?, None)
             }
         };
+        let Rows { scale, epsilon, is_checked, .. } = *rows;
+        let units = if matches!(rows.units, Units::Rows) { Units::Rows } else { Units::Repeats };
         Ok(Self {
-            like: *rows,
+            like: Rows { scale, units, epsilon, is_checked, ..Rows::plain(&[], &[]) },
             x: numbers(rows.x)?,
             events,
             shares,
@@ -89,7 +92,7 @@ impl<'a> Gathered<'a> {
                 Units::Clusters(codes) => Some(partition.arrange(copied(codes), work)?),
                 _ => None,
             },
-            ends: partition.ends.clone(),
+            ends: partition.ends.iter().copied().collect_large(),
         })
     }
 
@@ -105,6 +108,6 @@ impl<'a> Gathered<'a> {
     }
 
     pub fn parts(&self) -> Vec<Rows<'_>> {
-        ranges(&self.ends).map(|range| self.all().slice(range)).collect()
+        ranges(&self.ends).map(|range| self.all().slice(range)).collect_large()
     }
 }

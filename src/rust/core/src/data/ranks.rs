@@ -6,8 +6,11 @@ use crate::data::blocks::{Block, isotonic};
 use crate::data::predictions::{Reading, Scale};
 use crate::data::rows::{BLOCK_ROWS, Row, Rows, TILE_ROWS, Tile};
 use crate::numeric::error::Result;
+use crate::numeric::memory::{CollectLarge, PushLarge, repeated, zeros};
 use crate::numeric::partition::{Fill, NO_PART, Partition, one_by_one, ranges, split};
-use crate::numeric::sort::{Buckets, from_ordered_bits, ordered_bits, sort_bucket};
+use crate::numeric::sort::{
+    Buckets, from_ordered_bits, order_bucket, ordered_bits, permute, sort_bucket,
+};
 use crate::numeric::work::{Work, runs};
 
 pub struct Ranking {
@@ -17,6 +20,7 @@ pub struct Ranking {
     keys: Vec<u64>,
     /// Of the non-events and the events in each row.
     weights: Option<Vec<[f64; 2]>>,
+    rows: Option<Vec<u32>>,
     /// Of pieces that no tie spans.
     ends: Vec<usize>,
 }
@@ -27,6 +31,22 @@ impl Ranking {
     }
 
     pub fn of_parts(parts: &[Rows], work: &Work) -> Result<Self> {
+        Self::sort(parts, false, work)
+    }
+
+    /// Also keeps where each row came from.
+    pub fn with_rows(rows: &Rows, work: &Work) -> Result<Self> {
+        Self::sort(std::slice::from_ref(rows), true, work)
+    }
+
+    /// Of numbers of any size, which have no outcomes. NaN leaves one out.
+    pub fn of_numbers(x: &[f64], weights: Option<&[f64]>, work: &Work) -> Result<Self> {
+        let none = zeros(x.len());
+        let rows = Rows::plain(x, &none);
+        Self::new(&Rows { scale: Scale::LogOdds, weights, is_checked: true, ..rows }, work)
+    }
+
+    fn sort(parts: &[Rows], keeps_rows: bool, work: &Work) -> Result<Self> {
         let (like, count) = (&parts[0], parts.iter().map(Rows::count).sum());
         let buckets = Buckets::new(count, |i| row_among(parts, i).map(|row| ordered_bits(row.x)));
         // Counting from 1, with 0 for a row to skip.
@@ -37,34 +57,48 @@ impl Ranking {
                 if weight > 0.0 { 1 + buckets.of(ordered_bits(x)) as u16 } else { 0 }
             },
         );
-        let mut places = vec![0; count];
+        let mut places = zeros(count);
         work.map(runs(count, BLOCK_ROWS).zip(places.chunks_mut(BLOCK_ROWS)), |(rows, places)| {
             places_of(rows, places)
         })?;
         let bucket_of = one_by_one(|i| u32::from(places[i]).checked_sub(1).unwrap_or(NO_PART));
         let partition = Partition::new(count, buckets.count, bucket_of, work)?;
         let ends = partition.ends.clone();
+        let reading = like.reading();
         let is_plain =
             like.scale == Scale::Probability && like.weights.is_none() && !like.y.are_fractional();
-        if is_plain {
-            let packed = of_rows(
-                parts,
-                #[inline(always)]
-                |row| row.x.to_bits() << 1 | u64::from(row.y == 1.0),
-            );
-            let mut keys = partition.arrange(packed, work)?;
+        let key_of = of_rows(
+            parts,
+            #[inline(always)]
+            |Row { x, y, .. }| {
+                if is_plain { x.to_bits() << 1 | u64::from(y == 1.0) } else { ordered_bits(x) }
+            },
+        );
+        let mut keys = partition.arrange(key_of, work)?;
+        if is_plain && !keeps_rows {
             work.map(split(&mut keys, &ends), |keys| sort_bucket(keys, work))?;
-            return Ok(Self { reading: like.reading(), keys, weights: None, ends });
+            return Ok(Self { reading, keys, weights: None, rows: None, ends });
         }
-        let entry = |row: Row| {
-            let weights = [1.0 - row.y, row.y].map(|share| (share * row.weight).to_bits());
-            [ordered_bits(row.x), weights[0], weights[1]]
-        };
-        let mut entries = partition.arrange(of_rows(parts, entry), work)?;
-        work.map(split(&mut entries, &ends), |entries| work.sort(entries))?;
-        let weights = entries.iter().map(|entry| [entry[1], entry[2]].map(f64::from_bits));
-        let keys = entries.iter().map(|entry| entry[0]).collect();
-        Ok(Self { reading: like.reading(), keys, weights: Some(weights.collect()), ends })
+        let weights_of = of_rows(parts, |row| [(1.0 - row.y) * row.weight, row.y * row.weight]);
+        let mut weights = (!is_plain).then(|| partition.arrange(weights_of, work)).transpose()?;
+        let row_of = one_by_one(|row| u32::try_from(row).expect("fewer than 2^32 rows"));
+        let mut rows = keeps_rows.then(|| partition.arrange(row_of, work)).transpose()?;
+        let companions = each_piece(&mut weights, &ends).zip(each_piece(&mut rows, &ends));
+        work.map(
+            split(&mut keys, &ends).into_iter().zip(companions),
+            |(keys, (weights, rows))| {
+                let order = order_bucket(keys, work)?;
+                permute(weights, &order);
+                permute(rows, &order);
+                Ok(())
+            },
+        )?;
+        Ok(Self { reading, keys, weights, rows, ends })
+    }
+
+    /// The place that each row had, if the ranking was made [`Self::with_rows`].
+    pub fn rows(&self) -> Option<&[u32]> {
+        self.rows.as_deref()
     }
 
     /// One block per distinct prediction.
@@ -102,25 +136,34 @@ impl Ranking {
                             quantiles.partition_point(|quantile| quantile * total <= middle);
                         limit =
                             quantiles.get(place).map_or(f64::INFINITY, |quantile| quantile * total);
-                        blocks.push((place, tie));
+                        blocks.push_large((place, tie));
                     }
                 }
                 below += tie.weight;
             }
             Ok(blocks)
         })?;
-        let mut blocks = pieces.concat();
+        let mut blocks = pieces.into_iter().flatten().collect_large();
         blocks.dedup_by(|next, kept| (next.0 == kept.0).then(|| kept.1.absorb(&next.1)).is_some());
-        Ok(blocks.into_iter().map(|(_, block)| block).collect())
+        Ok(blocks.into_iter().map(|(_, block)| block).collect_large())
     }
 
     /// At most `count` blocks of about equal weight.
     pub fn quantile_bins(&self, count: usize, work: &Work) -> Result<Vec<Block>> {
         if self.ties().nth(count).is_none() {
-            return Ok(self.ties().collect());
+            return Ok(self.ties().collect_large());
         }
-        self.cut(&(1..count).map(|i| i as f64 / count as f64).collect::<Vec<_>>(), work)
+        self.cut(&(1..count).map(|i| i as f64 / count as f64).collect_large(), work)
     }
+}
+
+/// The slices that stop at `ends`. Without a column they are empty.
+fn each_piece<'a, T>(
+    column: &'a mut Option<Vec<T>>,
+    ends: &[usize],
+) -> impl Iterator<Item = &'a mut [T]> {
+    let pieces = column.as_mut().map(|column| split(column, ends));
+    pieces.into_iter().flatten().chain(std::iter::repeat_with(Default::default))
 }
 
 /// The `i`th of the rows of all the parts.
@@ -160,7 +203,7 @@ fn of_rows<'a, T>(parts: &'a [Rows], value: impl Fn(Row) -> T + Sync + 'a) -> im
 /// Pools each tie whose rate is no higher than that of the tie before. The isotonic fit would too,
 /// but this takes no branch that the processor could guess wrong.
 fn pooled_runs(ties: Ties) -> Vec<Block> {
-    let mut runs = vec![Block::default(); ties.rows.len() + 1];
+    let mut runs = repeated(Block::default(), ties.rows.len() + 1);
     let mut run = Block { weight: 1.0, events: -1.0, ..Block::default() };
     let (mut count, mut last) = (0, run);
     for tie in ties {
@@ -177,12 +220,20 @@ fn pooled_runs(ties: Ties) -> Vec<Block> {
         (runs[count], last) = (run, tie);
     }
     runs.truncate(count + 1);
-    runs.split_off(1)
+    runs.remove(0);
+    runs
 }
 
 pub struct Ties<'a> {
     ranking: &'a Ranking,
     rows: Range<usize>,
+}
+
+impl Ties<'_> {
+    /// Where in the ranking the next tie starts.
+    pub fn place(&self) -> usize {
+        self.rows.start
+    }
 }
 
 impl Iterator for Ties<'_> {

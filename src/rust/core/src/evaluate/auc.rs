@@ -1,10 +1,12 @@
 //! The area under the ROC curve, with the variance of DeLong, DeLong and Clarke-Pearson (1988).
 
-use crate::data::design::Design;
+use crate::data::clustering::Clustering;
+use crate::data::meat::Values;
 use crate::data::ranks::{Ranking, Ties};
-use crate::data::rows::{Rows, Units};
+use crate::data::rows::{Rows, Tile, Units};
 use crate::numeric::error::Result;
 use crate::numeric::math::standard_deviation;
+use crate::numeric::memory::zeros;
 use crate::numeric::moments::Moments;
 use crate::numeric::work::Work;
 
@@ -13,11 +15,62 @@ pub struct Auc {
     /// The chance that an event is predicted higher than a non-event, with ties counting half.
     pub value: f64,
     pub variance: f64,
+    /// The weights of the non-events and of the events.
+    totals: [f64; 2],
 }
 
 impl Auc {
-    /// Sampling weights and clusters need the `rows` for the variance.
-    pub fn of(rows: Option<&Rows>, ranking: &Ranking, work: &Work) -> Result<Self> {
+    pub const UNKNOWN: Self = Self { value: f64::NAN, variance: f64::NAN, totals: [0.0; 2] };
+
+    /// With the ranking behind it. Unless it `wants_variance`, that may be the one for counts.
+    pub fn of(rows: &Rows, wants_variance: bool, work: &Work) -> Result<(Self, Ranking)> {
+        if !wants_variance || matches!(rows.units, Units::Repeats) {
+            let ranking = Ranking::new(rows, work)?;
+            return Ok((Self::of_counts(&ranking, work)?, ranking));
+        }
+        let ranking = Ranking::with_rows(rows, work)?;
+        let auc = Self::of_counts(&ranking, work)?;
+        let influences = auc.influences(&ranking, rows.count(), work)?;
+        // Each row's influence is summed within its row or cluster (Obuchowski, 1997).
+        let terms = |tile: &Tile, terms: &mut [Values]| {
+            let own = influences[tile.start..].iter().zip(&tile.y);
+            for (term, ([non_event, event], y)) in terms[0].iter_mut().zip(own) {
+                *term = (1.0 - y) * non_event + y * event;
+            }
+        };
+        let variance = Clustering::new(&[*rows], work)?.variance(1, terms).matrix[0];
+        Ok((Self { variance, ..auc }, ranking))
+    }
+
+    /// What a unit of weight in each of `count` rows adds to the AUC, as a non-event and as an
+    /// event: its placement less the AUC, over its outcome's weight. A placement is the share of
+    /// the other outcome that it is rightly ranked against. The ranking must have kept its rows.
+    pub fn influences(
+        &self,
+        ranking: &Ranking,
+        count: usize,
+        work: &Work,
+    ) -> Result<Vec<[f64; 2]>> {
+        let rows = ranking.rows().expect("a ranking with its rows");
+        let (mut influences, mut below) = (zeros(count), [0.0; 2]);
+        let per_weight = self.totals.map(f64::recip);
+        for mut ties in ranking.pieces() {
+            work.check()?;
+            while let (start, Some(tie)) = (ties.place(), ties.next()) {
+                let own = [tie.weight - tie.events, tie.events];
+                let share = |i: usize| (below[i] + 0.5 * own[i]) * per_weight[i];
+                let placements = [1.0 - share(1), share(0)];
+                let influence = [0, 1].map(|i| (placements[i] - self.value) * per_weight[i]);
+                rows[start..ties.place()]
+                    .iter()
+                    .for_each(|&row| influences[row as usize] = influence);
+                below = [below[0] + own[0], below[1] + own[1]];
+            }
+        }
+        Ok(influences)
+    }
+
+    fn of_counts(ranking: &Ranking, work: &Work) -> Result<Self> {
         // For each outcome, the weight of the other outcome that lies below its rows.
         let mut below = [Moments::default(); 2];
         for piece in work.map(ranking.pieces(), |ties| Ok(placements(ties)))? {
@@ -28,15 +81,9 @@ impl Auc {
         }
         let totals = below.map(|moments| moments.weight);
         let value = if totals.contains(&0.0) { f64::NAN } else { below[1].mean / totals[0] };
-        let variance = match rows.filter(|rows| !matches!(rows.units, Units::Repeats)) {
-            None => {
-                let spread =
-                    |i: usize| standard_deviation(below[i].squares, totals[i]) / totals[1 - i];
-                spread(0).powi(2) / totals[0] + spread(1).powi(2) / totals[1]
-            }
-            Some(rows) => variance_among_units(rows, ranking, value, totals),
-        };
-        Ok(Self { value, variance })
+        let spread = |i: usize| standard_deviation(below[i].squares, totals[i]) / totals[1 - i];
+        let variance = spread(0).powi(2) / totals[0] + spread(1).powi(2) / totals[1];
+        Ok(Self { value, variance, totals })
     }
 }
 
@@ -56,22 +103,4 @@ fn placements(ties: Ties) -> [Moments; 2] {
         let mean = sums[i] / weights[i];
         Moments { weight: weights[i], mean, squares: (squares[i] - mean * sums[i]).max(0.0) }
     })
-}
-
-/// Sums each row's influence within its row or cluster (Obuchowski, 1997).
-fn variance_among_units(rows: &Rows, ranking: &Ranking, auc: f64, totals: [f64; 2]) -> f64 {
-    let (mut below, mut log_odds, mut influences) = ([0.0; 2], Vec::new(), Vec::new());
-    for tie in ranking.ties() {
-        let own = [tie.weight - tie.events, tie.events];
-        let share = |i: usize| (below[i] + 0.5 * own[i]) / totals[i];
-        log_odds.push(ranking.reading.log_odds(tie.low));
-        influences.push([(1.0 - share(1) - auc) / totals[0], (share(0) - auc) / totals[1]]);
-        below = [below[0] + own[0], below[1] + own[1]];
-    }
-    let influence = |z: f64, is_event: bool, sum: &mut [f64]| {
-        let tie = log_odds.partition_point(|&other| other < z).min(log_odds.len() - 1);
-        sum.fill(influences[tie][usize::from(is_event)]);
-    };
-    let variance = Design::Units(std::slice::from_ref(rows)).variance(1, &influence);
-    variance.map_or(f64::NAN, |variance| variance.matrix[0])
 }

@@ -1,11 +1,14 @@
 //! The rows between given probabilities.
 
-use crate::data::design::Design;
+use crate::data::clustering::Clustering;
 use crate::data::groups::Gathered;
+use crate::data::meat::by_outcome;
 use crate::data::predictions::Scale;
 use crate::data::rows::{Row, Rows, Units};
 use crate::numeric::error::Result;
 use crate::numeric::math::logistic;
+use crate::numeric::memory::{CollectLarge, repeated};
+use crate::numeric::moments::Moments;
 use crate::numeric::partition::{NO_PART, Partition, one_by_one};
 use crate::numeric::work::Work;
 
@@ -18,7 +21,7 @@ pub struct Tallied {
 
 /// A bin below the first of `cuts`, which increase, then one from each cut up to the next.
 pub fn tally(rows: &Rows, cuts: &[f64], work: &Work) -> Result<Vec<Tallied>> {
-    let blank = || vec![Tallied::default(); cuts.len() + 1];
+    let blank = || repeated(Tallied::default(), cuts.len() + 1);
     let (blocks, mut total) = (rows.blocks(), blank());
     let tally_block = |block: usize| {
         let (mut bins, rows) = (blank(), &blocks[block]);
@@ -52,31 +55,74 @@ fn placed(rows: &Rows, i: usize, cuts: &[f64]) -> Option<(usize, f64, Row)> {
     Some((cuts.partition_point(|&cut| cut <= p), p, row))
 }
 
-/// How many independent rows would give each bin's event rate the same precision (Korn and
-/// Graubard, 1998).
-pub fn effective_sizes(
+/// How many times as much a non-event weighs as an event with a like prediction, as when only some
+/// non-events were kept. Within a factor of 1.5, which chance may give, it counts as 1.
+pub fn weight_ratio(rows: &Rows) -> Result<f64> {
+    // For each half unit of log odds and each outcome, the rows and their weight.
+    let mut strata = [[[0.0; 2]; 2]; 64];
+    rows.each_tile(|tile| {
+        for i in tile.used() {
+            let stratum = &mut strata[(2.0 * tile.z[i] + 32.0).clamp(0.0, 63.0) as usize];
+            for ([rows, weight], share) in stratum.iter_mut().zip([1.0 - tile.y[i], tile.y[i]]) {
+                (*rows, *weight) = (*rows + share, *weight + share * tile.weight[i]);
+            }
+        }
+    })?;
+    let mut log_ratio = Moments::default();
+    for [[non_events, their_weight], [events, weight]] in strata {
+        let ratio = (their_weight / non_events) / (weight / events);
+        log_ratio.merge(&Moments::point(ratio.ln(), non_events * events / (non_events + events)));
+    }
+    Ok(if log_ratio.mean.abs() > 1.5_f64.ln() { log_ratio.mean.exp() } else { 1.0 })
+}
+
+/// What a bin's rows are worth in independent rows of equal weight.
+#[derive(Clone, Copy)]
+pub struct Size {
+    /// For the precision of its event rate (Korn and Graubard, 1998).
+    pub effective: f64,
+    /// Kish's, which knows only the weights.
+    pub kish: f64,
+}
+
+/// Each bin's, once the weights of its non-events are divided by their [`weight_ratio`]. A bin
+/// that drew no heavy row then shows how few rows it has, and that it could have drawn one.
+pub fn sizes(
     rows: &Rows,
     cuts: &[f64],
     bins: &[Tallied],
+    ratio: f64,
     work: &Work,
-) -> Result<Vec<f64>> {
+) -> Result<Vec<Size>> {
     if matches!(rows.units, Units::Repeats) {
-        return Ok(bins.iter().map(|bin| bin.weight).collect());
+        return Ok(bins
+            .iter()
+            .map(|bin| Size { effective: bin.weight, kish: bin.weight })
+            .collect_large());
     }
     let bin_of = one_by_one(|i| placed(rows, i, cuts).map_or(NO_PART, |(bin, ..)| bin as u32));
     let by_bin =
         Gathered::new(rows, &Partition::new(rows.count(), bins.len(), bin_of, work)?, work)?;
     work.map(by_bin.parts().into_iter().zip(bins), |(rows, bin)| {
-        let rate = bin.events / bin.weight;
-        let variance = |term: &(dyn Fn(bool) -> f64 + Sync)| {
-            let terms =
-                |_: f64, is_event: bool, sum: &mut [f64]| sum.fill(term(is_event) / bin.weight);
-            Design::Units(&[rows])
-                .variance(1, &terms)
-                .map_or(f64::NAN, |variance| variance.matrix[0])
+        let weight = bin.events + (bin.weight - bin.events) / ratio;
+        let (rate, scales) = (bin.events / weight, [1.0 / (ratio * weight), 1.0 / weight]);
+        let share = |row: Row| row.weight * ((1.0 - row.y) * scales[0] + row.y * scales[1]);
+        let shares = (0..rows.count()).filter_map(|i| rows.row(i)).map(share);
+        let kish = shares.map(|share| share * share).sum::<f64>().recip();
+        let parts = [rows];
+        let clustering = Clustering::new(&parts, work)?;
+        let variance = |terms: [f64; 2]| {
+            let term = |_, is_event| terms[usize::from(is_event)] * scales[usize::from(is_event)];
+            clustering.variance(1, by_outcome(term)).matrix[0]
         };
-        let size = rate * (1.0 - rate) / variance(&|is_event| f64::from(is_event) - rate);
+        let size = rate * (1.0 - rate) / variance([-rate, 1.0 - rate]);
         // Outcomes that are all alike show no variance, so the rows of a cluster count as copies.
-        Ok(if size.is_normal() && size < 1e15 { size } else { variance(&|_| 1.0).recip().max(1.0) })
+        let size = if size.is_normal() && size < 1e15 {
+            size
+        } else {
+            variance([1.0; 2]).recip().max(1.0)
+        };
+        // Nor do outcomes that are all alike but for a few light rows.
+        Ok(Size { effective: if ratio == 1.0 { size } else { size.min(kish) }, kish })
     })
 }

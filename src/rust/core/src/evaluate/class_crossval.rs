@@ -1,62 +1,138 @@
-//! Out-of-fold scores of the original, maximum likelihood and boldest forecasts of several classes.
-
-use std::collections::BTreeSet;
+//! Cross-validation of several classes, which fits each training set from its rows.
 
 use crate::classes::curve::Curve;
-use crate::classes::observations::{MISSING, Observations};
+use crate::classes::forecasts::Forecasts;
+use crate::classes::observations::Observations;
+use crate::classes::predict::Predictor;
 use crate::classes::recalibration::{Request, recalibrate};
-use crate::evaluate::class_tally::held_out;
-use crate::evaluate::crossval::{Troubles, Validation};
-use crate::numeric::error::Result;
+use crate::data::rows::TILE_ROWS;
+use crate::evaluate::folds::{Assignment, Plan, Roster, picked};
+use crate::evaluate::held_out::{Tally, Troubles, Unit, Validation};
+use crate::evaluate::losses::Losses;
+use crate::numeric::error::{Error, Result};
+use crate::numeric::memory::CollectLarge;
 use crate::numeric::work::Work;
 
-#[derive(Clone, Copy)]
-pub struct Folds<'a> {
-    /// Each row's fold. A row with none is left out.
-    pub labels: &'a [i32],
-    /// Whether a fold is predicted from those with lower labels, and not from all the others.
-    /// The first is then never scored.
-    pub is_forward: bool,
-}
-
-/// With a single fold there is nothing to train on, and no result.
+/// `rows` come from [`Observations::grouped`], and there is a request for each curve. With a single
+/// fold there is nothing to train on, and no result.
 pub fn cross_validate(
-    observations: Observations,
+    all: Observations,
     rows: &[u32],
-    folds: Folds,
-    request: &Request,
+    plan: Plan,
+    requests: &[Request],
     work: &Work,
 ) -> Result<Option<Validation>> {
-    let label = |row: u32| folds.labels[row as usize];
-    let rows_where = |is_kept: &dyn Fn(i32) -> bool| -> Vec<u32> {
-        rows.iter().copied().filter(|&row| label(row) != MISSING && is_kept(label(row))).collect()
+    let Assignment { count, folds, pieces } = assign(&all, rows, plan, work)?;
+    let run = |all: Observations, rows: &[u32]| {
+        let unit = match all.clusters {
+            Some(_) => Unit::Cluster,
+            None if all.are_counts() => Unit::Repeat,
+            None => Unit::Row(all.mean_weight(rows)),
+        };
+        let rows_in = |is_kept: &dyn Fn(u32) -> bool| -> Vec<u32> {
+            rows.iter()
+                .zip(&folds)
+                .filter(|(_, &fold)| is_kept(fold))
+                .map(|(&row, _)| row)
+                .collect_large()
+        };
+        let mut total = Tally::new(unit);
+        // One fold at a time, as each makes a copy of its rows.
+        for own in u32::from(plan.is_forward())..count as u32 {
+            let training = rows_in(&|fold| fold < own || (fold > own && !plan.is_forward()));
+            let curves = train(all, &training, requests, &mut total.troubles, work)?;
+            let held_out = rows_in(&|fold| fold == own);
+            let blocks = held_out.chunks(all.forecasts.block_rows());
+            let tallies = work.map(blocks, |rows| tally(&all, rows, &curves, unit))?;
+            total = tallies.into_iter().fold(total, Tally::merge);
+        }
+        Ok(Some(total.validation(None)))
     };
-    // `collect` would first copy and sort every row's label.
-    let mut labels = BTreeSet::new();
-    labels.extend(rows.iter().map(|&row| label(row)).filter(|&label| label != MISSING));
-    if labels.len() < 2 {
-        return Ok(None);
+    match pieces {
+        _ if count < 2 => Ok(None),
+        None => run(all, rows),
+        Some((of, weights)) => {
+            let of = picked(rows, &of);
+            let columns: Vec<_> = all.forecasts.columns.iter().map(|x| picked(x, &of)).collect();
+            let columns: Vec<_> = columns.iter().map(Vec::as_slice).collect();
+            let forecasts = Forecasts { columns: &columns, ..all.forecasts };
+            let (outcomes, weights) = (&picked(all.outcomes, &of), Some(&weights[..]));
+            let rows = (0..of.len() as u32).collect_large();
+            run(Observations { forecasts, outcomes, weights, ..all }, &rows)
+        }
     }
-    let tested: Vec<i32> = labels.into_iter().skip(usize::from(folds.is_forward)).collect();
+}
 
-    let original = Curve::identity(observations.forecasts.classes());
-    let mut curves = vec![Vec::new(); 2 + request.levels.len()];
-    let mut troubles = Troubles::default();
-    // One fold at a time, as each makes a copy of its rows.
-    for &fold in &tested {
-        let training = rows_where(&|label| label < fold || (label > fold && !folds.is_forward));
-        let fit = recalibrate(observations, &training, request, work)?;
+fn assign(all: &Observations, rows: &[u32], plan: Plan, work: &Work) -> Result<Assignment> {
+    let (folds, times);
+    let plan = match plan {
+        Plan::Given(all) => {
+            folds = picked(all, rows);
+            Plan::Given(&folds)
+        }
+        Plan::Forward { count, times: all, are_counts } => {
+            times = picked(all, rows);
+            Plan::Forward { count, times: &times, are_counts }
+        }
+        random => random,
+    };
+    // A class's first row gives it a seed that no other class or group has.
+    let mut seed_offsets = vec![0; all.forecasts.classes()];
+    rows.iter().rev().for_each(|&row| seed_offsets[all.outcome(row)] = u64::from(row) << 32);
+    let weights = all.weights.map(|weights| picked(weights, rows));
+    let clusters = all.clusters.map(|clusters| picked(clusters, rows));
+    let roster = Roster {
+        strata: rows.iter().map(|&row| all.outcome(row) as u32).collect_large(),
+        stratum_count: all.forecasts.classes(),
+        seed_offsets,
+        weights: weights.as_deref(),
+        clusters: clusters.as_deref(),
+    };
+    roster.assign(plan, work)
+}
+
+/// The identity, then each curve's maximum likelihood and boldest fits to a training set.
+fn train(
+    all: Observations,
+    rows: &[u32],
+    requests: &[Request],
+    troubles: &mut Troubles,
+    work: &Work,
+) -> Result<Vec<Option<Curve>>> {
+    let mut curves = vec![Some(Curve::identity(all.forecasts.classes()))];
+    for request in requests {
+        let fit = match recalibrate(all, rows, request, work) {
+            Err(Error::NoConvergence(_)) => {
+                troubles.failed = true;
+                curves.resize(curves.len() + 1 + request.levels.len(), None);
+                continue;
+            }
+            fit => fit?,
+        };
         troubles.irregular |= !fit.verdict.shape.is_regular();
         troubles.unreachable |= fit.boldest.iter().any(|point| point.is_unreachable);
         troubles.reversed |= fit.mle.curve.reverses();
-        let fitted = [fit.mle].into_iter().chain(fit.boldest).map(|point| point.curve);
-        for (method, curve) in curves.iter_mut().zip([original.clone()].into_iter().chain(fitted)) {
-            method.push(Some(curve));
-        }
+        curves.extend([fit.mle].into_iter().chain(fit.boldest).map(|point| Some(point.curve)));
     }
+    Ok(curves)
+}
 
-    let scored = rows_where(&|label| label >= tested[0]);
-    let fold_of = |row| tested.binary_search(&label(row)).ok();
-    let methods = held_out(&observations, &scored, &curves, fold_of, work)?;
-    Ok(Some(Validation { methods, troubles }))
+/// Scores held-out rows after each curve.
+fn tally(all: &Observations, rows: &[u32], curves: &[Option<Curve>], unit: Unit) -> Result<Tally> {
+    let forecasts = all.forecasts;
+    let predictor = Predictor { forecasts, curves, wants_logs: true, missing: f64::NAN };
+    let mut methods = curves.iter().map(|_| Losses::blank(forecasts.classes())).collect_large();
+    let mut tally = Tally::new(unit);
+    for rows in rows.chunks(TILE_ROWS) {
+        let outcomes: Vec<usize> = rows.iter().map(|&row| all.outcome(row)).collect();
+        for (method, losses) in methods.iter_mut().enumerate() {
+            let mut logs: Vec<_> = losses.probabilities.iter_mut().map(|p| &mut p[..]).collect();
+            predictor.write(rows, |_| Some(method), &mut logs)?;
+            losses.score_classes(&outcomes, forecasts.epsilon);
+        }
+        let weights = std::array::from_fn(|i| rows.get(i).map_or(0.0, |&row| all.weight(row)));
+        let clusters = all.clusters.map(|clusters| picked(clusters, rows));
+        tally.add(&methods, &weights, &clusters.unwrap_or_default());
+    }
+    Ok(tally)
 }

@@ -1,51 +1,29 @@
-//! Cross-validation. A training set's summary is the sum of its folds', so the rows are
-//! summarized once.
+//! Cross-validation of one column. A training set's summary is the sum of its folds', so the rows
+//! are summarized once.
 
 use std::ops::Range;
 
 use crate::curves::recalibration::{Recalibration, Request, recalibrate};
-use crate::data::groups::Gathered;
-use crate::data::rows::{Rows, Units};
+use crate::data::census::is_whole;
+use crate::data::groups::{Gathered, Index};
+use crate::data::rows::{Outcomes, Row, Rows, TILE_ROWS, Units};
 use crate::data::summary::Summary;
-use crate::evaluate::held_out::{HeldOut, Tally};
+use crate::evaluate::folds::{Plan, Roster, picked};
+use crate::evaluate::held_out::{Tally, Troubles, Unit, Validation};
+use crate::evaluate::losses::Losses;
 use crate::llo::boldness::Stop;
 use crate::llo::fit::Fit;
+use crate::llo::mapping::Mapping;
 use crate::llo::mle::Shape;
 use crate::llo::source::{Source, first_grid, summarize};
 use crate::numeric::error::Result;
-use crate::numeric::partition::ranges;
+use crate::numeric::memory::{CollectLarge, zeros};
+use crate::numeric::partition::{NO_PART, Partition, copied, ranges};
 use crate::numeric::work::Work;
-
-/// What went wrong in any training set.
-#[derive(Clone, Copy, Debug, Default)]
-pub struct Troubles {
-    /// The likelihood had no true maximum.
-    pub irregular: bool,
-    pub unreachable: bool,
-    pub reversed: bool,
-    pub fell_back: bool,
-}
-
-impl Troubles {
-    fn merge(&mut self, other: Self) {
-        self.irregular |= other.irregular;
-        self.unreachable |= other.unreachable;
-        self.reversed |= other.reversed;
-        self.fell_back |= other.fell_back;
-    }
-}
-
-pub struct Validation {
-    /// The original. Then, for each curve, the maximum likelihood fit and one per goal.
-    pub methods: Vec<HeldOut>,
-    pub troubles: Troubles,
-}
 
 pub struct Trial<'a> {
     /// One for each curve.
     pub requests: &'a [Request<'a>],
-    /// Whether each fold is predicted from earlier ones only.
-    pub is_forward: bool,
     /// Whether the standard errors take each row as one observation, whatever its weight.
     pub rows_are_units: bool,
 }
@@ -55,25 +33,33 @@ impl Trial<'_> {
     /// on, and no validation.
     pub fn run<T>(
         &self,
-        folds: &Gathered,
+        rows: &Rows,
+        plan: Plan,
         verdict: impl Fn(&Fit) -> Result<T>,
         work: &Work,
     ) -> Result<(T, Option<Validation>)> {
+        let folds = gather_folds(rows, plan, work)?;
         let (all, parts) = (folds.all(), folds.parts());
         let grid = first_grid(&all);
         let summaries = work.map(&parts, |rows| summarize(rows, grid, work))?;
-        let whole = Source::Parts(sum(&Summary::default(), &summaries), vec![all]);
-        let (verdict, effect) =
-            whole.solve(work, |fit| Ok((verdict(fit)?, fit.sandwich.effect)))?;
+        let whole = sum(&Summary::default(), &summaries);
+        let unit = match all.units {
+            Units::Clusters(_) => Unit::Cluster,
+            _ if self.rows_are_units => Unit::Row(whole.weights().iter().sum::<f64>() / whole.rows),
+            _ => Unit::Repeat,
+        };
+        let (verdict, effect) = Source::Parts(whole, vec![all])
+            .solve(work, |fit| Ok((verdict(fit)?, fit.sandwich.effect)))?;
         if parts.len() < 2 {
             return Ok((verdict, None));
         }
-        let run = Run { trial: self, all, ranges: ranges(&folds.ends).collect(), summaries, work };
-        let Scored { tallies, troubles } = run.hold_out(0..parts.len(), Summary::default())?;
-        let methods = tallies.iter().map(|tally| tally.held_out(effect)).collect();
-        Ok((verdict, Some(Validation { methods, troubles })))
+        let (ranges, is_forward) = (ranges(&folds.ends).collect_large(), plan.is_forward());
+        let run = Run { trial: self, all, ranges, summaries, is_forward, unit, work };
+        let tally = run.hold_out(0..parts.len(), Summary::default())?;
+        Ok((verdict, Some(tally.validation(Some(effect)))))
     }
 
+    /// Fits each curve to a training set.
     fn train(&self, source: &Source, work: &Work) -> Result<(Vec<Recalibration>, Troubles)> {
         source.solve(work, |fit| {
             let fits =
@@ -85,10 +71,124 @@ impl Trial<'_> {
                 unreachable: steps().any(|step| step.stop == Stop::Unreachable),
                 reversed: steps().any(|step| step.adjustment.gamma < 0.0),
                 fell_back: fits.iter().any(|fitted| fitted.curve.fallback().is_some()),
+                failed: false,
             };
             Ok((fits, troubles))
         })
     }
+}
+
+/// Gives `task` the rows of each group, and the plan for them.
+pub fn for_each_group<T: Send>(
+    rows: &Rows,
+    index: Index,
+    plan: Plan,
+    work: &Work,
+    task: impl Fn(&Rows, Plan) -> Result<T> + Sync,
+) -> Result<Vec<T>> {
+    let partition = index.partition(work)?;
+    let groups = Gathered::new(rows, &partition, work)?;
+    let (mut folds, mut times) = (Vec::new(), Vec::new());
+    match plan {
+        Plan::Given(all) => folds = partition.arrange(copied(all), work)?,
+        Plan::Forward { times: all, .. } => times = partition.arrange(copied(all), work)?,
+        Plan::Random { .. } => {}
+    }
+    work.map(ranges(&groups.ends).zip(0..), |(range, group)| {
+        let mut plan = plan;
+        match &mut plan {
+            Plan::Given(own) => *own = &folds[range.clone()],
+            Plan::Forward { times: own, .. } => *own = &times[range.clone()],
+            Plan::Random { seed, .. } => *seed += group,
+        }
+        task(&groups.all().slice(range), plan)
+    })
+}
+
+/// The rows, fold after fold. No fold is empty.
+pub fn gather_folds(rows: &Rows, plan: Plan, work: &Work) -> Result<Gathered> {
+    let repeats: [Vec<f64>; 3];
+    let mut rows = *rows;
+    if matches!(plan, Plan::Random { splits_rows: true, .. }) {
+        let each = || (0..rows.count()).filter_map(|i| rows.row(i)).flat_map(events_and_rest);
+        let column = |value: fn(Row) -> f64| each().map(value).collect_large();
+        repeats = [column(|row| row.x), column(|row| row.y), column(|row| row.weight)];
+        rows = with_columns(rows, &repeats);
+    }
+    let assignment = roster(&rows)?.assign(plan, work)?;
+    let pieces: [Vec<f64>; 3];
+    if let (Some((of, weights)), Outcomes::Shares(y)) = (assignment.pieces, rows.y) {
+        pieces = [picked(rows.x, &of), picked(y, &of), weights];
+        rows = with_columns(rows, &pieces);
+    }
+    let partition =
+        Partition::new(rows.count(), assignment.count, copied(&assignment.folds), work)?;
+    Gathered::new(&rows, &partition, work)
+}
+
+fn with_columns<'a>(like: Rows<'a>, [x, y, weights]: &'a [Vec<f64>; 3]) -> Rows<'a> {
+    Rows { x, y: Outcomes::Shares(y), weights: Some(weights), ..like }
+}
+
+/// A proportion of whole events is those events and the rest. Other shares repeat as they are.
+fn events_and_rest(row: Row) -> impl Iterator<Item = Row> {
+    let (all, events) = (row.weight.round(), row.weight * row.y);
+    let parts = match is_whole(events) {
+        true => [(0.0, all - events.round()), (1.0, events.round())],
+        false => [(row.y, all), (0.0, 0.0)],
+    };
+    parts
+        .into_iter()
+        .map(move |(y, weight)| Row { y, weight, ..row })
+        .filter(|row| row.weight > 0.0)
+}
+
+fn roster<'a>(rows: &Rows<'a>) -> Result<Roster<'a>> {
+    let mut strata = zeros(rows.count());
+    rows.each_tile_unconverted(
+        #[inline(always)]
+        |tile| {
+            for (stratum, i) in strata[tile.start..].iter_mut().zip(0..TILE_ROWS) {
+                *stratum = if tile.weight[i] > 0.0 { u32::from(tile.y[i] > 0.5) } else { NO_PART };
+            }
+        },
+    )?;
+    let (weights, clusters) = (rows.weights, clusters_of(rows));
+    Ok(Roster { strata, stratum_count: 2, seed_offsets: vec![0], weights, clusters })
+}
+
+fn clusters_of<'a>(rows: &Rows<'a>) -> Option<&'a [i32]> {
+    if let Units::Clusters(codes) = rows.units { Some(codes) } else { None }
+}
+
+/// Scores held-out rows as they stand, and then after each mapping.
+pub fn tally(
+    rows: &Rows,
+    mappings: &[impl Mapping + Sync],
+    unit: Unit,
+    work: &Work,
+) -> Result<Tally> {
+    // Every block would hold most of the clusters, which are slow to merge.
+    let blocks = if matches!(unit, Unit::Cluster) { vec![*rows] } else { rows.blocks() };
+    let tallies = work.map(blocks, |rows| {
+        let (mut tally, mut methods) =
+            (Tally::new(unit), vec![Losses::blank(1); 1 + mappings.len()]);
+        rows.each_tile(
+            #[inline(always)]
+            |tile| {
+                methods[0].score_log_odds(&tile.z, &tile.y, &rows);
+                for (losses, mapping) in methods[1..].iter_mut().zip(mappings) {
+                    let mut z = tile.z;
+                    mapping.map(&mut z);
+                    losses.score_log_odds(&z, &tile.y, &rows);
+                }
+                let clusters = clusters_of(&rows).map_or(&[][..], |codes| &codes[tile.start..]);
+                tally.add(&methods, &tile.weight, clusters);
+            },
+        )?;
+        Ok(tally)
+    })?;
+    Ok(tallies.into_iter().reduce(Tally::merge).unwrap_or(Tally::new(unit)))
 }
 
 fn sum(start: &Summary, more: &[Summary]) -> Summary {
@@ -97,62 +197,44 @@ fn sum(start: &Summary, more: &[Summary]) -> Summary {
     total
 }
 
-#[derive(Default)]
-struct Scored {
-    tallies: Vec<Tally>,
-    troubles: Troubles,
-}
-
-impl Scored {
-    fn merge(mut self, other: Self) -> Self {
-        self.tallies.resize(self.tallies.len().max(other.tallies.len()), Tally::default());
-        self.tallies.iter_mut().zip(&other.tallies).for_each(|(tally, more)| tally.merge(more));
-        self.troubles.merge(other.troubles);
-        self
-    }
-}
-
 struct Run<'a> {
     trial: &'a Trial<'a>,
     all: Rows<'a>,
     ranges: Vec<Range<usize>>,
     summaries: Vec<Summary>,
+    is_forward: bool,
+    unit: Unit,
     work: &'a Work,
 }
 
 impl Run<'_> {
     /// Scores each of `folds`, given the summary of the training rows outside them. Halving the
     /// range adds each summary only a logarithmic number of times.
-    fn hold_out(&self, folds: Range<usize>, outside: Summary) -> Result<Scored> {
+    fn hold_out(&self, folds: Range<usize>, outside: Summary) -> Result<Tally> {
         if folds.len() == 1 {
             return self.score(self.ranges[folds.start].clone(), outside);
         }
         let middle = folds.start + folds.len() / 2;
         let (early, late) = (folds.start..middle, middle..folds.end);
-        let for_early = if self.trial.is_forward { 0..0 } else { late.clone() };
+        let for_early = if self.is_forward { 0..0 } else { late.clone() };
         let halves =
             self.work.map([(early.clone(), for_early), (late, early)], |(half, training)| {
                 self.hold_out(half, sum(&outside, &self.summaries[training]))
             })?;
-        Ok(halves.into_iter().fold(Scored::default(), Scored::merge))
+        Ok(halves.into_iter().reduce(Tally::merge).expect("two halves"))
     }
 
-    fn score(&self, held_out: Range<usize>, training: Summary) -> Result<Scored> {
-        let later = if self.trial.is_forward { 0..0 } else { held_out.end..self.all.count() };
+    fn score(&self, held_out: Range<usize>, training: Summary) -> Result<Tally> {
+        let later = if self.is_forward { 0..0 } else { held_out.end..self.all.count() };
         let parts = [0..held_out.start, later].into_iter().filter(|part| !part.is_empty());
         let parts: Vec<Rows> = parts.map(|part| self.all.slice(part)).collect();
         if parts.is_empty() {
-            return Ok(Scored::default());
+            return Ok(Tally::new(self.unit));
         }
         let (fits, troubles) = self.trial.train(&Source::Parts(training, parts), self.work)?;
         let mappings: Vec<_> = fits.iter().flat_map(Recalibration::predictors).collect();
-        let rows = self.all.slice(held_out);
-        // A cluster's rows may lie in any block.
-        let blocks =
-            if matches!(rows.units, Units::Clusters(_)) { vec![rows] } else { rows.blocks() };
-        let tallies =
-            self.work.map(blocks, |rows| Tally::of(&rows, &mappings, self.trial.rows_are_units))?;
-        let scored = tallies.into_iter().map(|tallies| Scored { tallies, troubles });
-        Ok(scored.fold(Scored::default(), Scored::merge))
+        let mut tally = tally(&self.all.slice(held_out), &mappings, self.unit, self.work)?;
+        tally.troubles = troubles;
+        Ok(tally)
     }
 }

@@ -5,6 +5,9 @@ use crate::numeric::error::Result;
 use crate::numeric::math::{ROUNDER, at_most};
 use crate::numeric::work::Work;
 
+/// A prediction that misses an edge by rounding error, as 1 − 0.9 does, counts as on it.
+const ROUNDING: f64 = 1e-10;
+
 /// Σ w·(y − x) over the predictions in [0, 0.1), [0.1, 0.2), …, [0.9, 1].
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Deciles(pub [f64; 10]);
@@ -26,7 +29,8 @@ impl Deciles {
             |tile| {
                 for i in 0..TILE_ROWS {
                     let p = reading.probability(tile.z[i]);
-                    deciles[i] = (at_most(10.0 * p, 9.0).floor() + ROUNDER).to_bits() as u8;
+                    deciles[i] =
+                        (at_most(10.0 * p + ROUNDING, 9.0).floor() + ROUNDER).to_bits() as u8;
                     residuals[i] = tile.weight[i] * (tile.y[i] - p);
                 }
                 for (&decile, residual) in deciles.iter().zip(&residuals) {

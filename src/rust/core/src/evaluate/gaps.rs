@@ -4,6 +4,7 @@ use crate::curves::smoother::Smoother;
 use crate::data::rows::{Rows, TILE_ROWS, Units};
 use crate::numeric::error::Result;
 use crate::numeric::math::logistic_each;
+use crate::numeric::memory::{CollectLarge, PushLarge, with_room};
 use crate::numeric::moments::lane_sum;
 use crate::numeric::work::{Work, runs};
 
@@ -100,7 +101,7 @@ impl Pass<'_> {
         };
         let of_block = |block: usize| {
             let mut part = blank();
-            let mut ranges = Vec::with_capacity(self.blocks[block].count() + TILE_ROWS);
+            let mut ranges = with_room(self.blocks[block].count() + TILE_ROWS);
             self.each_gap(
                 &self.blocks[block],
                 #[inline(always)]
@@ -140,7 +141,9 @@ impl Pass<'_> {
         let mut near = self
             .work
             .map(self.blocks.iter().zip(ranges.iter().map(Vec::as_slice)), of_block)?
-            .concat();
+            .into_iter()
+            .flatten()
+            .collect_large();
         self.work.sort(&mut near)?;
         let value = |(range, rest): (usize, f64)| {
             let near =
@@ -164,7 +167,7 @@ impl Pass<'_> {
                     #[inline(always)]
                     |gaps, weights| {
                         let kept = (0..TILE_ROWS).filter(|&i| is_wanted(ranges[i]));
-                        near.extend(kept.map(|i| [gaps[i], weights[i]].map(f64::to_bits)));
+                        near.extend_large(kept.map(|i| [gaps[i], weights[i]].map(f64::to_bits)));
                     },
                 )?;
             }

@@ -1,13 +1,18 @@
-//! The scores of recalibrated predictions on rows that the fit never saw.
+//! The scores of predictions on rows that their fit never saw, for one column or several classes.
 
-use rustc_hash::FxHashMap;
+use crate::data::coding::Dictionary;
+use crate::data::meat::Values;
+use crate::data::rows::TILE_ROWS;
+use crate::evaluate::losses::Losses;
+use crate::numeric::math::standard_deviation;
+use crate::numeric::memory::{CollectLarge, PushLarge};
+use crate::numeric::moments::{Moments, lane_sum};
 
-use crate::data::rows::{Rows, TILE_ROWS, Tile, Units};
-use crate::llo::mapping::Mapping;
-use crate::numeric::error::Result;
-use crate::numeric::math::{Sigmoid, standard_deviation};
-use crate::numeric::moments::Moments;
-use crate::numeric::simd::vectorized;
+pub struct Validation {
+    /// The original. Then, for each curve, the maximum likelihood fit and one per level.
+    pub methods: Vec<HeldOut>,
+    pub troubles: Troubles,
+}
 
 #[derive(Clone, Copy, Debug)]
 pub struct HeldOut {
@@ -19,166 +24,214 @@ pub struct HeldOut {
     pub log_loss_se: f64,
 }
 
-/// The running sums of one way to recalibrate.
-#[derive(Clone, Copy, Default)]
+/// What went wrong in any training set.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Troubles {
+    /// The likelihood had no true maximum.
+    pub irregular: bool,
+    pub unreachable: bool,
+    pub reversed: bool,
+    pub fell_back: bool,
+    /// A curve's fit did not converge, so its scores are unknown.
+    pub failed: bool,
+}
+
+impl Troubles {
+    pub fn merge(&mut self, other: Self) {
+        self.irregular |= other.irregular;
+        self.unreachable |= other.unreachable;
+        self.reversed |= other.reversed;
+        self.fell_back |= other.fell_back;
+        self.failed |= other.failed;
+    }
+}
+
+/// What the standard errors take as independent.
+#[derive(Clone, Copy)]
+pub enum Unit {
+    /// Each of the repeats that a weight counts.
+    Repeat,
+    /// Each row. Weights are divided by this typical one, so that their squares stay in range.
+    Row(f64),
+    /// Each cluster, in however many folds its rows lie.
+    Cluster,
+}
+
+/// The running sums of each way to predict the same rows. The first is the original.
 pub struct Tally {
-    probabilities: Moments,
+    unit: Unit,
+    methods: Vec<Sums>,
+    rows: f64,
+    clusters: Dictionary,
+    cluster_weights: Vec<f64>,
+    pub troubles: Troubles,
+}
+
+#[derive(Clone, Default)]
+struct Sums {
+    probabilities: Vec<Moments>,
     /// Of the Brier score, then of the log loss, as are the fields below.
     scores: [Moments; 2],
     /// The differences from the original's.
     changes: [Moments; 2],
-    /// The mean difference of each independent row or cluster, under its squared weight.
-    unit_changes: [Moments; 2],
-    units: f64,
+    /// The same under squared weights, if rows are the units.
+    row_changes: [Moments; 2],
+    /// Each cluster's weighted sum of them.
+    cluster_changes: Vec<[f64; 2]>,
 }
 
-type Values = [f64; TILE_ROWS];
-
 impl Tally {
-    /// A tally for the original predictions, then one for each mapping. Whole rows are the units
-    /// of the standard errors if `rows_are_units`.
-    pub fn of(rows: &Rows, mappings: &[impl Mapping], rows_are_units: bool) -> Result<Vec<Self>> {
-        let mut tallies = vec![Self::default(); 1 + mappings.len()];
-        let mut clusters = vec![FxHashMap::<i32, [Moments; 2]>::default(); tallies.len()];
-        rows.each_tile(
-            #[inline(always)]
-            |tile| {
-                let original = Losses::new(&tile.z, &tile.y, rows);
-                for (method, tally) in tallies.iter_mut().enumerate() {
-                    let changes = match method.checked_sub(1) {
-                        None => tally.add(tile, &original, &original),
-                        Some(i) => {
-                            let mut z = tile.z;
-                            mappings[i].map(&mut z);
-                            tally.add(tile, &Losses::new(&z, &tile.y, rows), &original)
-                        }
-                    };
-                    match rows.units {
-                        Units::Clusters(codes) => tile.used().for_each(|i| {
-                            let sums = clusters[method].entry(codes[tile.start + i]).or_default();
-                            (0..2).for_each(|k| {
-                                sums[k].merge(&Moments::point(changes[k][i], tile.weight[i]))
-                            });
-                        }),
-                        _ if rows_are_units => tally.add_rows_as_units(tile, &changes),
-                        _ => {}
-                    }
-                }
-            },
-        )?;
-        for (tally, clusters) in tallies.iter_mut().zip(clusters) {
-            tally.units += clusters.len() as f64;
-            for (k, cluster) in clusters.values().flat_map(|sums| sums.iter().enumerate()) {
-                tally.unit_changes[k].merge(&Moments::point(cluster.mean, cluster.weight.powi(2)));
-            }
+    pub fn new(unit: Unit) -> Self {
+        Self {
+            unit,
+            methods: Vec::new(),
+            rows: 0.0,
+            clusters: Dictionary::default(),
+            cluster_weights: Vec::new(),
+            troubles: Troubles::default(),
         }
-        Ok(tallies)
     }
 
+    /// Takes each method's losses on a tile. A weight of 0 skips a row.
+    #[inline(always)]
+    pub(crate) fn add(&mut self, methods: &[Losses], weights: &Values, clusters: &[i32]) {
+        let mut places = [0; TILE_ROWS];
+        for ((place, &code), &weight) in places.iter_mut().zip(clusters).zip(weights) {
+            if weight > 0.0 {
+                *place = self.add_to_cluster(code as u64, weight);
+            }
+        }
+        self.rows += lane_sum::<TILE_ROWS>(|i| f64::from(weights[i] > 0.0));
+        self.make_room(methods.len(), methods[0].probabilities.len());
+        for (sums, losses) in self.methods.iter_mut().zip(methods) {
+            let changes = sums.add(losses, &methods[0], weights);
+            match self.unit {
+                Unit::Repeat => {}
+                Unit::Row(typical) => {
+                    let squares = weights.map(|weight| (weight / typical).powi(2));
+                    (0..2).for_each(|k| {
+                        sums.row_changes[k].merge(&Moments::of(&changes[k], &squares))
+                    });
+                }
+                Unit::Cluster => (0..TILE_ROWS).filter(|&i| weights[i] > 0.0).for_each(|i| {
+                    let total = &mut sums.cluster_changes[places[i]];
+                    (0..2).for_each(|k| total[k] += weights[i] * changes[k][i]);
+                }),
+            }
+        }
+    }
+
+    pub fn merge(mut self, other: Self) -> Self {
+        let clusters = other.clusters.entries.iter().zip(other.cluster_weights);
+        let places =
+            clusters.map(|(&(code, _), weight)| self.add_to_cluster(code, weight)).collect_large();
+        if let Some(original) = other.methods.first() {
+            self.make_room(other.methods.len(), original.probabilities.len());
+        }
+        self.methods
+            .iter_mut()
+            .zip(&other.methods)
+            .for_each(|(sums, more)| sums.merge(more, &places));
+        self.rows += other.rows;
+        self.troubles.merge(other.troubles);
+        self
+    }
+
+    /// Boldness is a standard deviation among as many rows as the design `effect` leaves, or
+    /// without one, among Kish's effective number of units.
+    pub fn validation(&self, effect: Option<f64>) -> Validation {
+        let held_out = |sums: &Sums| {
+            let weight = sums.scores[0].weight;
+            let (kish, errors) = self.precision(sums);
+            let n = effect.map_or(kish, |effect| weight / effect);
+            let squares: f64 = sums.probabilities.iter().map(|moments| moments.squares).sum();
+            // Halved for several classes, as is their Brier score, so that two match one column.
+            let squares = if sums.probabilities.len() > 1 { 0.5 * squares } else { squares };
+            HeldOut {
+                boldness: standard_deviation(squares / weight * n, n),
+                brier: sums.scores[0].mean,
+                log_loss: sums.scores[1].mean,
+                brier_se: errors[0],
+                log_loss_se: errors[1],
+            }
+        };
+        Validation { methods: self.methods.iter().map(held_out).collect(), troubles: self.troubles }
+    }
+
+    /// Kish's effective number of units, and the standard error of each mean change.
+    fn precision(&self, sums: &Sums) -> (f64, [f64; 2]) {
+        let weight = sums.scores[0].weight;
+        // The units' number and total weight, and their mean changes under their squared weights.
+        let (units, total, means) = match self.unit {
+            Unit::Repeat => (weight, weight, sums.changes),
+            Unit::Row(typical) => (self.rows, weight / typical, sums.row_changes),
+            Unit::Cluster => {
+                let mut means = [Moments::default(); 2];
+                for (changes, own) in sums.cluster_changes.iter().zip(&self.cluster_weights) {
+                    let square = (own / weight).powi(2);
+                    (0..2).for_each(|k| means[k].merge(&Moments::point(changes[k] / own, square)));
+                }
+                (self.cluster_weights.len() as f64, 1.0, means)
+            }
+        };
+        let error = |k: usize| {
+            let squares = means[k].squares_about(sums.changes[k].mean);
+            standard_deviation(squares, units) * units.sqrt() / total
+        };
+        (total / means[0].weight * total, [0, 1].map(error))
+    }
+
+    /// Returns the cluster's place.
+    fn add_to_cluster(&mut self, code: u64, weight: f64) -> usize {
+        let place = self.clusters.place(code, 0);
+        match self.cluster_weights.get_mut(place) {
+            Some(total) => *total += weight,
+            None => self.cluster_weights.push_large(weight),
+        }
+        place
+    }
+
+    fn make_room(&mut self, methods: usize, columns: usize) {
+        self.methods.resize_with(methods, Sums::default);
+        for sums in &mut self.methods {
+            sums.probabilities.resize(columns, Moments::default());
+            let added = sums.cluster_changes.len()..self.cluster_weights.len();
+            sums.cluster_changes.extend_large(added.map(|_| [0.0; 2]));
+        }
+    }
+}
+
+impl Sums {
     /// Returns each row's differences from the original's scores.
     #[inline(always)]
-    fn add(&mut self, tile: &Tile, losses: &Losses, original: &Losses) -> [Values; 2] {
-        self.probabilities.merge(&Moments::of(&losses.p, &tile.weight));
+    fn add(&mut self, losses: &Losses, original: &Losses, weights: &Values) -> [Values; 2] {
+        for (moments, column) in self.probabilities.iter_mut().zip(&losses.probabilities) {
+            moments.merge(&Moments::of(column, weights));
+        }
         let mut changes = losses.scores;
         for (k, change) in changes.iter_mut().enumerate() {
-            self.scores[k].merge(&Moments::of(change, &tile.weight));
+            self.scores[k].merge(&Moments::of(change, weights));
             change.iter_mut().zip(&original.scores[k]).for_each(|(score, before)| *score -= before);
-            self.changes[k].merge(&Moments::of(change, &tile.weight));
-            if let (Some(gaps), Some(before)) = (&losses.gaps, &original.gaps) {
+            self.changes[k].merge(&Moments::of(change, weights));
+            if let (Some(own), Some(before)) = (&losses.contrasts, &original.contrasts) {
                 // The events and non-events that a row stands for differ among themselves.
-                let mixing = |i: usize| tile.weight[i] * tile.y[i] * (1.0 - tile.y[i]);
-                let mixed = tile.used().filter(|&i| mixing(i) > 0.0);
-                let squares = mixed.map(|i| mixing(i) * (gaps[k][i] - before[k][i]).powi(2));
-                self.changes[k].squares += squares.sum::<f64>();
+                self.changes[k].squares +=
+                    lane_sum::<TILE_ROWS>(|i| weights[i] * (own[k][i] - before[k][i]).powi(2));
             }
         }
         changes
     }
 
-    #[inline(always)]
-    fn add_rows_as_units(&mut self, tile: &Tile, changes: &[Values; 2]) {
-        let squares = tile.weight.map(|weight| weight * weight);
-        (0..2).for_each(|k| self.unit_changes[k].merge(&Moments::of(&changes[k], &squares)));
-        self.units += tile.used().count() as f64;
-    }
-
-    pub fn merge(&mut self, other: &Self) {
-        self.probabilities.merge(&other.probabilities);
+    /// `places` are those of the other's clusters among these.
+    fn merge(&mut self, other: &Self, places: &[usize]) {
+        self.probabilities.iter_mut().zip(&other.probabilities).for_each(|(own, p)| own.merge(p));
         for k in 0..2 {
             self.scores[k].merge(&other.scores[k]);
             self.changes[k].merge(&other.changes[k]);
-            self.unit_changes[k].merge(&other.unit_changes[k]);
-        }
-        self.units += other.units;
-    }
-
-    /// `effect` is the design effect.
-    pub fn held_out(&self, effect: f64) -> HeldOut {
-        let weight = self.probabilities.weight;
-        let error = |k: usize| match self.units {
-            0.0 => standard_deviation(self.changes[k].squares, weight) / weight.sqrt(),
-            units => {
-                let squares = self.unit_changes[k].squares_about(self.changes[k].mean);
-                standard_deviation(units * squares, units) / weight
-            }
-        };
-        HeldOut {
-            boldness: standard_deviation(self.probabilities.squares / effect, weight / effect),
-            brier: self.scores[0].mean,
-            log_loss: self.scores[1].mean,
-            brier_se: error(0),
-            log_loss_se: error(1),
-        }
-    }
-}
-
-/// The predictions of a tile, and their Brier scores and log losses.
-struct Losses {
-    p: Values,
-    scores: [Values; 2],
-    /// An event's scores less a non-event's, where rows are shares of both.
-    gaps: Option<[Values; 2]>,
-}
-
-impl Losses {
-    #[inline(always)]
-    fn new(z: &Values, y: &Values, rows: &Rows) -> Self {
-        if !rows.y.are_fractional() {
-            return Self::of_outcomes(z, y, rows.epsilon);
-        }
-        let mut mixed = Self::of_outcomes(z, &[0.0; TILE_ROWS], rows.epsilon);
-        let mut gaps = Self::of_outcomes(z, &[1.0; TILE_ROWS], rows.epsilon).scores;
-        // A loss may be infinite where it has no share.
-        let part = |share: f64, loss: f64| if share > 0.0 { share * loss } else { 0.0 };
-        for (scores, gaps) in mixed.scores.iter_mut().zip(&mut gaps) {
-            for ((score, gap), &y) in scores.iter_mut().zip(gaps).zip(y) {
-                (*score, *gap) = (part(1.0 - y, *score) + part(y, *gap), *gap - *score);
+            self.row_changes[k].merge(&other.row_changes[k]);
+            for (&place, changes) in places.iter().zip(&other.cluster_changes) {
+                self.cluster_changes[place][k] += changes[k];
             }
         }
-        Self { gaps: Some(gaps), ..mixed }
-    }
-
-    #[inline(never)]
-    fn of_outcomes(z: &Values, y: &Values, epsilon: f64) -> Self {
-        let (mut p, mut brier, mut log_loss) = (*z, *z, *z);
-        let certain = (-(-epsilon).ln_1p(), -epsilon.ln());
-        vectorized(
-            #[inline(always)]
-            || {
-                // What a certain prediction loses if it comes true, and if it does not. Read
-                // within the loop, they would keep it from vectorizing.
-                let (hit, miss) = certain;
-                for i in 0..TILE_ROWS {
-                    let against = if y[i] == 1.0 { -z[i] } else { z[i] };
-                    let wrong = Sigmoid::at(against);
-                    let chance = if against == f64::NEG_INFINITY { 0.0 } else { wrong.p };
-                    let loss = if against == f64::NEG_INFINITY { hit } else { wrong.softplus };
-                    p[i] = if y[i] == 1.0 { 1.0 - chance } else { chance };
-                    brier[i] = chance * chance;
-                    log_loss[i] = if against == f64::INFINITY { miss } else { loss };
-                }
-            },
-        );
-        Self { p, scores: [brier, log_loss], gaps: None }
     }
 }

@@ -10,12 +10,16 @@ use crate::numeric::work::Work;
 /// What the predictions would be if each of the four alternatives of one size held, in order.
 const DIRECTIONS: [&str; 4] = ["too low", "too high", "too timid", "too sure"];
 
-/// For each size s: δ = s and δ = 1/s, then γ = s and γ = 1/s.
-pub fn alternatives(sizes: &[f64]) -> Vec<Adjustment> {
+/// For each size s: δ = s and δ = 1/s, then γ = s and γ = 1/s, which turn about the log odds `pivot`.
+pub fn alternatives(sizes: &[f64], pivot: f64) -> Vec<Adjustment> {
+    let slope = |gamma: f64| ((1.0 - gamma) * pivot, gamma);
     let of_size =
-        |&size: &f64| [(size.ln(), 1.0), (-size.ln(), 1.0), (0.0, size), (0.0, size.recip())];
+        |&size: &f64| [(size.ln(), 1.0), (-size.ln(), 1.0), slope(size), slope(size.recip())];
     sizes.iter().flat_map(of_size).map(|(tau, gamma)| Adjustment::new(tau, gamma)).collect()
 }
+
+/// How many sums a period has besides its log ratios.
+const SUMS: usize = 6;
 
 /// The sums over one period's rows.
 pub struct Period {
@@ -24,25 +28,29 @@ pub struct Period {
     pub expected: f64,
     /// Exact 0s and 1s that did not come true. No alternative moves them.
     pub misses: f64,
+    /// Σ p(1 − p) and Σ p(1 − p)·z. About their ratio, a change of slope is no shift.
+    pub information: f64,
+    pub moment: f64,
     /// The log likelihood ratio of each alternative against the predictions as they stand.
     pub log_ratios: Vec<f64>,
 }
 
 impl Period {
     pub fn of(rows: &Rows, alternatives: &[Adjustment], work: &Work) -> Result<Self> {
-        let mut sums = vec![0.0; 4 + alternatives.len()];
+        let mut sums = vec![0.0; SUMS + alternatives.len()];
         for part in work.map(rows.blocks(), |rows| block_sums(&rows, alternatives))? {
             sums.iter_mut().zip(part).for_each(|(sum, more)| *sum += more);
         }
-        let log_ratios = sums.split_off(4);
-        Ok(Self { n: sums[0], events: sums[1], expected: sums[2], misses: sums[3], log_ratios })
+        let log_ratios = sums.split_off(SUMS);
+        let [n, events, expected, misses, information, moment] = std::array::from_fn(|i| sums[i]);
+        Ok(Self { n, events, expected, misses, information, moment, log_ratios })
     }
 }
 
-/// At log odds u, a row's loss is max(u, 0) − y·u + ln(1 + exp(−|u|)). An alternative only shifts or
-/// only scales, so its linear part follows from that of the predictions as they stand.
+/// At log odds u, a row's loss is max(u, 0) − y·u + ln(1 + exp(−|u|)). An alternative's linear
+/// part follows from that of the predictions as they stand, but for the rows between 0 and its pivot.
 fn block_sums(rows: &Rows, alternatives: &[Adjustment]) -> Result<Vec<f64>> {
-    let mut sums = vec![0.0; 4 + alternatives.len()];
+    let mut sums = vec![0.0; SUMS + alternatives.len()];
     let [mut p, mut odds, mut finite, mut movable, mut factors] = [[0.0; TILE_ROWS]; 5];
     let is_unweighted = rows.weights.is_none();
     rows.each_tile(
@@ -63,11 +71,14 @@ fn block_sums(rows: &Rows, alternatives: &[Adjustment]) -> Result<Vec<f64>> {
             sums[3] += lane_sum::<TILE_ROWS>(|i| (weight[i] - movable[i]) * (y[i] - p[i]).abs());
 
             let z = &finite;
+            let information = |i: usize| movable[i] * p[i] * (1.0 - p[i]);
+            sums[4] += lane_sum::<TILE_ROWS>(information);
+            sums[5] += lane_sum::<TILE_ROWS>(|i| information(i) * z[i]);
             let events = lane_sum::<TILE_ROWS>(|i| movable[i] * y[i]);
             let linear =
                 lane_sum::<TILE_ROWS>(|i| movable[i] * (at_least(z[i], 0.0) - y[i] * z[i]));
             let curved = sum_of_logs(&mut factors, &movable, is_unweighted);
-            for (sum, alternative) in sums[4..].iter_mut().zip(alternatives) {
+            for (sum, alternative) in sums[SUMS..].iter_mut().zip(alternatives) {
                 let (tau, gamma) = (alternative.tau(), alternative.gamma);
                 if gamma == 1.0 {
                     // 1 + exp(z + τ), divided by exp(max(z, 0)).
@@ -78,7 +89,15 @@ fn block_sums(rows: &Rows, alternatives: &[Adjustment]) -> Result<Vec<f64>> {
                     }
                 } else {
                     for i in 0..TILE_ROWS {
-                        factors[i] = 1.0 + exp_negative(at_most(gamma * z[i].abs(), 345.0));
+                        factors[i] = 1.0 + exp_negative(at_most((tau + gamma * z[i]).abs(), 345.0));
+                    }
+                    if tau != 0.0 {
+                        // max(τ + γz, 0) − max(γz, 0), with no cancelling where z is huge.
+                        *sum -= lane_sum::<TILE_ROWS>(|i| {
+                            let scaled = gamma * z[i];
+                            movable[i]
+                                * at_least(tau + at_most(scaled, 0.0), -at_least(scaled, 0.0))
+                        });
                     }
                 }
                 let gain = curved - sum_of_logs(&mut factors, &movable, is_unweighted);

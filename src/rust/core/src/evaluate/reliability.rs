@@ -41,7 +41,8 @@ pub fn squared_error(steps: &[Block]) -> f64 {
 
 /// The smooth calibration curve at each prediction, with its pointwise confidence interval.
 pub fn smooth_band(fit: &Fit, predictions: &[f64], level: f64) -> Vec<(f64, Interval)> {
-    let (smoother, reach) = (Smoother::of(fit), critical_value(level, fit.sandwich.degrees()));
+    let (smoother, reach) =
+        (Smoother::with_errors(fit), critical_value(level, fit.sandwich.degrees()));
     let at = |&p: &f64| {
         let (mut u, margin) = ([logit(p)], reach * smoother.standard_error(logit(p)));
         smoother.map(&mut u);

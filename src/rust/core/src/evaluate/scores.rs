@@ -23,9 +23,10 @@ pub fn spiegelhalter_z(fit: &Fit) -> f64 {
         },
     );
     let variance = match variance > 0.0 && fit.sandwich.units.is_finite() {
-        true => {
-            fit.variance_of_sum(|z, is_event| residual(z, is_event) * (1.0 - 2.0 * logistic(z)))
-        }
+        true => fit.variance_of_sum(
+            #[inline(always)]
+            |z, is_event| residual(z, is_event) * (1.0 - 2.0 * logistic(z)),
+        ),
         false => variance,
     };
     if variance > 0.0 { (sum + fit.summary.certain.misses()) / variance.sqrt() } else { f64::NAN }
@@ -89,14 +90,19 @@ impl Intervals<'_> {
         if ratio == 0.0 {
             return Interval::new(0.0, -(0.5 * (1.0 - self.level)).ln() / expected_events(fit));
         }
-        let variance = fit.variance_of_sum(|z, is_event| f64::from(is_event) - ratio * logistic(z));
+        let variance = fit.variance_of_sum(
+            #[inline(always)]
+            |z, is_event| f64::from(is_event) - ratio * logistic(z),
+        );
         self.around(ratio.ln(), variance.sqrt() / fit.events).map(f64::exp)
     }
 
     /// Symmetric on the log-odds scale, since the score lies in [0, 1].
     pub fn brier(&self, brier: f64) -> Interval {
-        let variance =
-            self.fit.variance_of_sum(|z, is_event| residual(z, is_event).powi(2) - brier);
+        let variance = self.fit.variance_of_sum(
+            #[inline(always)]
+            |z, is_event| residual(z, is_event).powi(2) - brier,
+        );
         let error = variance.sqrt() / self.fit.n / (brier * (1.0 - brier));
         self.around(logit(brier), error).map(logistic)
     }

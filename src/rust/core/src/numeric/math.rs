@@ -145,6 +145,7 @@ pub fn logistic_each(values: &mut [f64]) {
 }
 
 /// The outcome less its probability, which has these log odds.
+#[inline(always)]
 pub fn residual(u: f64, is_event: bool) -> f64 {
     if is_event { logistic(-u) } else { -logistic(u) }
 }

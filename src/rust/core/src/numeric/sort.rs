@@ -1,6 +1,7 @@
 //! Sorting doubles by their bits: first into buckets that fit the cache, then within each.
 
 use crate::numeric::error::Result;
+use crate::numeric::memory::{CollectLarge, zeros};
 use crate::numeric::work::Work;
 
 /// Bits that sort as the number does.
@@ -72,9 +73,9 @@ pub fn sort_bucket(keys: &mut [u64], work: &Work) -> Result<()> {
     if !(256..1 << 20).contains(&keys.len()) {
         return work.sort(keys);
     }
-    let (low, high) = keys.iter().fold((u64::MAX, 0), |(low, high), &k| (low.min(k), high.max(k)));
+    let (low, high) = span(keys);
     let steps = Steps::new(low, high, keys.len().ilog2() + 2);
-    let mut places = vec![0_u32; steps.of(high) + 1];
+    let mut places = zeros::<u32>(steps.of(high) + 1);
     keys.iter().for_each(|&key| places[steps.of(key)] += 1);
     let (mut start, mut crowds) = (0, Vec::new());
     for place in &mut places {
@@ -84,7 +85,7 @@ pub fn sort_bucket(keys: &mut [u64], work: &Work) -> Result<()> {
         }
         start += size;
     }
-    let unsorted = keys.to_vec();
+    let unsorted = keys.iter().copied().collect_large();
     for key in unsorted {
         let place = &mut places[steps.of(key)];
         keys[*place as usize] = key;
@@ -93,6 +94,33 @@ pub fn sort_bucket(keys: &mut [u64], work: &Work) -> Result<()> {
     crowds.into_iter().for_each(|crowd| keys[crowd].sort_unstable());
     finish_by_insertion(keys);
     Ok(())
+}
+
+/// Sorts the keys, and returns the place that each had. Equal keys stay in their order.
+pub fn order_bucket(keys: &mut [u64], work: &Work) -> Result<Vec<usize>> {
+    let (low, high) = span(keys);
+    // Each key's leading bits share a word with its place, which sorts as fast as a key alone.
+    let place_bits = usize::BITS - keys.len().leading_zeros();
+    let steps = Steps::new(low, high.max(low), u64::BITS - place_bits.max(1));
+    let word = |(&key, place): (&u64, u64)| (steps.of(key) as u64) << place_bits | place;
+    let mut words = keys.iter().zip(0..).map(word).collect_large();
+    sort_bucket(&mut words, work)?;
+    let place_of = |word: u64| (word & ((1 << place_bits) - 1)) as usize;
+    for alike in words.chunk_by_mut(|a, b| (a ^ b) >> place_bits == 0).filter(|run| run.len() > 1) {
+        alike.sort_unstable_by_key(|&word| (keys[place_of(word)], word));
+    }
+    let order = words.into_iter().map(place_of).collect_large();
+    permute(keys, &order);
+    Ok(order)
+}
+
+pub fn permute<T: Copy>(values: &mut [T], order: &[usize]) {
+    let before = values.iter().copied().collect_large();
+    values.iter_mut().zip(order).for_each(|(value, &place)| *value = before[place]);
+}
+
+fn span(keys: &[u64]) -> (u64, u64) {
+    keys.iter().fold((u64::MAX, 0), |(low, high), &key| (low.min(key), high.max(key)))
 }
 
 fn finish_by_insertion(keys: &mut [u64]) {
@@ -123,12 +151,17 @@ mod tests {
 
     #[test]
     fn a_bucket_is_sorted_however_its_keys_crowd() {
-        for (count, shift) in [(10, 0), (5000, 0), (5000, 60), (70_000, 48)] {
+        for (count, shift) in [(0, 0), (10, 0), (5000, 0), (5000, 60), (70_000, 48)] {
             let scrambled =
                 |i: u64| (i.wrapping_mul(0x9E37_79B9_7F4A_7C15) >> shift) >> (i % 3 * 20);
             let mut keys: Vec<u64> = (0..count).map(scrambled).collect();
             let mut wanted = keys.clone();
             wanted.sort_unstable();
+            let mut order: Vec<usize> = (0..keys.len()).collect();
+            order.sort_by_key(|&place| keys[place]);
+            let mut ordered = keys.clone();
+            assert_eq!(order_bucket(&mut ordered, &Work::default()).unwrap(), order);
+            assert_eq!(ordered, wanted);
             sort_bucket(&mut keys, &Work::default()).unwrap();
             assert_eq!(keys, wanted);
         }
