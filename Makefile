@@ -31,6 +31,7 @@ test: install
 test-engines: install
 	dev/setup.sh test engines
 	tests/engines/with-engines.sh Rscript tests/engines/run.R $(ENGINES)
+	tests/engines/with-engines.sh dev/with-conda.sh Rscript tests/engines/run.R $(ENGINES)
 
 test-tidymodels:
 	dev/setup.sh run
@@ -56,9 +57,9 @@ bench-promises: install
 bench-optimizers: install
 	Rscript bench/optimizers.R
 
-bench-engines: install
-	dev/setup.sh test engines
-	tests/engines/with-engines.sh Rscript bench/engines.R $(ENGINES)
+bench-engines:
+	dev/setup.sh run engines
+	tests/engines/with-engines.sh dev/with-conda.sh Rscript bench/engines.R $(ENGINES)
 
 bench-kernels:
 	dev/setup.sh run

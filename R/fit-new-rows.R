@@ -107,12 +107,7 @@ seen_groups <- function(fit, rows, x, call) {
   groups <- match_groups(coded$distinct, fit$groups)
   is_unseen <- is.na(groups) & is_complete(coded$distinct)
   if (any(is_unseen)) {
-    unseen <- unique(group_labels(vctrs::vec_slice(coded$distinct, is_unseen)))
-    warn(
-      sprintf("The fit has not seen %s: %s.", counted(length(unseen), "group"), listed(unseen)),
-      sprintf("The result is NA in %s.", counted(sum(is_unseen[coded$codes]), "row")),
-      "unseen"
-    )
+    warn_of_unseen(vctrs::vec_slice(coded$distinct, is_unseen), sum(is_unseen[coded$codes]))
   }
   row_index(coded$codes, groups)
 }

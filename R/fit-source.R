@@ -30,10 +30,10 @@ before_and_after <- function(fit, source) {
 }
 
 lazy_before_and_after <- function(fit, source) {
-  source <- new_source(source, "lazy")
-  source$data <- augment_table(fit, source$data, source$env, source$call)
-  source$predictions$after <- quote(.fitted)
-  source
+  source$needs <- c(source$needs, if (fit_kind(fit) != "rows") "A column for each class")
+  # The scan computes it.
+  source$predictions$after <- quote(.after)
+  new_source(source, "lazy")
 }
 
 # Weights mean what they meant to the fit, unless the call says otherwise.

@@ -114,6 +114,18 @@ group_labels <- function(groups) {
   do.call(paste, c(unname(lapply(groups, key_text)), sep = " / "))
 }
 
+# `keys` are those that match no group of a fit, in so many `rows`.
+warn_of_unseen <- function(keys, rows) {
+  if (nrow(keys) > 0) {
+    unseen <- unique(group_labels(keys))
+    warn(
+      sprintf("The fit has not seen %s: %s.", counted(length(unseen), "group"), listed(unseen)),
+      sprintf("The result is NA in %s.", counted(rows, "row")),
+      "unseen"
+    )
+  }
+}
+
 warn_of_twin_groups <- function(groups) {
   for (name in names(Filter(function(key) is.character(key) || is.factor(key), groups))) {
     values <- unique(as.character(groups[[name]]))

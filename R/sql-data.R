@@ -1,46 +1,55 @@
-# The data sets of a model whose rows are in a database. Each holds their summaries, and can ask for
-# finer ones.
-lazy_data <- function(model, bin_width = 1 / 64, wants_deciles = FALSE) {
-  source <- sql_source(model$data, model$call)
-  per_width <- sql_number(source, 1 / bin_width)
-  lapply(seq_along(model$predictions), function(i) {
-    scan <- new_scan(source, model, i, wants_deciles)
-    first <- scan_table(scan, function(scan) bins_query(scan, per_width), model, i)
+# The data sets of a source whose rows are in a database. Each holds their summaries, and can ask
+# for finer ones.
+lazy_data <- function(source, bin_width = 1 / 64, wants_deciles = FALSE) {
+  scan <- new_scan(remote_of(source), source, wants_deciles)
+  per_width <- sql_number(scan$remote, 1 / bin_width)
+  lapply(scan_table(scan, function(scan) bins_query(scan, per_width), source), function(first) {
     widths <- rep(bin_width, nrow(first$groups))
     new_data_set(
       summaries = if (nrow(first$bins) > 0) bins_to_summaries(first$bins, widths, scan),
-      refine = function(summaries, grids) refine_summaries(summaries, grids, first, model),
-      weighting = model$weighting %||% "counts", epsilon = model$epsilon, groups = first$groups,
+      refine = function(summaries, grids) refine_summaries(summaries, grids, first, source),
+      weighting = source$weighting %||% "counts", epsilon = source$epsilon, groups = first$groups,
       about = first$about
     )
   })
 }
 
-# Runs the query that `query_of` writes for a scan, and checks what it finds. Returns the `scan`,
-# its `bins` with a column `group`, the `groups`, and what there is to say `about` the rows.
-scan_table <- function(scan, query_of, model, i) {
-  call <- model$call
-  first <- first_bins(scan, query_of, model)
+# Runs the query that `query_of` writes for a scan, and checks what it finds. Returns for each
+# forecaster its `scan`, its `bins` with a column `group`, the `groups`, and what there is to say
+# `about` the rows.
+scan_table <- function(scan, query_of, source) {
+  first <- first_bins(scan, query_of, source)
+  parts <- lapply(scan$forecasters, function(i) {
+    list(scan = replace(first$scan, "forecasters", i), bins = first$bins[first$bins$f == i, ])
+  })
+  check_input(parts[[1]]$bins, parts[[1]]$scan, source)
+  parts <- lapply(parts, checked_bins, source)
+  if (first$scan$has_bare_proportions) {
+    warn_of_bare_proportions(label_of(source$outcome))
+  }
+  parts
+}
+
+checked_bins <- function(first, source) {
+  scan <- first$scan
+  call <- source$call
   dropped <- sum(first$bins$row_count[first$bins$is_incomplete])
   if (dropped > 0) {
-    require_omission(model$na_action, counted(dropped, "row"), call)
+    require_omission(source$na_action, counted(dropped, "row"), call)
   }
   bins <- first$bins[first$bins$is_used, ]
   about <- about_model(
-    model, i, outcomes = tally_bins(bins, first$scan, model$event), dropped = dropped,
+    source, scan$forecasters, outcomes = tally_bins(bins, scan, source$event), dropped = dropped,
     weights = weight_facts(
       are_given = scan$is_weighted, are_whole = !any(bins[["weight_fraction"]] > 0),
-      is_declared = !is.null(model$weighting), total = sum(bins$sum0)
+      is_declared = !is.null(source$weighting), total = sum(bins$sum0)
     )
   )
-  check_marks(bins, first$scan, about)
+  check_marks(bins, scan, about)
   check_weight_sizes(sum(bins$sum0), max(bins$sum0, 0), scan$wants_squares, call)
-  if (first$scan$has_bare_proportions) {
-    warn_of_bare_proportions(about$y_name)
-  }
-  grouping <- find_groups(group_keys(bins, scan, model))
+  grouping <- find_groups(group_keys(bins, scan, source))
   bins$group <- grouping$index
-  list(scan = first$scan, bins = bins, groups = grouping$groups, about = about)
+  list(scan = scan, bins = bins, groups = grouping$groups, about = about)
 }
 
 tally_bins <- function(bins, scan, event) {
@@ -72,26 +81,26 @@ bins_to_summaries <- function(bins, widths, scan) {
     deciles = totals(residuals, 10 * (bins$group - 1) + 1 + pmin(bins[["decile"]], 9), 10 * count)
   )
   # Merging joins the bins that deciles, or several kinds of non-event, have split.
-  ask(engine_merge, list(summaries), seq_len(count), min(widths), call = scan$source$call)
+  ask(engine_merge, list(summaries), seq_len(count), min(widths), call = scan$remote$call)
 }
 
 # Scans again, for just the groups and the log odds that `grids` name. `first` is the first scan.
-refine_summaries <- function(summaries, grids, first, model) {
+refine_summaries <- function(summaries, grids, first, source) {
   scan <- first$scan
-  source <- scan$source
+  remote <- scan$remote
   groups <- vctrs::vec_slice(first$groups, grids$group)
   # The margin covers a driver that rounds the last digit.
   margin <- grids$width + 1e-14 * pmax(abs(grids$low), abs(grids$high))
   is_wanted <- sprintf(
-    "%s AND z >= %s AND z <= %s", sql_in_group(source, scan$keys, groups),
-    sql_number(source, grids$low - margin), sql_number(source, grids$high + margin)
+    "%s AND z >= %s AND z <= %s", sql_in_group(remote, groups, names(scan$keys)),
+    sql_number(remote, grids$low - margin), sql_number(remote, grids$high + margin)
   )
   scan$wants_deciles <- FALSE
-  per_width <- sql_case(is_wanted, sql_number(source, 1 / grids$width))
-  bins <- fetch_bins(scan, bins_query(scan, per_width, is_partial = TRUE), model)
+  per_width <- sql_case(is_wanted, sql_number(remote, 1 / grids$width))
+  bins <- fetch_bins(scan, bins_query(scan, per_width, is_partial = TRUE), source)
   bins <- bins[bins$is_used, ]
-  keys <- group_keys(bins, scan, model)
+  keys <- group_keys(bins, scan, source)
   bins$group <- if (length(keys) > 0) match_groups(keys, groups) else rep(1L, nrow(bins))
   finer <- bins_to_summaries(bins, grids$width, scan)
-  ask(engine_refine, summaries, grids, finer, call = source$call)
+  ask(engine_refine, summaries, grids, finer, call = remote$call)
 }

@@ -1,98 +1,87 @@
 # Translates the expressions of a formula. dbplyr's translations often differ from R in silence:
 # 1L / 2L is 0, pmax() skips NULL, NaN is above every number. So only those of sql_rules() are
-# allowed. A term is list(sql, type, overflows), and in it NaN is always NULL.
+# allowed. In a term's `sql` NaN is NULL, and `with_nan` is the same without that step.
 
-sql_expression <- function(source, expression, env) {
-  if (!uses_columns(source, expression)) {
-    require_columns(variables_of(expression), names(source$columns), "data", source$call)
-    abort(sprintf("`%s` must use a column of the table.", label_of(expression)), call = source$call)
+sql_expression <- function(remote, expression, env) {
+  if (!uses_columns(remote, expression)) {
+    require_columns(variables_of(expression), remote$names, "data", remote$call)
+    abort(sprintf("`%s` must use a column of the table.", label_of(expression)), call = remote$call)
   }
-  if (is.symbol(expression)) column_term(source, expression) else sql_term(source, expression, env)
+  if (is.symbol(expression)) {
+    return(column_term(remote, as.character(expression)))
+  }
+  sql_term(remote, expression, env)
 }
 
 # The same for what must be numeric, as SQL. `check` is given a vector of its type.
-sql_numeric <- function(source, expression, env, check) {
-  term <- sql_expression(source, expression, env)
+sql_numeric <- function(remote, expression, env, check) {
+  term <- sql_expression(remote, expression, env)
   check(switch(term$type, number = 0, logical = c(TRUE, FALSE), c("", "")))
   term$sql
 }
 
 # The same for what R would do arithmetic on, so a boolean is 0 or 1.
-sql_amount <- function(source, expression, env) {
+sql_amount <- function(remote, expression, env) {
   translate <- if (is.numeric(expression)) sql_term else sql_expression
-  coerced(source, translate(source, expression, env), "number", expression)
+  coerced(remote, translate(remote, expression, env), "number", expression)
 }
 
-uses_columns <- function(source, expression) {
-  any(variables_of(expression) %in% names(source$columns))
+uses_columns <- function(remote, expression) {
+  any(variables_of(expression) %in% remote$names)
 }
 
-column_term <- function(source, symbol) {
-  column <- source$columns[[as.character(symbol)]]
-  name <- sql_name(source, as.character(symbol))
-  sql <- if (is.character(column)) sql_exact(source, name) else name
-  list(sql = if (is.numeric(column)) sql_double(source, name) else sql, type = type_of(column))
-}
-
-sql_term <- function(source, expression, env) {
-  if (!uses_columns(source, expression)) {
-    values <- constant_values(source, expression, env, is_single = TRUE)
-    sql <- constant_sql(source, values)
-    return(list(sql = sql, type = type_of(values), overflows = is.infinite(values)))
+sql_term <- function(remote, expression, env) {
+  if (!uses_columns(remote, expression)) {
+    return(constant_term(remote, constant_values(remote, expression, env, is_single = TRUE)))
   }
   term <- if (is.symbol(expression)) {
-    column_term(source, expression)
+    column_term(remote, as.character(expression))
   } else if (rlang::is_call(expression, "%in%", n = 2)) {
-    membership_term(source, expression, env)
+    membership_term(remote, expression, env)
   } else {
-    call_term(source, expression, env)
+    call_term(remote, expression, env)
   }
+  term$with_nan <- if (term$type == "number") sprintf("(%s)", term$sql)
   term$sql <- if (term$type == "number") {
-    sql_without_nan(source, term$sql)
+    sql_without_nan(remote, term$sql)
   } else if (term$type == "text" && rlang::is_call(expression, "ifelse")) {
-    sql_exact(source, term$sql)
+    sql_exact(remote, term$sql)
   } else {
     sprintf("(%s)", term$sql)
   }
   term
 }
 
-constant_values <- function(source, expression, env, is_single = FALSE) {
-  values <- evaluate(expression, list(), env, source$call)
+constant_values <- function(remote, expression, env, is_single = FALSE) {
+  values <- evaluate(expression, list(), env, remote$call)
   if (!is.atomic(values) || (is_single && length(values) != 1)) {
-    abort_argument(label_of(expression), "a column or a single value", values, source$call)
+    abort_argument(label_of(expression), "a column or a single value", values, remote$call)
   }
   values
 }
 
-constant_sql <- function(source, values) {
-  sql <- sql_literals(source, if (is.numeric(values)) as.double(values) else values)
-  replace(sql, is.na(values), if (is.numeric(values)) sql_double(source, "NULL") else "NULL")
-}
-
 # R's %in% is never NA, and can match NA.
-membership_term <- function(source, expression, env) {
-  left <- sql_term(source, expression[[2]], env)
-  set <- constant_values(source, expression[[3]], env)
+membership_term <- function(remote, expression, env) {
+  left <- sql_term(remote, expression[[2]], env)
+  set <- constant_values(remote, expression[[3]], env)
   members <- set[!is.na(set)]
   # As in match(), numbers beside text are compared as text.
-  if (left$type == "text") {
-    members <- key_text(members)
-  } else if (left$type == "number" && type_of(set) == "text") {
-    numbers <- suppressWarnings(as.double(as.character(members)))
-    members <- numbers[which(key_text(numbers) == members)]
-  } else if (all(c(left$type, type_of(set)) %in% c("number", "logical"))) {
-    left$sql <- coerced(source, left, "number", expression)
-    members <- as.double(members)
+  if (left$type == "number" && type_of(set) == "text") {
+    text <- as.character(members)
+    is_digits <- grepl("^-?[1-9][0-9]*$", text)
+    members <- text[which(is_digits | key_text(suppressWarnings(as.double(text))) == text)]
   }
-  known <- toString(c(constant_sql(source, members), "NULL"))
-  sql <- sprintf("COALESCE(%1$s IN (%2$s), %1$s IS NULL AND %3$s)", left$sql, known, anyNA(set))
+  sides <- sql_matching(remote, left, members)
+  sql <- sprintf(
+    "COALESCE(%1$s IN (%2$s), %1$s IS NULL AND %3$s)",
+    sides$sql, toString(c(sides$literals, "NULL")), anyNA(set)
+  )
   list(sql = sql, type = "logical")
 }
 
-call_term <- function(source, expression, env) {
+call_term <- function(remote, expression, env) {
   name <- rlang::call_name(expression) %||% label_of(expression[[1]])
-  rules <- sql_rules(function(value) sql_number(source, value))
+  rules <- sql_rules(function(value) sql_number(remote, value))
   rule <- rules[[paste(name, length(expression) - 1)]]
   if (is.null(rule) || any(nzchar(names(expression)))) {
     abort(
@@ -100,44 +89,98 @@ call_term <- function(source, expression, env) {
       c("Add it to the table with `mutate()`, and use that column.",
         paste("Formulas can use, with unnamed arguments: %in%",
               paste(unique(sub(" .*", "", names(rules))), collapse = " "))),
-      call = source$call
+      call = remote$call
     )
   }
-  terms <- lapply(as.list(expression)[-1], sql_term, source = source, env = env)
+  terms <- lapply(as.list(expression)[-1], sql_term, remote = remote, env = env)
   types <- vapply(terms, `[[`, "", "type")
-  # Arguments of any type must agree, so booleans beside numbers become numbers.
-  common <- if ("number" %in% types[rule$takes == "any"]) "number" else utils::tail(types, 1)
+  # Such a divisor needs no guard.
+  if (name == "/" && is.numeric(terms[[2]]$value) && isTRUE(abs(terms[[2]]$value) >= 1)) {
+    rule[c("template", "overflows", "passes_nan")] <- list("%1$s / %2$s", FALSE, TRUE)
+  }
+  # Arguments of any type must agree, so booleans beside numbers become numbers, and text dates.
+  common <- c(intersect(c("number", "date"), types[rule$takes == "any"]), rev(types))[1]
   wanted <- replace(rule$takes, rule$takes == "any", common)
-  arguments <- Map(function(term, type) coerced(source, term, type, expression), terms, wanted)
+  arguments <- Map(function(term, type) coerced(remote, term, type, expression), terms, wanted)
+  # DuckDB doubles the argument of each NULLIF(), so a long sum must not have one at every step.
+  for (i in which(rule$passes_nan & wanted == "number")) {
+    arguments[[i]] <- terms[[i]]$with_nan %||% arguments[[i]]
+  }
   overflows <- vapply(terms, function(term) isTRUE(term$overflows), TRUE)
-  list(
-    sql = do.call(sprintf, c(template_of(source, rule, overflows), arguments)),
-    type = sub("any", common, rule$gives),
-    overflows = rule$overflows || any(overflows)
+  template <- template_of(remote, rule, overflows)
+  size <- expanded_size(template, rule, terms)
+  if (size > 2e4) {
+    abort(sprintf("`%s` is nested too deeply for a database.", label_of(expression)),
+          "Compute it in steps with `mutate()`.", call = remote$call)
+  }
+  term <- list(
+    sql = do.call(sprintf, c(template, arguments)), type = sub("any", common, rule$gives),
+    overflows = rule$overflows || any(overflows), size = size
   )
+  with_exact_sql(remote, term, rule, terms, wanted == "number", arguments)
+}
+
+# How many columns and constants an engine meets. SQL has to repeat an argument to use it again.
+expanded_size <- function(template, rule, terms) {
+  slots <- sprintf("%%%d$s", seq_along(terms))
+  uses <- vapply(slots, \(slot) length(gregexpr(slot, template, fixed = TRUE)[[1]]), 0)
+  is_doubled <- !rule$passes_nan & vapply(terms, `[[`, "", "type") == "number"
+  sum(uses * (1 + is_doubled) * vapply(terms, function(term) term$size %||% 1, 0))
+}
+
+# Whole numbers that a double may not hold, such as IDs, are compared and added as they are.
+with_exact_sql <- function(remote, term, rule, terms, is_number, arguments) {
+  is_comparison <- term$type == "logical"
+  exact_of <- function(term) {
+    if (term$type == "logical") {
+      if (term$sql == "NULL") "NULL" else sql_indicator(term$sql)
+    } else if (is_comparison || isTRUE(term$is_whole)) {
+      term$exact
+    }
+  }
+  exact <- unlist(lapply(terms[is_number], exact_of))
+  if (!rule$is_exact || !any(is_number) || length(exact) < sum(is_number)) {
+    return(term)
+  }
+  arguments[is_number] <- if (is_comparison) exact else sql_wide(exact)
+  term$exact <- sprintf("(%s)", do.call(sprintf, c(rule$template, arguments)))
+  term$is_whole <- TRUE
+  term$is_wide <- any(vapply(terms[is_number], function(term) isTRUE(term$is_wide), TRUE))
+  if (term$is_wide) {
+    term$sql <- if (is_comparison) term$exact else sql_double(remote, term$exact)
+  }
+  if (is_comparison) term[c("sql", "type")] else term
 }
 
 # `overflows` says which arguments can be infinite.
-template_of <- function(source, rule, overflows) {
-  if (source$dialect$has_nan || is.null(rule$limit) || !any(overflows)) {
+template_of <- function(remote, rule, overflows) {
+  if (remote$dialect$has_nan || is.null(rule$limit) || !any(overflows)) {
     return(rule$template)
   }
   slots <- sprintf("%%%d$s", seq_along(overflows))
-  is_infinite <- sprintf("ABS(%s) = %s", slots[overflows], sql_number(source, Inf))
+  is_infinite <- sprintf("ABS(%s) = %s", slots[overflows], sql_number(remote, Inf))
   is_known <- paste(slots, "IS NOT NULL", collapse = " AND ")
   sql_case(paste(is_infinite, collapse = " OR "), sql_case(is_known, rule$limit), rule$template)
 }
 
-coerced <- function(source, term, type, expression) {
-  # Text can stand for a date.
-  if (term$type == type || term$sql == "NULL" || all(c(term$type, type) %in% c("text", "other"))) {
+coerced <- function(remote, term, type, expression) {
+  change <- paste(term$type, "to", type)
+  if (term$type == type || term$sql == "NULL") {
     term$sql
-  } else if (term$type == "logical" && type == "number") {
-    sql_case(c(term$sql, paste("NOT", term$sql)), sql_number(source, c(1, 0)))
-  } else if (term$type == "number" && type == "logical") {
+  } else if (change == "logical to number") {
+    sql_indicator(term$sql, sql_number(remote, c(1, 0)))
+  } else if (change == "number to logical") {
     sprintf("(%s <> 0)", term$sql)
+  } else if (change == "text to date" && is.null(term$value)) {
+    sprintf("CAST(%s AS DATE)", term$sql)
+  } else if (change == "text to date") {
+    problem <- sprintf("%s is not a date.", format_values(term$value))
+    sql_literals(remote, with_cause(as.Date(term$value), problem, call = remote$call))
+  } else if (all(c(term$type, type) %in% c("text", "number", "logical", "date"))) {
+    abort(sprintf("`%s` mixes %s with numbers.", label_of(expression),
+                  if ("date" %in% c(term$type, type)) "dates" else "text"),
+          "Convert the column with `mutate()` first.", call = remote$call)
   } else {
-    abort(sprintf("`%s` mixes text with numbers.", label_of(expression)),
-          "Convert the column with `mutate()` first.", call = source$call)
+    abort_times(remote)
   }
 }

@@ -4,34 +4,34 @@
 #   column of doubles, which usually has none.
 # - "shares": as "watched", but each sum is taken twice, for the 1s in a fraction and for the 0s.
 
-# The outcome's `columns`, its `type` and its `treatment`.
-sql_outcome <- function(source, model) {
-  outcome <- model$outcome
+# The outcome's `columns`, its `type`, its `treatment`, and a vector that `y` is `like`.
+sql_outcome <- function(remote, source) {
+  outcome <- source$outcome
   if (rlang::is_call(outcome, "cbind", n = 2, ns = c("", "base"))) {
-    counts <- vapply(as.list(outcome)[-1], sql_amount, "", source = source, env = model$env)
+    counts <- vapply(as.list(outcome)[-1], sql_amount, "", remote = remote, env = source$env)
     columns <- rlang::set_names(counts, c("ones", "zeros"))
-    return(list(columns = columns, type = "counts", treatment = "shares"))
+    return(list(columns = columns, type = "counts", treatment = "shares", like = double()))
   }
-  term <- sql_expression(source, outcome, model$env)
+  term <- sql_expression(remote, outcome, source$env)
   is_column <- is.symbol(outcome)
-  column <- if (is_column) source$columns[[as.character(outcome)]]
+  column <- if (is_column) remote$columns[[as.character(outcome)]]
   is_double <- if (is_column) is_plain_double(column) else term$type == "number"
-  if (!is_double || !model$event %in% 0:1) {
-    y <- if (is_column) sql_keys(source, as.character(outcome)) else term$sql
-    type <- if (is.factor(column)) "other" else term$type
-    return(list(columns = c(y = y), type = type, treatment = "values"))
+  if (!is_double || !source$event %in% 0:1) {
+    y <- if (is_column) sql_column(remote, as.character(outcome)) else term$sql
+    like <- column %||% switch(term$type, text = character(), logical = logical(), double())
+    return(list(columns = c(y = y), type = term$type, treatment = "values", like = like))
   }
   treatment <- if (is_column) "watched" else "shares"
-  list(columns = c(y = term$sql), type = "number", treatment = treatment)
+  list(columns = c(y = term$sql), type = "number", treatment = treatment, like = double())
 }
 
 # The columns that the outcome's own become: `y`, and for counts their `total` and the share of 0s.
-outcome_columns <- function(source, outcome) {
+outcome_columns <- function(remote, outcome) {
   if (outcome$type != "counts") {
     return(c(y = "y"))
   }
-  is_usable <- sprintf("NOT (%s) AND ones + zeros > 0", sql_has_bad_count(source))
-  where_usable <- function(sql) sql_case(is_usable, sql, sql_number(source, 0))
+  is_usable <- sprintf("NOT (%s) AND ones + zeros > 0", sql_has_bad_count(remote))
+  where_usable <- function(sql) sql_case(is_usable, sql, sql_number(remote, 0))
   c(
     y = where_usable("ones / (ones + zeros)"),
     # 1 - y would lose the digits of a small share.
@@ -40,13 +40,13 @@ outcome_columns <- function(source, outcome) {
   )
 }
 
-sql_has_bad_count <- function(source) {
-  sprintf("ones < 0 OR zeros < 0 OR ones >= %1$s OR zeros >= %1$s", sql_number(source, Inf))
+sql_has_bad_count <- function(remote) {
+  sprintf("ones < 0 OR zeros < 0 OR ones >= %1$s OR zeros >= %1$s", sql_number(remote, Inf))
 }
 
 # SQL for the outcome `y` to group by and, for "shares", for the row's `share` that goes to `y` or
 # to 1, and the `rest` that goes to 0.
-outcome_classes <- function(source, outcome) {
+outcome_classes <- function(remote, outcome) {
   if (outcome$treatment == "values") {
     return(c(y = "y"))
   }
@@ -54,9 +54,9 @@ outcome_classes <- function(source, outcome) {
   is_split <- outcome$treatment == "shares"
   rest <- if (outcome$type == "counts") "rest" else "1 - y"
   c(
-    y = if_fraction(sql_number(source, 0.5), "y"),
-    share = if (is_split) if_fraction("y", sql_number(source, 1)),
-    rest = if (is_split) if_fraction(rest, sql_number(source, 0))
+    y = if_fraction(sql_number(remote, 0.5), "y"),
+    share = if (is_split) if_fraction("y", sql_number(remote, 1)),
+    rest = if (is_split) if_fraction(rest, sql_number(remote, 0))
   )
 }
 

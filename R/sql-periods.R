@@ -1,10 +1,10 @@
 # The sums that monitor_calibration() needs for each period, from one scan of a lazy table. The
-# model's last group is the time. Returns them with a `data` set that describes the rows.
-lazy_periods <- function(model, source, change) {
-  alternatives <- ask(engine_alternatives, change, call = model$call)
+# source's last group is the time. Returns them with a `data` set that describes the rows.
+lazy_periods <- function(source, remote, change) {
+  alternatives <- ask(engine_alternatives, change, call = source$call)
   query_of <- function(scan) periods_query(scan, alternatives)
-  first <- scan_table(new_scan(source, model, 1), query_of, model, 1)
-  first$groups[model$time] <- as_times(source, first$groups[model$time])
+  first <- scan_table(new_scan(remote, source), query_of, source)[[1]]
+  first$groups[source$time] <- as_times(remote, first$groups[source$time])
   bins <- first$bins
   is_certain <- abs(bins$low) == marks[["one"]]
   # An event's log likelihood ratio is that of a non-event, plus the change in the log odds.
@@ -24,7 +24,7 @@ lazy_periods <- function(model, source, change) {
 
 # All the rows that can move share one bin, and each mark has its own.
 periods_query <- function(scan, alternatives) {
-  number <- function(value) sql_number(scan$source, value)
+  number <- function(value) sql_number(scan$remote, value)
   if_movable <- function(sql, otherwise = number(0)) {
     sql_case(paste("ABS(z) <", number(mark_unit / 2)), sql, otherwise)
   }
@@ -38,25 +38,4 @@ periods_query <- function(scan, alternatives) {
     list(sum0 = NULL, expected = "p", lever = "m"), as.list(rlang::set_names(names(gains)))
   )
   grouped_query(scan, columns, function(w, share) sums_of_terms(terms, w, share))
-}
-
-# Columns of the table, with the dates and date-times that a driver gave as text restored.
-as_times <- function(source, columns) {
-  restored <- function(text, name) {
-    if (!source$dialect$hides_times || !is.character(text)) {
-      return(text)
-    }
-    query <- sql_select(c(t = sql_name(source, name)), source$from, "WHERE 0 = 1")
-    times <- switch(toupper(run_query(source, query, DBI::dbColumnInfo)$type),
-      DATE = as.Date(text, "%Y-%m-%d"),
-      DATETIME = , TIMESTAMP = as.POSIXct(text, "UTC", format = "%Y-%m-%d %H:%M:%OS"),
-      text
-    )
-    if (anyNA(times)) {
-      abort(sprintf("`%s` holds %s, which is no date.", name, format_values(text[is.na(times)][1])),
-            "Filter out such rows.", call = source$call)
-    }
-    times
-  }
-  Map(restored, columns, names(columns))
 }

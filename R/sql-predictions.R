@@ -10,19 +10,19 @@ scale_of <- function(prediction) {
 }
 
 # The value on its own scale.
-sql_prediction <- function(source, prediction, env) {
+sql_prediction <- function(remote, prediction, env) {
   if (scale_of(prediction) == "log_odds") {
-    return(sql_amount(source, prediction$log_odds, env))
+    return(sql_amount(remote, prediction$log_odds, env))
   }
   name <- label_of(prediction$expression)
-  sql_numeric(source, prediction$expression, env, \(x) as_predictions(x, name, source$call))
+  sql_numeric(remote, prediction$expression, env, \(x) as_predictions(x, name, remote$call))
 }
 
 # SQL for what is read from the prediction `x`. `z` is its log odds where `is_movable`, which NaN
 # never is, since it sorts above every number. Otherwise it `is_zero`, `is_one`, or is not valid.
 # `p` is the probability of any that is valid.
-sql_reading <- function(source, x, scale, epsilon) {
-  number <- function(value) sql_number(source, value)
+sql_reading <- function(remote, x, scale, epsilon) {
+  number <- function(value) sql_number(remote, value)
   is_log_odds <- scale == "log_odds"
   ends <- number(if (is_log_odds) c(-Inf, Inf) else c(0, 1))
   between <- function(signs, limits) paste(x, signs, limits, collapse = " AND ")

@@ -1,9 +1,9 @@
 # Tries, once for each connection, everything that the queries rely on.
 
 # Each has the `sql` of one value, a test of what came back, and the work that has the `need` of
-# it. Its name completes "The database lacks".
-probes <- function(source) {
-  number <- function(value) sql_number(source, value)
+# it. Its name completes "It lacks".
+probes <- function(remote) {
+  number <- function(value) sql_number(remote, value)
   probe <- function(need, sql, passes) list(need = need, sql = sql, passes = passes)
   holds <- function(need, ...) {
     probe(need, sql_case(paste(...), "1", "0"), function(value) value == 1)
@@ -11,30 +11,54 @@ probes <- function(source) {
   computes <- function(name, x, value) {
     holds("numbers", sprintf("ABS(%s(%s) - %s) <", name, number(x), number(value)), number(1e-15))
   }
-  exact <- function(text) sql_exact(source, sql_text(source, text))
+  exact <- function(text) sql_exact(remote, sql_text(remote, text))
   tells <- function(need, a, b) {
-    holds(need, exact(a), "<>", sql_text(source, b), "AND", exact(b), "=", sql_text(source, b))
+    holds(need, exact(a), "<>", sql_text(remote, b), "AND", exact(b), "=", sql_text(remote, b))
   }
   returns <- function(need, text) {
-    probe(need, sql_sent_text(source, exact(text)), \(value) received_text(source, value) == text)
+    probe(need, sql_sent_text(remote, exact(text)), \(value) received_text(remote, value) == text)
+  }
+  one <- "SELECT 1 AS x"
+  gives <- function(need, value, sql, ...) {
+    holds(need, sprintf("(SELECT %s FROM %s) =", sql, paste(...)), value)
+  }
+  knows <- function(kind, sql) {
+    type <- sprintf(remote$dialect$type, "x")
+    row <- sql_null_row(paste("SELECT", sql, "AS x"))
+    probe("numbers", sprintf("(SELECT MAX(%s) FROM %s)", type, row), \(is) kind_of_type(is) == kind)
   }
   long <- 0.1 + 0.2
+  big <- "1200000000000000001"
   list(
     "double precision" = holds("numbers", number(1 + 2^-52), ">", number(1)),
     "division of whole numbers into fractions" =
-      holds("numbers", sql_double(source, "1"), "/ 3 =", number(1 / 3)),
+      holds("numbers", sql_double(remote, "1"), "/ 3 =", number(1 / 3)),
     "booleans" = holds("numbers", "COALESCE(1 < NULL, TRUE) AND (1 > 2) = FALSE"),
     "`LN()`" = computes("LN", 2, log(2)),
     "`EXP()`" = computes("EXP", -1, exp(-1)),
+    "`POWER()`, `SQRT()` and `SIGN()`" = holds(
+      "numbers", sprintf("POWER(SQRT(%s), %s) * SIGN(%s) = -8", number(4), number(3), number(-3))
+    ),
+    "`GREATEST()` and `LEAST()`" = holds("numbers", sql_within(number(3), number(1:2)), "= 2"),
+    "whole numbers of 38 digits" = holds("numbers", sql_wide(big), "*", sql_wide(big), "- 1 =",
+                                         "1440000000000000002400000000000000000"),
+    "plain integers" = holds("numbers", sprintf(remote$dialect$whole, "2"), "= 2"),
+    "a way to tell big integers" = knows("whole", big),
+    "a way to tell single precision" = knows("single", sql_single(remote, "1")),
+    "a way to tell dates" = knows("date", "DATE '2001-02-03'"),
+    "a way to compute a subquery once" = gives("numbers", 1, "SUM(x)", subquery(sql_select(
+      c(x = "x", fence = sql_fence(remote, "x")), subquery(one), remote$dialect$barrier
+    ))),
+    "a way to repeat rows" = gives("copies", 5, "SUM(f)", subquery(sql_copies(remote, one, 2:3))),
     "a `FLOOR()` for any double" = holds(
-      "numbers", sql_floor(source, number(-0.5)), "= -1 AND",
-      sql_floor(source, number(1e100)), "=", number(1e100)
+      "numbers", sql_floor(remote, number(-0.5)), "= -1 AND",
+      sql_floor(remote, number(1e100)), "=", number(1e100)
     ),
     "a way to write infinity" = holds("numbers", number(Inf), ">", number(1e308)),
-    "a NaN that can be told from numbers" = if (source$dialect$has_nan) {
+    "a NaN that can be told from numbers" = if (remote$dialect$has_nan) {
       holds("numbers", number(NaN), "=", number(NaN), "AND", number(NaN), ">", number(Inf))
     } else {
-      holds("numbers", sprintf("SQRT(%s) IS NULL", number(-1)))
+      holds("numbers", sprintf("SQRT(%s) IS NULL AND TRUNCATE(%s, 0) = 0", number(-1), number(0.9)))
     },
     "a driver that returns 15 digits" =
       probe("numbers", number(1 / 3), function(value) abs(value - 1 / 3) < 1e-15),
@@ -48,52 +72,35 @@ probes <- function(source) {
 }
 
 # The needs of the probes that fail, named by what is lacking.
-find_lacks <- function(source) {
-  all <- probes(source)
+find_lacks <- function(remote) {
+  all <- probes(remote)
   sql <- vapply(all, `[[`, "", "sql")
   # One failure spoils the joint query, and only then is each tried alone.
-  values <- try_select(source, sql) %||% lapply(sql, function(one) try_select(source, one)[[1]])
+  values <- try_select(remote, sql) %||% lapply(sql, function(one) try_select(remote, one)[[1]])
   has_passed <- mapply(\(probe, value) !is.null(value) && isTRUE(probe$passes(value)), all, values)
   vapply(all[!has_passed], `[[`, "", "need")
 }
 
-# One row of `values`, or NULL if the database cannot compute it.
-try_select <- function(source, values) {
-  query <- paste("SELECT", toString(paste0(values, " AS brcal_", seq_along(values))))
-  tryCatch(run_query(source, query), brcal_error = function(cause) NULL)
-}
-
-require_ability <- function(source, need) {
-  lacks <- names(source$lacks)[source$lacks == need]
-  if (length(lacks) > 0) {
-    abort(
-      paste0("This database cannot give the results that R would. It lacks ", listed(lacks), "."),
-      "Bring the rows into R with `collect()`, or use PostgreSQL, DuckDB, Spark or MariaDB.",
-      class = "brcal_error_database", call = source$call
-    )
-  }
-}
-
 probed <- new.env()
 
-# `source` with its `dialect` and its `lacks`.
-with_probe <- function(source) {
-  identity <- identity_of(source$con)
+# `remote` with its `dialect` and its `lacks`.
+with_probe <- function(remote) {
+  identity <- identity_of(remote$con)
   is_same <- function(entry) identical(lapply(entry$identity, strengthened), identity)
   known <- Find(is_same, probed$entries)
   if (!is.null(known)) {
-    return(c(source, known[c("dialect", "lacks")]))
+    return(c(remote, known[c("dialect", "lacks")]))
   }
   # A closed connection would fail every probe.
-  run_query(source, "SELECT 1 AS brcal_one")
-  source$dialect <- find_dialect(source)
-  source$lacks <- find_lacks(source)
+  select_values(remote, "1")
+  remote$dialect <- find_dialect(remote)
+  remote$lacks <- find_lacks(remote)
   # A failure may pass, or be mended by a setting, so it is not remembered.
-  if (length(source$lacks) == 0) {
-    entry <- c(source[c("dialect", "lacks")], list(identity = lapply(identity, weakened)))
+  if (length(remote$lacks) == 0) {
+    entry <- c(remote[c("dialect", "lacks")], list(identity = lapply(identity, weakened)))
     probed$entries <- utils::head(c(list(entry), probed$entries), 16)
   }
-  source
+  remote
 }
 
 # What tells a connection from others. Its handles are held weakly, so that it can still be freed.

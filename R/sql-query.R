@@ -2,73 +2,122 @@
 
 # Values of z far beyond any log odds mark the rows that have none.
 mark_unit <- 2^400
-marks <- mark_unit *
-  c(zero = -1, one = 1, outside = 2, bad_weight = 3, bad_count = 4, no_weight = 5)
+marks <- mark_unit * c(
+  zero = -1, one = 1, outside = 2, bad_weight = 3, bad_count = 4, no_weight = 5, bad_input = 6
+)
 
 # Far more than any summary needs. It stops an outcome with endless values from flooding R.
 most_result_rows <- 5e6
 
-# What the queries about a model's `i`th prediction need to know.
-new_scan <- function(source, model, i, wants_deciles = FALSE) {
-  predictions <- lapply(model$predictions, with_log_odds, model$env)
-  scan <- list(
-    source = source,
-    keys = names(numbered(model$by, "g")),
-    outcome = sql_outcome(source, model),
-    scale = scale_of(predictions[[i]]),
-    epsilon = model$epsilon,
-    is_weighted = !rlang::quo_is_null(model$weights),
-    wants_deciles = wants_deciles,
-    wants_squares = identical(model$weighting, "sampling")
-  )
-  is_text <- c(vapply(source$columns[model$by], is.character, TRUE), scan$outcome$type == "text")
-  rows <- rows_query(scan, model, predictions[[i]], rivals = unname(predictions[-i]))
-  c(scan, list(texts = c(scan$keys, "y")[is_text], rows = rows))
+# A source's table, with the columns that it may use.
+remote_of <- function(source) {
+  expressions <- c(source$outcome, source$predictions, source$fit$prediction)
+  used <- c(unlist(lapply(expressions, variables_of)), variables_of(weights_of(source)))
+  sql_source(source$data, source$call, c(used, source$by, source$time))
 }
 
-# A subquery of the keys `g1`, `g2`, ..., the outcome's columns, the prediction `x`, the weight `w`,
-# and `z`: the log odds, a mark, or NULL if a number is missing. `rivals` are other forecasters,
-# who must be judged on the same rows.
-rows_query <- function(scan, model, prediction, rivals) {
-  source <- scan$source
-  numbers <- c(
-    x = sql_prediction(source, prediction, model$env),
-    w = if (scan$is_weighted) {
-      env <- rlang::quo_get_env(model$weights)
-      weights <- without_pronoun(rlang::quo_get_expr(model$weights), env)
-      sql_numeric(source, weights, env, \(w) as_weights(w, source$call))
+weights_of <- function(source) {
+  without_pronoun(rlang::quo_get_expr(source$weights), rlang::quo_get_env(source$weights))
+}
+
+# What the queries about a source need to know. They cover all its `forecasters` at once, so that
+# each is judged on the same rows even if the table is changing or is drawn at random.
+new_scan <- function(remote, source, wants_deciles = FALSE) {
+  predictions <- lapply(source$predictions, with_log_odds, source$env)
+  is_fitted <- !is.null(source$fit) & names(predictions) == "after"
+  forecast <- function(prediction, is_fitted) {
+    if (is_fitted) {
+      return(sql_fitted(remote, source$fit, source$env))
+    }
+    sql_prediction(remote, prediction, source$env)
+  }
+  input <- if (any(is_fitted)) with_log_odds(source$fit$prediction, source$env)
+  is_weighted <- !rlang::quo_is_null(source$weights)
+  outcome <- sql_outcome(remote, source)
+  list(
+    remote = remote,
+    keys = numbered(vapply(source$by, sql_column, "", remote = remote), "g"),
+    # A vector of the type of each key, and of the outcome.
+    likes = c(numbered(as.list(remote$columns[source$by]), "g"), list(y = outcome$like)),
+    outcome = outcome,
+    forecasts = numbered(mapply(forecast, predictions, is_fitted), "x"),
+    scales = vapply(predictions, scale_of, ""),
+    forecasters = seq_along(predictions),
+    # The probabilities that a fit is given, which must be valid whatever else is missing.
+    input = if (any(is_fitted) && scale_of(input) == "probability") forecast(input, FALSE),
+    weight = if (is_weighted) {
+      env <- rlang::quo_get_env(source$weights)
+      sql_numeric(remote, weights_of(source), env, \(w) as_weights(w, remote$call))
     },
-    numbered(vapply(rivals, sql_prediction, "", source = source, env = model$env), "r")
+    is_weighted = is_weighted,
+    epsilon = source$epsilon,
+    wants_deciles = wants_deciles,
+    wants_squares = identical(source$weighting, "sampling")
   )
-  keys <- numbered(sql_keys(source, model$by), "g")
-  columns <- subquery(sql_select(c(keys, scan$outcome$columns, numbers), source$from))
+}
+
+# The columns that tell groups apart, and forecasters if there are several.
+key_names <- function(scan) {
+  c(if (length(scan$forecasters) > 1) "f", names(scan$keys))
+}
+
+# SQL for each row from `write`, which is given the scale of the row's forecaster.
+by_scale <- function(scan, write) {
+  scales <- scan$scales[scan$forecasters]
+  if (all(scales == scales[1])) {
+    return(write(scales[[1]]))
+  }
+  has_scores <- sprintf("f IN (%s)", toString(scan$forecasters[scales == "log_odds"]))
+  sql_case(has_scores, write("log_odds"), write("probability"))
+}
+
+# A subquery of the keys, the outcome's columns, the prediction `x`, the weight `w`, and `z`: the
+# log odds, a mark, or NULL if a number is missing, even a rival forecaster's.
+rows_query <- function(scan) {
+  remote <- scan$remote
+  forecasts <- scan$forecasts
+  has_copies <- length(scan$forecasters) > 1
+  if (!has_copies) {
+    names(forecasts)[scan$forecasters] <- "x"
+  }
+  others <- c(w = scan$weight, input = scan$input)
+  rows <- sql_select(c(scan$keys, scan$outcome$columns, forecasts, others), remote$from)
+  if (has_copies) {
+    require_probes(remote, "copies")
+    x <- sql_case(paste("f =", scan$forecasters), names(forecasts))
+    copies <- subquery(sql_copies(remote, rows, scan$forecasters))
+    rows <- paste("SELECT brcal_rows.*,", x, "AS x FROM", copies)
+  }
   counts <- setdiff(names(scan$outcome$columns), "y")
+  numbers <- c(names(forecasts), if (scan$is_weighted) "w", counts)
   subquery(sql_select(
     c(
-      rlang::set_names(c(scan$keys, "x", if (scan$is_weighted) "w", counts)),
-      outcome_columns(source, scan$outcome),
-      z = log_odds_or_mark(scan, c(names(numbers), counts)),
-      fence = sql_fence(source, "x")
+      rlang::set_names(c(key_names(scan), "x", names(others), counts)),
+      outcome_columns(remote, scan$outcome),
+      z = by_scale(scan, function(scale) log_odds_or_mark(scan, scale, numbers)),
+      fence = sql_fence(remote, "x")
     ),
-    columns
+    subquery(rows)
   ))
 }
 
-log_odds_or_mark <- function(scan, numbers) {
-  source <- scan$source
-  number <- function(value) sql_number(source, value)
-  is_missing <- function(names) paste(sql_is_missing(source, names), collapse = " OR ")
+log_odds_or_mark <- function(scan, scale, numbers) {
+  remote <- scan$remote
+  number <- function(value) sql_number(remote, value)
+  is_missing <- function(names) paste(sql_is_missing(remote, names), collapse = " OR ")
   mark <- function(name) number(marks[[name]])
   has_counts <- scan$outcome$type == "counts"
-  reading <- sql_reading(source, "x", scan$scale, scan$epsilon)
-  is_moderate <- if (scan$scale == "log_odds") {
+  reading <- sql_reading(remote, "x", scale, scan$epsilon)
+  is_moderate <- if (scale == "log_odds") {
     sprintf("(ABS(x) <= %s OR ABS(x) = %s)", number(largest_log_odds), number(Inf))
   }
+  is_bad_input <- sprintf("%s NOT BETWEEN 0 AND 1", sql_without_nan(remote, "input"))
   cases <- rbind(
+    if (!is.null(scan$input)) c(is_bad_input, mark("bad_input")),
     # With the prediction alone, the usual case can come first.
     if (length(numbers) > 1) c(is_missing(numbers), "NULL"),
     if (scan$is_weighted) c(paste("w < 0 OR w =", number(Inf)), mark("bad_weight")),
-    if (has_counts) c(sql_has_bad_count(source), mark("bad_count")),
+    if (has_counts) c(sql_has_bad_count(remote), mark("bad_count")),
     if (scan$is_weighted) c("w = 0", mark("no_weight")),
     if (has_counts) c("ones = 0 AND zeros = 0", mark("no_weight")),
     c(paste(c(reading$is_movable, is_moderate), collapse = " AND "), reading$z),
@@ -81,16 +130,19 @@ log_odds_or_mark <- function(scan, numbers) {
 
 # `per_width` is SQL for 1 / width, which is NULL for rows to leave out if `is_partial`.
 bins_query <- function(scan, per_width, is_partial = FALSE) {
-  source <- scan$source
+  remote <- scan$remote
   position <- paste("z *", per_width)
-  bin <- sql_floor(source, position)
-  has_integer_keys <- source$dialect$floors_to_integer && scan$scale == "probability" && !is_partial
+  bin <- sql_floor(remote, position)
+  has_integer_keys <- remote$dialect$floors_to_integer && !is_partial &&
+    all(scan$scales == "probability")
   p <- sql_probability(scan)
+  # As in the engine, an edge allows for rounding.
+  tenths <- paste("10 *", p, "+", sql_number(remote, 1e-10))
   columns <- c(
-    bin = if (has_integer_keys) integer_key(source, position) else bin,
+    bin = if (has_integer_keys) integer_key(remote, position) else bin,
     # The offset from the middle of the bin.
-    d = paste(position, "-", bin, "-", sql_number(source, 0.5)),
-    if (scan$wants_deciles) c(p = p, decile = sql_floor(source, paste("10 *", p)))
+    d = paste(position, "-", bin, "-", sql_number(remote, 0.5)),
+    if (scan$wants_deciles) c(p = p, decile = sql_floor(remote, tenths))
   )
   powers <- list(NULL, "d", "d * d", "d * d * d", "(d * d) * (d * d)", "(d * d) * (d * d) * d")
   power_sums <- function(prefix, ...) sums_of_terms(numbered(powers, prefix, first = 0), ...)
@@ -107,8 +159,8 @@ bins_query <- function(scan, per_width, is_partial = FALSE) {
 }
 
 # In a first scan of probabilities every position is below 745 * 2^52, so marks can go above 2^62.
-integer_key <- function(source, position) {
-  unit <- sql_number(source, mark_unit)
+integer_key <- function(remote, position) {
+  unit <- sql_number(remote, mark_unit)
   of_mark <- sprintf("FLOOR(z / %s) + %.0f", unit, 2^62)
   sql_case(paste("ABS(z) <", unit), sprintf("FLOOR(%s)", position), of_mark)
 }
@@ -117,21 +169,22 @@ integer_key <- function(source, position) {
 # `sums_of` writes the sums, given the names of a row's weight and share, or NULL for none. For a
 # fraction it is asked again, about the `rest` that goes to the 0s.
 grouped_query <- function(scan, columns, sums_of, where = NULL) {
-  source <- scan$source
+  remote <- scan$remote
   placed <- c(
-    rlang::set_names(c(scan$keys, "z")), outcome_classes(source, scan$outcome), columns,
+    rlang::set_names(c(key_names(scan), "z")), outcome_classes(remote, scan$outcome), columns,
     weight_columns(scan)
   )
   w <- if ("w" %in% names(placed)) "w"
   is_split <- scan$outcome$treatment == "shares"
   rest <- if (is_split) sums_of(w, "rest")
-  labels <- rlang::set_names(c(scan$keys, "y"))
+  labels <- rlang::set_names(c(key_names(scan), "y"))
+  sent <- unlist(Map(\(key, like) sql_sent_key(remote, key, like), names(scan$likes), scan$likes))
   places <- rlang::set_names(intersect(c("bin", "decile"), names(placed)))
   sql_select(
     c(
-      replace(labels, scan$texts, sql_sent_text(source, scan$texts)),
-      replace(places, TRUE, sql_double(source, places)),
-      row_count = sql_double(source, "COUNT(*)"), low = "MIN(z)", high = "MAX(z)",
+      replace(labels, names(sent), sent),
+      replace(places, TRUE, sql_double(remote, places)),
+      row_count = sql_double(remote, "COUNT(*)"), low = "MIN(z)", high = "MAX(z)",
       weight_fraction = if (scan$is_weighted) "MAX(weight_fraction)",
       sums_of(w, if (is_split) "share"),
       if (is_split) rlang::set_names(rest, paste0("rest_", names(rest))),
@@ -139,7 +192,7 @@ grouped_query <- function(scan, columns, sums_of, where = NULL) {
       uneven = if (is_split) "MAX(ABS(share - rest) * rest)"
     ),
     subquery(sql_select(
-      c(placed, fence = sql_fence(source, "z")), scan$rows, where, source$dialect$barrier
+      c(placed, fence = sql_fence(remote, "z")), rows_query(scan), where, remote$dialect$barrier
     )),
     "GROUP BY", toString(paste0("brcal_rows.", c(labels, places))),
     "LIMIT", sprintf("%.0f", most_result_rows)
@@ -148,19 +201,21 @@ grouped_query <- function(scan, columns, sums_of, where = NULL) {
 
 # A row's whole weight `w`, if it has one, and the fraction in the weight that the user gave.
 weight_columns <- function(scan) {
-  source <- scan$source
+  remote <- scan$remote
   # A bad weight must not overflow the sums before it is reported.
-  given <- if (scan$is_weighted) sql_case(paste("ABS(w) <", sql_number(source, Inf)), "w")
+  given <- if (scan$is_weighted) sql_case(paste("ABS(w) <", sql_number(remote, Inf)), "w")
   factors <- c(given, if (scan$outcome$type == "counts") "total")
   c(
     w = if (length(factors) > 0) paste(factors, collapse = " * "),
-    weight_fraction = if (scan$is_weighted) paste(given, "-", sql_floor(source, given))
+    weight_fraction = if (scan$is_weighted) paste(given, "-", sql_floor(remote, given))
   )
 }
 
 sql_probability <- function(scan) {
-  reading <- sql_reading(scan$source, "x", scan$scale, scan$epsilon)
-  sql_case(reading$is_valid, reading$p)
+  by_scale(scan, function(scale) {
+    reading <- sql_reading(scan$remote, "x", scale, scan$epsilon)
+    sql_case(reading$is_valid, reading$p)
+  })
 }
 
 # The sum of each of `terms` times the factors in `...`. A sum of nothing is left to COUNT(*).

@@ -2,14 +2,20 @@
 # `number` writes a double. Unlike R's, a zero has no sign.
 #
 # `overflows` says that a function can be infinite at finite arguments. `limit` is its value at an
-# infinite argument, for engines in which the largest double stands for infinity.
+# infinite argument, for engines in which the largest double stands for infinity. One that
+# `is_exact` gives of whole numbers a whole number or a comparison, which need no doubles. One
+# that `passes_nan` gives NaN where R gives NA for it.
 sql_rules <- function(number) {
-  rule <- function(template, takes, gives = "number", overflows = FALSE, limit = NULL) {
+  rule <- function(template, takes, gives = "number", overflows = FALSE, limit = NULL,
+                   is_exact = FALSE, passes_nan = FALSE) {
     as.list(environment())
   }
   unary <- function(template, ...) rule(template, "number", ...)
   binary <- function(template, ...) rule(template, c("number", "number"), ...)
-  comparison <- function(sign) rule(paste("%s", sign, "%s"), c("any", "any"), "logical")
+  exact <- function(rule) replace(rule, "is_exact", TRUE)
+  plain <- function(rule) replace(exact(rule), "passes_nan", TRUE)
+  comparison <- function(sign) exact(rule(paste("%s", sign, "%s"), c("any", "any"), "logical"))
+  choice <- function(signs) exact(binary(sql_case(paste("%1$s", signs, "%2$s"), c("%1$s", "%2$s"))))
   logic <- function(template, count) rule(template, rep("logical", count), "logical")
   infinity <- number(Inf)
   signed_infinity <- function(sign) sprintf("NULLIF(SIGN(%s), 0) * %s", sign, infinity)
@@ -19,10 +25,10 @@ sql_rules <- function(number) {
   }
   unbounded <- sql_case("%1$s > 0", infinity)
   list(
-    "( 1" = rule("%s", "any", "any"), "I 1" = rule("%s", "any", "any"),
+    "( 1" = plain(rule("%s", "any", "any")), "I 1" = plain(rule("%s", "any", "any")),
     "as.numeric 1" = unary("%s"), "as.double 1" = unary("%s"), "as.logical 1" = logic("%s", 1),
-    "+ 2" = addition("+"), "- 2" = addition("-"), "- 1" = unary("-%s"),
-    "* 2" = binary("%1$s * %2$s", limit = signed_infinity("SIGN(%1$s) * SIGN(%2$s)")),
+    "+ 2" = plain(addition("+")), "- 2" = plain(addition("-")), "- 1" = plain(unary("-%s")),
+    "* 2" = plain(binary("%1$s * %2$s", limit = signed_infinity("SIGN(%1$s) * SIGN(%2$s)"))),
     "/ 2" = binary(
       sql_case("%2$s = 0", signed_infinity("%1$s"), "%1$s / NULLIF(%2$s, 0)"),
       overflows = TRUE,
@@ -39,7 +45,7 @@ sql_rules <- function(number) {
         c("POWER(%1$s, %2$s)", number(c(1, Inf, 0)))
       )
     ),
-    "abs 1" = unary("ABS(%s)"),
+    "abs 1" = plain(unary("ABS(%s)")),
     "sqrt 1" = unary(sql_case("%1$s >= 0", "SQRT(%1$s)"), limit = unbounded),
     "exp 1" = unary(sql_exp("%1$s", number), overflows = TRUE),
     "log 1" = unary(
@@ -47,15 +53,14 @@ sql_rules <- function(number) {
       overflows = TRUE, limit = unbounded
     ),
     "plogis 1" = unary(sql_logistic("%1$s", number)),
-    "pmin 2" = binary("CASE WHEN %1$s <= %2$s THEN %1$s WHEN %1$s > %2$s THEN %2$s END"),
-    "pmax 2" = binary("CASE WHEN %1$s >= %2$s THEN %1$s WHEN %1$s < %2$s THEN %2$s END"),
+    "pmin 2" = choice(c("<=", ">")), "pmax 2" = choice(c(">=", "<")),
     "== 2" = comparison("="), "!= 2" = comparison("<>"), "< 2" = comparison("<"),
     "<= 2" = comparison("<="), "> 2" = comparison(">"), ">= 2" = comparison(">="),
     "& 2" = logic("%s AND %s", 2), "| 2" = logic("%s OR %s", 2), "! 1" = logic("NOT %s", 1),
     "is.na 1" = rule("%s IS NULL", "any", "logical"),
-    "ifelse 3" = rule(
-      "CASE WHEN %1$s THEN %2$s WHEN NOT %1$s THEN %3$s END", c("logical", "any", "any"), "any"
-    )
+    "ifelse 3" = plain(rule(
+      sql_indicator("%1$s", c("%2$s", "%3$s")), c("logical", "any", "any"), "any"
+    ))
   )
 }
 

@@ -55,7 +55,7 @@ install_package() {
 }
 
 # Packages built for the system's R must stay out of sight.
-export PATH=$environment/bin:$PATH CONDA_PREFIX=$environment
+export PATH=$environment/bin:$PATH CONDA_PREFIX=$environment BRCAL_CONDA=true
 export R_LIBS=$work/library R_LIBS_USER=$work/library R_LIBS_SITE=$work/library
 
 # Other checkouts share the environment.

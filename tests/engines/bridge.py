@@ -1,4 +1,4 @@
-"""Runs SQL on DuckDB or Spark for R: one JSON line in for each query, and one line out."""
+"""Runs SQL on Spark 4 for R: one JSON line in for each query, and one line out."""
 
 import json
 import os
@@ -14,9 +14,7 @@ R_TYPES = {
     "tinyint": "integer",
     "smallint": "integer",
     "int": "integer",
-    "integer": "integer",
     "bigint": "integer64",
-    "hugeint": "double",
     "float": "double",
     "double": "double",
     "decimal": "double",
@@ -24,28 +22,13 @@ R_TYPES = {
 }
 
 
-def start_duckdb() -> Callable[[str], Table]:
-    import duckdb
-
-    connection = duckdb.connect()
-    connection.execute("SET enable_progress_bar = false")
-
-    def run(sql: str) -> Table:
-        cursor = connection.execute(sql)
-        columns = cursor.description or []
-        return [c[0] for c in columns], [str(c[1]) for c in columns], cursor.fetchall()
-
-    return run
-
-
 def start_spark() -> Callable[[str], Table]:
     import pyspark
     from pyspark.sql import SparkSession
 
     os.environ["SPARK_HOME"] = os.path.dirname(pyspark.__file__)
-    os.environ["SPARK_LOCAL_IP"] = "127.0.0.1"
     session = (
-        SparkSession.builder.master("local-cluster[2,1,1024]")
+        SparkSession.builder.master("local[2]")
         .config("spark.ui.enabled", "false")
         .config("spark.ui.showConsoleProgress", "false")
         .config("spark.driver.host", "127.0.0.1")
@@ -78,10 +61,10 @@ def answer(run: Callable[[str], Table], sql: str) -> dict[str, Any]:
 
 
 def main() -> None:
-    # Whatever the engines print goes to the error stream, clear of the replies.
+    # Whatever Spark prints goes to the error stream, clear of the replies.
     replies = os.fdopen(os.dup(1), "w")
     os.dup2(2, 1)
-    run = {"duckdb": start_duckdb, "spark": start_spark}[sys.argv[1]]()
+    run = start_spark()
     for line in sys.stdin:
         print(json.dumps(answer(run, json.loads(line))), file=replies, flush=True)
 

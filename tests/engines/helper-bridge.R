@@ -1,19 +1,20 @@
-# A DBI connection to DuckDB or Spark, through bridge.py.
+# A DBI connection to Spark 4, through bridge.py. Its collations are not in the Spark that sparklyr
+# is tested with.
 
 loadNamespace("DBI")
 methods::setClass("BridgeConnection", contains = methods::className("DBIConnection", "DBI"),
-                  slots = c(process = "ANY", engine = "character"), where = globalenv())
+                  slots = c(process = "ANY"), where = globalenv())
 methods::setClass("BridgeResult", contains = methods::className("DBIResult", "DBI"),
                   slots = c(rows = "data.frame"), where = globalenv())
 
-connect_bridge <- function(engine, script) {
+connect_bridge <- function(script) {
   scratch <- tempfile()
   dir.create(scratch)
   process <- processx::process$new(
-    Sys.getenv("BRCAL_PYTHON"), c(normalizePath(script), engine),
+    Sys.getenv("BRCAL_PYTHON"), normalizePath(script),
     stdin = "|", stdout = "|", stderr = file.path(scratch, "log"), wd = scratch, cleanup_tree = TRUE
   )
-  methods::new("BridgeConnection", process = process, engine = engine)
+  methods::new("BridgeConnection", process = process)
 }
 
 exchange <- function(process, line) {
@@ -47,10 +48,6 @@ bridge_method <- function(generic, signature, method) {
 }
 
 bridge_method("dbSendQuery", c("BridgeConnection", "character"), function(conn, statement, ...) {
-  # As sparklyr does, this takes a question mark for a parameter unless it seems to be quoted.
-  if (conn@engine == "spark" && grepl("?", statement, fixed = TRUE)) {
-    statement <- DBI::sqlInterpolate(DBI::ANSI(), statement)
-  }
   query <- jsonlite::toJSON(as.character(statement), auto_unbox = TRUE)
   reply <- jsonlite::parse_json(exchange(conn@process, query))
   if (!is.null(reply$error)) {
@@ -65,15 +62,7 @@ bridge_method("dbHasCompleted", "BridgeResult", function(res, ...) TRUE)
 bridge_method("dbDisconnect", "BridgeConnection", function(conn, ...) conn@process$kill_tree())
 
 bridge_method("dbQuoteIdentifier", c("BridgeConnection", "character"), function(conn, x, ...) {
-  mark <- if (conn@engine == "spark") "`" else '"'
-  DBI::SQL(sprintf("%s%s%s", mark, gsub(mark, strrep(mark, 2), x, fixed = TRUE), mark), names(x))
-})
-# As sparklyr 1.9.5 does, this leaves backslashes alone on Spark, and turns no strings into "".
-bridge_method("dbQuoteString", c("BridgeConnection", "character"), function(conn, x, ...) {
-  if (conn@engine == "spark") {
-    return(DBI::SQL(paste0('"', gsub('"', '\\"', x, fixed = TRUE), '"')))
-  }
-  DBI::SQL(ifelse(is.na(x), "NULL", sprintf("'%s'", gsub("'", "''", x))))
+  DBI::SQL(sprintf("`%s`", gsub("`", "``", x, fixed = TRUE)), names(x))
 })
 
 registerS3method("dbplyr_edition", "BridgeConnection", function(con) 2L, asNamespace("dbplyr"))

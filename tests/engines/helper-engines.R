@@ -1,29 +1,105 @@
-# Each engine as list(name, con, run, disconnect). The package gets `con`. `run` sets tables up, on
-# a server through another connection, since there `con` may only read.
+# The drivers, each with its engine, and whether it needs the R of dev/with-conda.sh.
+drivers <- utils::read.table(header = TRUE, row.names = 1, text = "
+  driver          engine    needs_conda
+  RSQLite         sqlite    FALSE
+  RPostgreSQL     postgres  FALSE
+  RMySQL          mariadb   FALSE
+  bridge          spark     FALSE
+  duckdb          duckdb    TRUE
+  duckdb-numeric  duckdb    TRUE
+  odbc            postgres  TRUE
+  pool            postgres  TRUE
+  RMariaDB        mariadb   TRUE
+  sparklyr        spark     TRUE
+  sparklyr-arrow  spark     TRUE
+")
 
-open_engine <- function(name, script = "bridge.py") {
-  connect <- switch(name, postgres = connect_postgres, mariadb = connect_mariadb)
-  con <- if (is.null(connect)) connect_bridge(name, script) else connect("reader")
-  owner <- if (is.null(connect)) con else connect()
+# Those of the drivers or engines on the command line, or of all, that are for this R.
+chosen_drivers <- function(wanted = commandArgs(trailingOnly = TRUE)) {
+  stopifnot(wanted %in% c(rownames(drivers), drivers$engine))
+  is_wanted <- length(wanted) == 0 | rownames(drivers) %in% wanted | drivers$engine %in% wanted
+  rownames(drivers)[is_wanted & drivers$needs_conda == nzchar(Sys.getenv("BRCAL_CONDA"))]
+}
+
+# A driver's engine as list(name, driver, con, run, disconnect). The package gets `con`. `run` sets
+# tables up, on a server through another connection, since there `con` may only read.
+open_engine <- function(driver, folder = ".") {
+  name <- drivers[driver, "engine"]
+  connect <- function(user) {
+    switch(driver,
+      RPostgreSQL = connect_postgres(RPostgreSQL::PostgreSQL(), user),
+      odbc = connect_odbc(user),
+      RMySQL = connect_mariadb(RMySQL::MySQL(), user),
+      RMariaDB = connect_mariadb(RMariaDB::MariaDB(), user),
+      pool = if (user == "reader") pool::poolCreate(\() connect_odbc(user)) else connect_odbc(user),
+      duckdb = DBI::dbConnect(duckdb::duckdb(), bigint = "integer64"),
+      "duckdb-numeric" = DBI::dbConnect(duckdb::duckdb()),
+      sparklyr = , "sparklyr-arrow" = connect_sparklyr(),
+      bridge = connect_bridge(file.path(folder, "bridge.py"))
+    )
+  }
+  con <- connect("reader")
+  owner <- switch(name, postgres = connect("postgres"), mariadb = connect("root"), con)
   list(
-    name = name, con = con,
-    run = function(...) DBI::dbClearResult(DBI::dbSendQuery(owner, sprintf(...))),
-    disconnect = function() lapply(unique(list(con, owner)), DBI::dbDisconnect)
+    name = name, driver = driver, con = con,
+    run = function(...) run_statement(owner, sprintf(...)),
+    disconnect = function() lapply(unique(list(con, owner)), disconnect)
   )
 }
 
-connect_postgres <- function(user = "postgres") {
+connect_postgres <- function(driver, user) {
   port <- scratch_setting("BRCAL_POSTGRES_PORT")
+  DBI::dbConnect(driver, host = "127.0.0.1", port = port, user = user, dbname = "postgres")
+}
+
+connect_odbc <- function(user) {
   DBI::dbConnect(
-    RPostgreSQL::PostgreSQL(), host = "127.0.0.1", port = port, user = user, dbname = "postgres"
+    odbc::odbc(), driver = file.path(Sys.getenv("CONDA_PREFIX"), "lib", "psqlodbcw.so"),
+    server = "127.0.0.1", port = scratch_setting("BRCAL_POSTGRES_PORT"), uid = user,
+    database = "postgres"
   )
 }
 
-connect_mariadb <- function(user = "root") {
+connect_mariadb <- function(driver, user) {
   DBI::dbConnect(
-    RMySQL::MySQL(), host = "localhost", unix.socket = scratch_setting("BRCAL_MARIADB_SOCKET"),
+    driver, host = "localhost", unix.socket = scratch_setting("BRCAL_MARIADB_SOCKET"),
     username = user, dbname = "brcal"
   )
+}
+
+# Without a `version`, sparklyr downloads nothing.
+connect_sparklyr <- function() {
+  config <- utils::modifyList(sparklyr::spark_config(), list(
+    sparklyr.gateway.address = "127.0.0.1",
+    sparklyr.gateway.port = as.integer(scratch_setting("BRCAL_SPARK_PORT")),
+    sparklyr.connect.timeout = 300, sparklyr.connect.enablehivesupport = FALSE,
+    spark.sql.catalogImplementation = "in-memory", spark.ui.enabled = "false",
+    spark.driver.host = "127.0.0.1", spark.driver.bindAddress = "127.0.0.1",
+    spark.sql.warehouse.dir = scratch_file("")
+  ))
+  home <- scratch_setting("BRCAL_SPARK_HOME")
+  withr::with_envvar(
+    c(SPARK_HOME = home), sparklyr::spark_connect("local[2]", spark_home = home, config = config)
+  )
+}
+
+run_statement <- function(con, statement) {
+  if (inherits(con, "spark_connection")) {
+    # Its DBI methods would misread a quote or a question mark in a column's name.
+    sparklyr::invoke(sparklyr::spark_session(con), "sql", statement)
+  } else {
+    DBI::dbClearResult(DBI::dbSendStatement(con, statement))
+  }
+}
+
+disconnect <- function(con) {
+  if (inherits(con, "Pool")) {
+    pool::poolClose(con)
+  } else if (inherits(con, "spark_connection")) {
+    sparklyr::spark_disconnect(con)
+  } else {
+    DBI::dbDisconnect(con)
+  }
 }
 
 # Without it, a driver would turn to whatever server is the machine's default.
@@ -79,7 +155,8 @@ put <- function(engine, rows, types = character()) {
   write_exact_csv(rows, path, null = if (engine$name == "spark") "<NULL>" else "")
   name <- sub(".csv", "", basename(path), fixed = TRUE)
   types <- replace(vapply(rows, sql_type, "", engine), names(types), types)
-  schema <- toString(paste(DBI::dbQuoteIdentifier(engine$con, names(rows)), types))
+  mark <- if (engine$name %in% c("spark", "mariadb")) "`" else '"'
+  schema <- toString(paste0(mark, gsub(mark, strrep(mark, 2), names(rows)), mark, " ", types))
   if (engine$name == "spark") {
     options <- sprintf(paste(
       "path '%s', escape '\"', positiveInf 'Infinity', negativeInf '-Infinity', mode 'FAILFAST',",
@@ -87,12 +164,13 @@ put <- function(engine, rows, types = character()) {
     ), path)
     engine$run("CREATE TEMPORARY VIEW %s (%s) USING csv OPTIONS (%s)", name, schema, options)
   } else if (engine$name == "postgres") {
-    engine$run("CREATE TABLE %s (%s); COPY %s FROM '%s' (FORMAT csv)", name, schema, name, path)
+    engine$run("CREATE TABLE %s (%s)", name, schema)
+    engine$run("COPY %s FROM '%s' (FORMAT csv)", name, path)
   } else if (engine$name == "mariadb") {
     engine$run("CREATE TABLE %s (%s)", name, gsub("\\bREAL\\b", "FLOAT", schema))
     engine$run("INSERT INTO %s VALUES %s", name, mariadb_values(rows))
   } else {
-    options <- "FORMAT csv, HEADER false, AUTO_DETECT false, ALLOW_QUOTED_NULLS false"
+    options <- "FORMAT csv, HEADER false, AUTO_DETECT false, ALLOW_QUOTED_NULLS false, ESCAPE '\"'"
     engine$run("CREATE OR REPLACE TABLE staged (%s)", schema)
     engine$run("COPY staged FROM '%s' (%s)", path, options)
     engine$run("COPY staged TO '%s.parquet'", path)

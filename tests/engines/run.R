@@ -1,14 +1,19 @@
-# Runs the one suite on each engine named, or on all. Start it through with-engines.sh.
+# Runs the one suite through each driver that is for this R. The command line may name some drivers
+# or engines. Start it through with-engines.sh.
 
 library(BRcal)
-engines <- commandArgs(trailingOnly = TRUE)
-all <- c("sqlite", "postgres", "mariadb", "duckdb", "spark")
-for (name in if (length(engines) > 0) engines else all) {
-  message("Engine: ", name)
+source("tests/engines/helper-engines.R")
+
+# A second way into an engine runs only the files in which it could differ from the first.
+files <- c(
+  "duckdb-numeric" = "types", pool = "augment|fit", "sparklyr-arrow" = "types|values",
+  bridge = "expressions|log-odds|probe|text|types"
+)
+for (driver in chosen_drivers()) {
+  message("Driver: ", driver)
   # SQLite is refused, so it has a suite of its own.
-  suite <- if (name == "sqlite") "tests/engines/sqlite" else "tests/engines"
-  withr::with_envvar(
-    c(BRCAL_ENGINE = name, TESTTHAT_EDITION = "3"),
-    testthat::test_dir(suite, reporter = "check", stop_on_warning = TRUE)
-  )
+  suite <- if (driver == "RSQLite") "tests/engines/refused" else "tests/engines"
+  withr::with_envvar(c(BRCAL_DRIVER = driver, TESTTHAT_EDITION = "3"), testthat::test_dir(
+    suite, if (driver %in% names(files)) files[[driver]], reporter = "check", stop_on_warning = TRUE
+  ))
 }

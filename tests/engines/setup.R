@@ -1,5 +1,9 @@
-engine <- open_engine(Sys.getenv("BRCAL_ENGINE"))
+engine <- open_engine(Sys.getenv("BRCAL_DRIVER"))
 withr::defer(engine$disconnect(), teardown_env())
+# sparklyr fetches through arrow whenever that is attached.
+if (engine$driver == "sparklyr-arrow") {
+  withr::local_package("arrow", .local_envir = teardown_env())
+}
 
 forecasts <- withr::with_seed(1, {
   z <- rnorm(3000)
@@ -27,12 +31,12 @@ expect_as_in_memory <- function(formula, rows, ..., fun = recalibrate, lazy = pu
   )
 }
 
-expect_augmented <- function(fit, lazy) {
+expect_augmented <- function(fit, lazy, is_complete = FALSE) {
   augmented <- augment(fit, lazy)
   testthat::expect_s3_class(augmented, "tbl_lazy")
   # Drivers remark on the types of columns.
   rows <- suppressWarnings(dplyr::collect(augmented))
   wanted <- suppressWarnings(predict(fit, rows), classes = "brcal_warning_unseen")
-  testthat::expect_identical(is.na(rows$.fitted), is.na(wanted))
+  testthat::expect_identical(is.na(rows$.fitted), is.na(wanted) & !is_complete)
   testthat::expect_lt(max(abs(rows$.fitted - wanted), na.rm = TRUE), 1e-12)
 }

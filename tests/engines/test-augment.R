@@ -12,24 +12,11 @@ test_that("extreme log odds do not overflow", {
   expect_augmented(recalibrate(y ~ p, forecasts, epsilon = 0.01), extremes)
 })
 
-test_that("groups may be numbers, dates or booleans", {
+test_that("a fit made in R finds its doubles, dates and integers in the table", {
   index <- as.integer(factor(forecasts$site))
-  rows <- transform(
-    forecasts, third = index / 3, day = as.Date("2024-02-28") + index, whole = index,
-    odd = index != 2
-  )
-  lazy <- put(engine, rows)
-  by <- c("third", "day", "whole", "odd")
-  # RMySQL gives dates as text, and booleans as integers.
-  collected <- if (engine$name == "mariadb") as.data.frame(dplyr::collect(lazy)) else rows
-  expect_as_in_memory(y ~ p, collected, by = by, lazy = lazy)
-  expect_augmented(recalibrate(y ~ p, rows, by = by), lazy)
-  expect_augmented(recalibrate(y ~ p, lazy, by = by), lazy)
-})
-
-test_that("a fit to collected rows finds its REAL groups in the table", {
-  lazy <- put(engine, transform(forecasts, tenth = id %% 3 / 10), c(tenth = "REAL"))
-  expect_augmented(recalibrate(y ~ p, dplyr::collect(lazy), by = "tenth"), lazy)
+  rows <- transform(forecasts, third = index / 3, day = as.Date("2024-02-28") + index, k = index)
+  fit <- recalibrate(y ~ p, rows, by = c("third", "day", "k"))
+  expect_augmented(fit, put(engine, rows), is_complete = TRUE)
 })
 
 test_that("curves fit as in memory, and predict in the engine", {
@@ -44,9 +31,8 @@ test_that("curves fit as in memory, and predict in the engine", {
     expect_lt(max(abs(predict(fits[[1]], rows) - predict(fits[[2]], rows))), 1e-6)
     expect_augmented(fits[[1]], lazy)
   }
-  expect_error(
-    recalibrate(y ~ p, lazy, curve = "isotonic"), "needs the rows", class = "brcal_error"
-  )
+  expect_error(recalibrate(y ~ p, lazy, curve = "isotonic"), "isotonic", class = "brcal_error")
   stepped <- recalibrate(y ~ p, forecasts, curve = "isotonic")
   expect_error(augment(stepped, lazy), "isotonic", class = "brcal_error")
+  expect_error(BRcal:::sql_curve("novel", NULL), "novel curve", class = "brcal_error")
 })

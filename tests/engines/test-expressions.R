@@ -6,6 +6,10 @@ rows <- transform(
 )
 rows[1, c("y", "won", "wins", "games")] <- list(0L, FALSE, 0L, 0L)
 lazy <- put(engine, rows)
+# odbc gives booleans as text.
+if (engine$driver == "odbc") {
+  lazy <- dplyr::mutate(lazy, won = as.integer(.data$won))
+}
 
 test_that("expressions mean what they do in R", {
   one <- 1L
@@ -42,7 +46,7 @@ test_that("what the database would compute otherwise is refused", {
 test_that("zeros and infinities within an expression go on as in R", {
   grid <- expand.grid(a = c(-2, 0, 0.5, 1, 3, NA), b = c(-1, 0, 2), c = c(-1, 0, 2, NA))
   grid$id <- seq_len(nrow(grid))
-  source <- BRcal:::sql_source(put(engine, grid), NULL)
+  remote <- BRcal:::sql_source(put(engine, grid), NULL)
   expressions <- expression(
     a / b + c, a / b + c / b, a / b - c / b, a / b * c, c / abs(a / b), (a / b) / c,
     (a / b) / abs(c / b), sqrt(a / b), log(a / b), exp(a / b), exp(log(a)),
@@ -50,9 +54,9 @@ test_that("zeros and infinities within an expression go on as in R", {
     pmin(a / b, Inf) - c, is.na(a / b * 0) + 0
   )
   for (expression in expressions) {
-    sql <- BRcal:::sql_expression(source, expression, globalenv())$sql
-    query <- paste("SELECT", sql, "AS v FROM", source$from, "ORDER BY id")
-    got <- BRcal:::run_query(source, query)$v
+    sql <- BRcal:::sql_expression(remote, expression, globalenv())$sql
+    query <- paste("SELECT", sql, "AS v FROM", remote$from, "ORDER BY id")
+    got <- BRcal:::run_query(remote, query)$v
     got <- ifelse(abs(got) == .Machine$double.xmax, got * Inf, got)
     wanted <- suppressWarnings(eval(expression, grid))
     # R alone holds that NA^0 is 1.
@@ -66,4 +70,11 @@ test_that("zeros and infinities within an expression go on as in R", {
 test_that("a weight computed from a flag keeps every row", {
   expect_as_in_memory(y ~ p, rows, weights = 1 + won, lazy = lazy)
   expect_as_in_memory(y ~ p, rows, weights = (id > 9) + 0, lazy = lazy)
+})
+
+test_that("a long expression is computed, and one that SQL would blow up is refused", {
+  long <- Reduce(\(sum, i) bquote(ifelse(id == .(i), rival, 0.9 * .(sum) + p / 10)), 1:30, quote(p))
+  expect_as_in_memory(rlang::new_formula(quote(y), long), rows, lazy = lazy)
+  deep <- Reduce(\(inner, i) bquote(pmax(.(inner), rival)), 1:30, quote(p))
+  expect_error(recalibrate(rlang::new_formula(quote(y), deep), lazy), "deep", class = "brcal_error")
 })

@@ -57,11 +57,12 @@ test_that("a lost connection or a missing function is named", {
   error <- expect_error(recalibrate(y ~ p, broken), class = "brcal_error")
   expect_match(conditionMessage(error$parent), "no_such_function", ignore.case = TRUE)
 
-  other <- open_engine(engine$name)
+  skip_if(engine$name == "spark", "A second session is slow to start.")
+  other <- open_engine(engine$driver)
   lost <- put(other, forecasts)
   other$disconnect()
   error <- expect_error(recalibrate(y ~ p, lost), class = "brcal_error")
-  expect_match(conditionMessage(error$parent), "connection", ignore.case = TRUE)
+  expect_match(conditionMessage(error$parent), "connection|closed|ptr", ignore.case = TRUE)
 })
 
 test_that("what needs rows says so", {

@@ -4,12 +4,13 @@ test_that("a connection passes every probe, and is probed once", {
 })
 
 test_that("the probes find what a dialect gets wrong", {
-  source <- BRcal:::sql_source(table, NULL)
+  skip_if(engine$name == "spark", "A failure has each probe tried alone, which is slow there.")
+  remote <- BRcal:::sql_source(table, NULL)
   lacks <- function(...) {
-    source$dialect <- utils::modifyList(source$dialect, list(...))
-    toString(names(BRcal:::find_lacks(source)))
+    remote$dialect <- utils::modifyList(remote$dialect, list(...))
+    toString(names(BRcal:::find_lacks(remote)))
   }
-  expect_match(lacks(has_nan = !source$dialect$has_nan), "NaN")
+  expect_match(lacks(has_nan = !remote$dialect$has_nan), "NaN")
   expect_match(lacks(double = "FLOAT(10)", casts_numbers = TRUE), "double precision")
   expect_match(lacks(floor = "ROUND(%s + 0.25)"), "FLOOR")
   expect_match(lacks(exact = "LOWER(%s)"), "heed case")
@@ -17,9 +18,12 @@ test_that("the probes find what a dialect gets wrong", {
   if (engine$name == "mariadb") {
     expect_match(lacks(exact = "%s"), "case.*spaces.*accents")
   }
-  if (engine$name == "spark") {
-    expect_match(lacks(text = NULL), "backslashes")
-  }
+  expect_match(lacks(text = function(text) "'plain'"), "backslashes")
+  expect_match(lacks(type = "CONCAT('int', LEFT(CONCAT(%s, ''), 0))"), "big.*single.*dates")
+  expect_match(lacks(whole = "(%s + 1)"), "plain integers")
+  expect_match(lacks(unnest = "GREATEST(%s)"), "repeat rows")
+  expect_match(lacks(barrier = "LIMIT 0"), "subquery once")
+  expect_match(lacks(fence = "NO_SUCH_FUNCTION(%s)"), "subquery once")
 })
 
 test_that("a session's own settings give the right result or a refusal", {
@@ -27,9 +31,9 @@ test_that("a session's own settings give the right result or a refusal", {
   rows <- transform(forecasts, third = id %% 3 / 3, g = c("\U0001F600", "\\", "?")[factor(site)])
   name <- dbplyr::remote_name(put(engine, rows))
   under <- function(setting, env = parent.frame()) {
-    other <- open_engine(engine$name)
+    other <- open_engine(engine$driver)
     withr::defer(other$disconnect(), env)
-    DBI::dbClearResult(DBI::dbSendQuery(other$con, paste("SET", setting)))
+    run_statement(other$con, paste("SET", setting))
     lazy_table(other, name)
   }
   if (engine$name == "postgres") {

@@ -73,7 +73,7 @@ test_that("sampling weights work as in memory, with any kind of outcome", {
   }
   timid <- y ~ I(0.5 + (p - 0.5) * 1e-4)
   expect_as_in_memory(timid, rows, weights = rival, weighting = "sampling", lazy = kept)
-  expect_error(recalibrate(y ~ p, lazy, cluster = site), "needs the rows", class = "brcal_error")
+  expect_error(recalibrate(y ~ p, lazy, cluster = site), "cluster", class = "brcal_error")
 })
 
 test_that("weights that are not whole warn, if they are used", {

@@ -40,6 +40,7 @@ test_that("text in a formula means what it does in R", {
 })
 
 test_that("a column's own collation changes nothing", {
+  skip_if(startsWith(engine$driver, "sparklyr"), "Spark 3 has no collations.")
   if (engine$name == "postgres") {
     engine$run("CREATE EXTENSION IF NOT EXISTS citext")
   }

@@ -1,18 +1,28 @@
 #!/usr/bin/env bash
 # Runs a command with a scratch PostgreSQL cluster on loopback, a scratch MariaDB on a socket, and
-# Python for DuckDB and Spark.
+# the two releases of Spark: one that sparklyr supports, and a current one for bridge.py.
 set -euo pipefail
-here=$(cd "$(dirname "$0")" && pwd)
 
-environment=$here/../../.work/python
-[ -x "$environment/bin/pip" ] || python3 -m venv "$environment"
-"$environment/bin/pip" install --quiet --requirement "$here/requirements.txt"
-export BRCAL_PYTHON=$environment/bin/python
+# Prints the folder of a Python environment with this release of pyspark, which holds all of Spark.
+pyspark() {
+  local folder=${XDG_CACHE_HOME:-$HOME/.cache}/BRcal/pyspark-$1
+  [ -x "$folder/bin/spark-submit" ] ||
+    { python3 -m venv "$folder" && "$folder/bin/pip" install --quiet "pyspark==$1"; } >&2 || return
+  echo "$folder"
+}
+BRCAL_PYTHON=$(pyspark 4.3.0)/bin/python
+BRCAL_SPARK_HOME=$(pyspark 3.5.6)
+BRCAL_SPARK_HOME=$(echo "$BRCAL_SPARK_HOME"/lib/python*/site-packages/pyspark)
+export BRCAL_PYTHON BRCAL_SPARK_HOME SPARK_LOCAL_IP=127.0.0.1
+
+free_port() {
+  python3 -c 'import socket; s = socket.socket(); s.bind(("127.0.0.1", 0)); print(s.getsockname()[1])'
+}
 
 BRCAL_SCRATCH=$(mktemp -d)
-BRCAL_POSTGRES_PORT=$(python3 -c \
-  'import socket; s = socket.socket(); s.bind(("127.0.0.1", 0)); print(s.getsockname()[1])')
-export BRCAL_SCRATCH BRCAL_POSTGRES_PORT
+BRCAL_POSTGRES_PORT=$(free_port)
+BRCAL_SPARK_PORT=$(free_port)
+export BRCAL_SCRATCH BRCAL_POSTGRES_PORT BRCAL_SPARK_PORT
 chmod 755 "$BRCAL_SCRATCH"
 cluster=$BRCAL_SCRATCH/cluster
 mkdir "$cluster"
