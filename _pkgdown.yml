@@ -5,7 +5,12 @@ template:
 
 reference:
   - title: Judge predictions
-    contents: [assess_calibration, plot_reliability, reliability_table, net_benefit]
+    contents:
+      - assess_calibration
+      - tidy.brcal_assessment
+      - plot_reliability
+      - reliability_table
+      - net_benefit
   - title: Recalibrate, and use the fit
     contents:
       - recalibrate

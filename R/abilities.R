@@ -30,6 +30,7 @@ abilities <- local({
     "`augment(replace = TRUE)`" = in_memory,
     "A column for each class" = c("pair", "classes"),
     "`cluster`" = in_memory,
+    "`class = \"likeliest\"`" = "classes",
     "A confidence interval" = binary,
     "A plot of the fitted curve" = binary,
     "`curve = \"llo\"`" = all,

@@ -42,6 +42,10 @@
 #' * `ici`, `e50`, `e90`, `emax`: the mean, median, 0.9 quantile and maximum over the rows of the
 #'   gap between \eqn{x} and the smooth curve of [plot_reliability()].
 #'
+#' `ici_calibrated`, the last column, is about the `ici` that calibrated predictions would show by
+#' chance, in as many rows like these. It is 0.06 for 100 rows, so compare `ici` with it, not with
+#' 0.
+#'
 #' `miscalibration`, `discrimination` and `uncertainty` are the CORP split:
 #' `brier = miscalibration - discrimination + uncertainty`. The first two, `auc` and the gaps need
 #' the rows, so they are `NA` for a summary or a lazy table.
@@ -53,7 +57,13 @@
 #' * `auc`: DeLong's interval.
 #'
 #' For [several classes][several_classes] the columns are `n`, `posterior`, `log_bf`,
-#' `lrt_statistic`, `lrt_p`, `gamma`, `boldness`, `brier`, `log_loss` and `n_effective`.
+#' `lrt_statistic`, `lrt_p`, `gamma`, `boldness`, `brier`, `log_loss` and `n_effective`. Then
+#' `confidence` is the mean probability of each row's likeliest class, and `accuracy` is how often
+#' that class happened. Calibration makes the two equal.
+#'
+#' The data frame prints as a short report, also in R Markdown, and
+#' [tidy()][tidy.brcal_assessment()] gives a row for each measure. A subset of it, or
+#' `as.data.frame()`, prints as usual.
 #' @section Beside rms::val.prob():
 #' `auc` is exact, where `val.prob()` bins the predictions and may differ in the fifth digit. Its
 #' `Eavg`, `E90` and `Emax` use `lowess()` on the probabilities, with a fixed span. Here the
@@ -74,13 +84,17 @@ assess_calibration <- function(formula, data, ..., Pmc = 0.5, event = 1, weights
   needs <- c("`assess_calibration()`", if (!is.null(level)) "A confidence interval")
   source <- read_source(formula, data, needs, takes = c("many", "fit"))
   sets <- checked(data_sets(source, wants_deciles = TRUE), needs_event = FALSE)
-  by_forecaster(sets, function(data) {
+  table <- by_forecaster(sets, function(data) {
     answer <- ask_of_groups("assess", data, list(prior = prior, level = level), call)
     scores <- with_delta(answer$verdict)
     warn_of_fit(data, answer, taus = scores[["tau"]])
     limits <- grep("_(low|high)$", names(scores), value = TRUE)
-    vctrs::new_data_frame(present(scores, c(assessment_columns, limits)))
+    vctrs::data_frame(
+      !!!present(scores, c(assessment_columns, limits, later_assessment_columns)),
+      .evidence = vctrs::new_data_frame(present(scores, evidence_columns))
+    )
   })
+  new_assessment(table[names(table) != ".evidence"], table$.evidence, level)
 }
 
 assessment_columns <- c(
@@ -89,3 +103,6 @@ assessment_columns <- c(
   "miscalibration", "discrimination", "uncertainty", "n_effective", "shape_p", "oe_ratio", "ici",
   "e50", "e90", "emax"
 )
+
+# These came after the intervals, so they follow them.
+later_assessment_columns <- c("ici_calibrated", "confidence", "accuracy")

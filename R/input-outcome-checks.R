@@ -31,22 +31,24 @@ report_absent_event <- function(about, needs_event, call) {
     "`event` is %s, which is not among the values of `%s`.", describe(event), about$y_name
   )
   found <- paste0("The values are ", outcome_values(about), ".")
-  place <- match(event, c("first", "second"))
   # The default event, or a near miss, is a mistake and no quiet week.
   is_mistake <- is.character(event) != is.character(values) || event %in% 1 ||
-    look_alike(c(event, values))[1] || !is.na(place)
+    look_alike(c(event, values))[1] || event %in% c("first", "second")
   if (needs_event || is_mistake) {
+    naming <- level_by_place(event, about$levels)
     joining <- if (length(values) > 2 && about$x_name %in% values) {
       "If there is a column for each class, join them with `cbind()`."
-    }
-    naming <- if (!is.na(place) && place <= length(about$levels)) {
-      sprintf("It names a level, not its place: the %s is %s.", event,
-              describe(about$levels[place]))
     }
     abort(problem, c(found, "Set `event` to the one that was predicted.", naming, joining),
           call = call)
   }
   warn(problem, c(found, "Every row counts as a non-event."), "levels")
+}
+
+# yardstick's `event_level` is "first" or "second".
+level_by_place <- function(event, levels) {
+  level <- as.character(levels)[match(event, c("first", "second"))]
+  sprintf("It names a level, not its place: the %s is %s.", event, describe(level))[!is.na(level)]
 }
 
 warn_of_levels <- function(about, alike) {

@@ -25,6 +25,9 @@
 #' @param bins The number of bins of equal size, or their edges. Giving it selects bins.
 #'   [reliability_table()] gives their numbers.
 #' @param level The coverage of the band.
+#' @param class With [several classes][several_classes], `"each"` shows every class against the
+#'   rest. `"likeliest"` shows one panel, of how often the likeliest class happens (its accuracy)
+#'   against its probability (the confidence).
 #' @return A ggplot, with a panel for each group and set of predictions, and for each of
 #'   [several classes][several_classes].
 #' @family model functions
@@ -38,19 +41,26 @@
 plot_reliability <- function(formula, data, ..., method = c("isotonic", "quantile", "smooth"),
                              bins = 10, level = 0.9, event = 1, weights = NULL, by = NULL,
                              epsilon = .Machine$double.eps, na.action = na.omit,
-                             weighting = c("counts", "sampling"), cluster = NULL) {
+                             weighting = c("counts", "sampling"), cluster = NULL,
+                             class = c("each", "likeliest")) {
   check_no_dots(...)
   method <- reliability_method(if (!missing(method)) method, has_bins = !missing(bins))
   bins <- if (method == "quantile") check_bins(bins)
   level <- check_numbers(level, "one number between 0 and 1", function(p) p > 0 & p < 1)
-  source <- read_source(formula, data, "`plot_reliability()`", takes = c("many", "fit"))
-  sets <- lapply(checked(data_sets(source), needs_event = FALSE), one_against_rest, source$call)
+  class <- check_choice(class, c("each", "likeliest"))
+  needs <- c("`plot_reliability()`", view_abilities(class))
+  source <- read_source(formula, data, needs, takes = c("many", "fit"))
+  sets <- binary_views(source, class)
   warn_of_few_clusters(sets[[1]])
   names <- if (is.null(source$fit)) names(source$predictions) else c("Before", "After")
   tables <- reliability_tables(sets, names, method, bins, level, source$call)
   # With two columns, nothing in the call need say which is shown.
   event <- if (!is.null(sets[[1]]$about$pair)) sets[[1]]$about$event
-  draw_reliability(tables, sets[[1]]$groups, method, level, event)
+  plot <- draw_reliability(tables, sets[[1]]$groups, method, level, event)
+  if (class == "likeliest") {
+    plot <- plot + ggplot2::labs(x = "Confidence in the likeliest class", y = "Accuracy")
+  }
+  plot
 }
 
 reliability_method <- function(method, has_bins, call = caller_env()) {

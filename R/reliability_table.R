@@ -29,12 +29,15 @@
 reliability_table <- function(formula, data, bins = 10, ..., conf.level = 0.95, event = 1,
                               weights = NULL, by = NULL, epsilon = .Machine$double.eps,
                               na.action = na.omit, weighting = c("counts", "sampling"),
-                              cluster = NULL) {
+                              cluster = NULL,
+                              class = c("each", "likeliest")) {
   check_no_dots(...)
   bins <- check_bins(bins)
   level <- check_confidence(conf.level)
-  source <- read_source(formula, data, "`reliability_table()`", takes = c("many", "fit"))
-  sets <- lapply(checked(data_sets(source), needs_event = FALSE), one_against_rest, source$call)
+  class <- check_choice(class, c("each", "likeliest"))
+  needs <- c("`reliability_table()`", view_abilities(class))
+  source <- read_source(formula, data, needs, takes = c("many", "fit"))
+  sets <- binary_views(source, class)
   warn_of_few_clusters(sets[[1]])
   by_forecaster(sets, function(data) {
     quantiles <- if (length(bins) == 1) ask(engine_blocks, data, FALSE, bins, call = source$call)

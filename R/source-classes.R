@@ -65,30 +65,3 @@ row_groups <- function(data) {
 check_outcomes.brcal_classes_set <- function(data, needs_event, call) {
   NULL
 }
-
-# Each class against the rest, as a binary data set whose groups have the further key `class`.
-one_against_rest <- function(data, call) {
-  UseMethod("one_against_rest")
-}
-
-#' @export
-one_against_rest.brcal_set <- function(data, call) {
-  data
-}
-
-#' @export
-one_against_rest.brcal_classes_set <- function(data, call) {
-  classes <- data$classes
-  groups <- data[["group"]] %||% rep(1L, length(data$y))
-  class <- rep(seq_along(classes), each = length(groups))
-  data[["group"]] <- pmin(groups, 1L)
-  new_data_set(
-    unlist(class_probabilities(data, call)), y = data$y == class, event = TRUE,
-    weights = rep(data$weights, length(classes)), weighting = data$weighting,
-    clusters = rep(data$clusters, length(classes)), is_checked = TRUE, epsilon = data$epsilon,
-    index = row_index((groups - 1L) * length(classes) + class,
-                      seq_len(nrow(data$groups) * length(classes))),
-    groups = with_groups(data$groups, list(class = in_order(rep(classes, nrow(data$groups))))),
-    about = data$about
-  )
-}

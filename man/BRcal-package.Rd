@@ -26,6 +26,7 @@ Predictions come as one column, as a column for each of two classes or of
    \code{augment(replace = TRUE)} \tab yes \tab yes \tab yes \tab no \tab no \cr
    A column for each class \tab no \tab yes \tab yes \tab no \tab no \cr
    \code{cluster} \tab yes \tab yes \tab yes \tab no \tab no \cr
+   \code{class = "likeliest"} \tab no \tab no \tab yes \tab no \tab no \cr
    A confidence interval \tab yes \tab yes \tab no \tab yes \tab yes \cr
    A plot of the fitted curve \tab yes \tab yes \tab no \tab yes \tab yes \cr
    \code{curve = "llo"} \tab yes \tab yes \tab yes \tab yes \tab yes \cr

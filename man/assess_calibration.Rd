@@ -89,6 +89,10 @@ predictions.
 gap between \eqn{x} and the smooth curve of \code{\link[=plot_reliability]{plot_reliability()}}.
 }
 
+\code{ici_calibrated}, the last column, is about the \code{ici} that calibrated predictions would show by
+chance, in as many rows like these. It is 0.06 for 100 rows, so compare \code{ici} with it, not with
+0.
+
 \code{miscalibration}, \code{discrimination} and \code{uncertainty} are the CORP split:
 \code{brier = miscalibration - discrimination + uncertainty}. The first two, \code{auc} and the gaps need
 the rows, so they are \code{NA} for a summary or a lazy table.
@@ -101,7 +105,13 @@ the rows, so they are \code{NA} for a summary or a lazy table.
 }
 
 For \link[=several_classes]{several classes} the columns are \code{n}, \code{posterior}, \code{log_bf},
-\code{lrt_statistic}, \code{lrt_p}, \code{gamma}, \code{boldness}, \code{brier}, \code{log_loss} and \code{n_effective}.
+\code{lrt_statistic}, \code{lrt_p}, \code{gamma}, \code{boldness}, \code{brier}, \code{log_loss} and \code{n_effective}. Then
+\code{confidence} is the mean probability of each row's likeliest class, and \code{accuracy} is how often
+that class happened. Calibration makes the two equal.
+
+The data frame prints as a short report, also in R Markdown, and
+\link[=tidy.brcal_assessment]{tidy()} gives a row for each measure. A subset of it, or
+\code{as.data.frame()}, prints as usual.
 }
 \description{
 Gives the evidence on calibration beside the usual scores, for each group and forecaster.

@@ -16,7 +16,8 @@ reliability_table(
   epsilon = .Machine$double.eps,
   na.action = na.omit,
   weighting = c("counts", "sampling"),
-  cluster = NULL
+  cluster = NULL,
+  class = c("each", "likeliest")
 )
 }
 \arguments{
@@ -52,6 +53,10 @@ sampling and all others counts, with a warning unless they are whole numbers.}
 
 \item{cluster}{The names of columns whose values mark rows that are not independent, such as
 several predictions of one event. It needs the rows in R, and warns of under ten clusters.}
+
+\item{class}{With \link[=several_classes]{several classes}, \code{"each"} shows every class against the
+rest. \code{"likeliest"} shows one panel, of how often the likeliest class happens (its accuracy)
+against its probability (the confidence).}
 }
 \value{
 A data frame with a row for each group, forecaster and bin, and for each \code{class} if there

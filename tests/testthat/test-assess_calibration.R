@@ -5,7 +5,7 @@ test_that("the columns agree with their definitions", {
     "n", "events", "posterior", "log_bf", "lrt_statistic", "lrt_p", "delta", "gamma",
     "calibration_in_the_large", "boldness", "brier", "log_loss", "auc", "ece", "spiegelhalter_z",
     "miscalibration", "discrimination", "uncertainty", "n_effective", "shape_p", "oe_ratio", "ici",
-    "e50", "e90", "emax"
+    "e50", "e90", "emax", "ici_calibrated"
   ))
   with(rows, {
     expect_equal(result$posterior, direct_posterior(x, y))

@@ -96,7 +96,8 @@ test_that("repeated resamples warn, unless they are clustered or apart", {
 test_that("a table of probabilities that was a variable can be scored by its fit", {
   probs <- south[c("home", "draw", "away")]
   fit <- recalibrate(outcome ~ probs, south)
-  expect_equal(assess_calibration(fit, south), assess_calibration(recalibrate(result, south), south))
+  expect_equal(assess_calibration(fit, south),
+               assess_calibration(recalibrate(result, south), south))
 })
 
 test_that("a range of columns is a column for each class", {

@@ -8,7 +8,8 @@ use brcal_core::evaluate::deciles::Deciles;
 use brcal_core::evaluate::gaps::Gaps;
 use brcal_core::evaluate::reliability::squared_error;
 use brcal_core::evaluate::scores::{
-    Intervals, calibration_in_the_large, oe_ratio, spiegelhalter_z, uncertainty,
+    Intervals, calibrated_ici, calibration_in_the_large, mle_gap, oe_ratio, spiegelhalter_z,
+    uncertainty,
 };
 use brcal_core::llo::adjustment::Adjustment;
 use brcal_core::llo::fit::Fit;
@@ -89,6 +90,8 @@ fn scores_record(
         discrimination: gain_over(uncertainty(fit)),
         uncertainty: uncertainty(fit),
         oe_ratio: oe_ratio(fit),
+        mle_gap: mle_gap(fit),
+        ici_calibrated: calibrated_ici(fit),
     };
     let Some(level) = level else { return Ok(record) };
     let intervals = Intervals { fit, level };

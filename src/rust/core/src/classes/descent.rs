@@ -113,7 +113,8 @@ fn backtrack<P: Problem>(
         let trial = problem.evaluate(target)?;
         let (_, reached, gradient) = P::parts(&trial);
         // A convex loss that is still falling has fallen all the way, whatever rounding says.
-        let has_fallen = reached <= value - 1e-4 * length * decrement + noise(value, problem.size());
+        let has_fallen =
+            reached <= value - 1e-4 * length * decrement + noise(value, problem.size());
         if has_fallen || (P::IS_CONVEX && dot(gradient, step) > 0.0) {
             return Ok(Some(trial));
         }

@@ -59,6 +59,37 @@ pub fn oe_ratio(fit: &Fit) -> f64 {
     fit.events / expected_events(fit)
 }
 
+/// The mean distance of the predictions from their best shift and scale, to three digits. The nodes
+/// give few more, as the distance has a corner.
+pub fn mle_gap(fit: &Fit) -> f64 {
+    let estimate = fit.estimate();
+    let [total] = fit.nodes.weighted_sums(
+        #[inline(always)]
+        move |node| [(logistic(estimate.at(node.z)) - logistic(node.z)).abs()],
+    );
+    format!("{:.2e}", total / fit.n).parse().unwrap_or(f64::NAN)
+}
+
+/// About the mean integrated calibration index of calibrated predictions like these. A fitted line
+/// then misses each by a normal error, and the smooth curve by a little more.
+pub fn calibrated_ici(fit: &Fit) -> f64 {
+    /// It was 1.13 to 1.30 in simulations of 100 to 20,000 rows, with common and rare events.
+    const CURVE_OVER_LINE: f64 = 1.2;
+    let [[tau, both], [_, gamma]] = match fit.mle.shape {
+        Shape::Regular if fit.sandwich.units.is_finite() => fit.sandwich.covariance(&fit.mle.loss),
+        Shape::Regular => Loss::of(&fit.nodes, Adjustment::IDENTITY).covariance(),
+        _ => return f64::NAN,
+    };
+    let [errors] = fit.nodes.weighted_sums(
+        #[inline(always)]
+        move |node| {
+            let variance = tau + node.z * (2.0 * both + node.z * gamma);
+            [Sigmoid::at(node.z).slope * variance.abs().sqrt()]
+        },
+    );
+    CURVE_OVER_LINE * std::f64::consts::FRAC_2_PI.sqrt() * errors / fit.n
+}
+
 /// Confidence intervals at one level. They are NaN where there is none.
 pub struct Intervals<'a> {
     pub fit: &'a Fit<'a>,

@@ -1,0 +1,116 @@
+# An assessment as it is read, and the words of every verdict.
+
+said_of <- function(result) paste(capture.output(print(result)), collapse = "\n")
+matches <- simulated_matches
+
+test_that("an assessment is a data frame that prints in 25 lines", {
+  one <- assess_calibration(home_win ~ cautious, matches, conf.level = 0.95)
+  many <- assess_calibration(home_win ~ cautious + brash, matches, by = c(league, season))
+  classes <- assess_calibration(outcome ~ cbind(home, draw, away), simulated_results)
+  for (result in list(one, many, classes)) {
+    expect_lte(length(capture.output(print(result))), 25)
+    plain <- list(result[1, ], result[1:5], head(result), as.data.frame(result))
+    for (part in plain) {
+      expect_identical(class(part), "data.frame")
+      expect_setequal(names(attributes(part)), c("names", "row.names", "class"))
+    }
+  }
+  slope <- sprintf("Calibration slope +%.3f +%.3f to %.3f +1",
+                   one$gamma, one$gamma_low, one$gamma_high)
+  expect_match(said_of(one), slope)
+  expect_match(said_of(many), "north / 2021 / brash +400 .* and 12 more rows")
+  edited <- one
+  edited$model <- "mine"
+  for (changed in list(edited, rbind(one, one))) {
+    expect_identical(said_of(changed), said_of(as.data.frame(changed)))
+  }
+})
+
+test_that("tidy() gives each measure with its interval", {
+  wide <- assess_calibration(home_win ~ cautious + brash, matches, by = league, conf.level = 0.9)
+  long <- tidy(wide)
+  expect_named(long, c("league", "forecaster", "measure", "estimate", "conf.low", "conf.high"))
+  auc <- long[long$measure == "auc", ]
+  expect_equal(unname(as.list(auc[-3])),
+               unname(as.list(wide[c("league", "forecaster", "auc", "auc_low", "auc_high")])))
+  expect_identical(long$conf.low[long$measure == "ici"], rep(NA_real_, 6))
+})
+
+test_that("reports knit as tables, in which a tiny p-value is not 0", {
+  skip_if_not_installed("knitr")
+  env <- list2env(list(matches = matches))
+  knitted <- function(code) {
+    knitr::knit(text = c("```{r, echo = FALSE}", code, "```"), quiet = TRUE, envir = env)
+  }
+  expect_match(knitted("assess_calibration(home_win ~ cautious, matches)"),
+               "\n\\|Test of calibration, p-value +\\| +5.6e-20\\|")
+})
+
+test_that("calibrated predictions show the index that is given for them", {
+  for (design in list(c(100, 0), c(1000, -3))) {
+    sets <- withr::with_seed(1, {
+      x <- plogis(rnorm(150 * design[1], design[2]))
+      data.frame(x, y = rbinom(length(x), 1, x), set = 1:150)
+    })
+    result <- suppressWarnings(assess_calibration(y ~ x, sets, by = set))
+    expect_equal(mean(result$ici_calibrated) / mean(result$ici), 1, tolerance = 0.15)
+  }
+})
+
+test_that("the verdict does not vouch for what a test rejects, or what the data cannot tell", {
+  is_vouched <- function(result) grepl("are (very )?likely to be", said_of(result))
+  verdicts <- vapply(1:40, function(seed) {
+    is_vouched(assess_calibration(y ~ x, forecasts(100, 0, 0.6, seed = seed)))
+  }, TRUE)
+  expect_lte(sum(verdicts), 1)
+  expect_match(said_of(recalibrate(y ~ x, forecasts(100, 0, 1))), "cannot tell")
+  expect_true(is_vouched(recalibrate(y ~ x, forecasts(5000, 0, 1))))
+
+  # With a million rows, the probability needs a statistic of 28, and p = 0.001 only 14.
+  counts <- data.frame(x = c(0.3, 0.7), k = c(151000, 351000))
+  slight <- recalibrate(cbind(k, 5e5 - k) ~ x, counts)
+  expect_gt(glance(slight)$posterior_before, 0.9)
+  expect_match(said_of(slight), "not calibrated: the likelihood ratio test")
+  grouped <- recalibrate(cbind(k, 5e5 - k) ~ x, cbind(counts, g = c(1, 1, 2, 2)), by = g)
+  expect_no_match(said_of(grouped), "likely in")
+})
+
+test_that("the verdict gives the size of an error, against the rate of a rare event", {
+  size <- mean(abs(fitted(glm(home_win ~ qlogis(brash), binomial, matches)) - matches$brash))
+  for (fun in c(assess_calibration)) {
+    expect_match(said_of(fun(home_win ~ brash, matches)), paste(signif(100 * size, 2), "perc"))
+  }
+  rare <- data.frame(x = c(0.002, 0.004), k = c(5000, 7000))
+  said <- said_of(assess_calibration(cbind(k, 1e6 - k) ~ x, rare))
+  expect_match(said, "0.3 percentage points")
+  expect_no_match(said, "is small")
+})
+
+test_that("the words on shape agree with its p-value", {
+  said <- vapply(seq(0, 3000, 500), function(bend) {
+    counts <- data.frame(x = c(0.2, 0.5, 0.8), k = 1e6 * c(0.2, 0.5, 0.8) + bend * c(-0.5, 1, -0.5))
+    result <- assess_calibration(cbind(k, 1e6 - k) ~ x, counts)
+    text <- said_of(result)
+    expect_identical(grepl("No other shape", text), result$shape_p >= 0.05)
+    expect_identical(grepl("likely to be", text), result$shape_p >= 0.001)
+    text
+  }, "")
+  expect_match(said, "Another shape may fit better", all = FALSE)
+  expect_match(said, "not quite right", all = FALSE)
+})
+
+test_that("several classes have a confidence and an accuracy, and a panel for them", {
+  results <- transform(simulated_results, w = 1:3)
+  result <- outcome ~ cbind(home, draw, away)
+  direct <- function(probs) {
+    is_right <- colnames(probs)[max.col(probs, "first")] == results$outcome
+    c(weighted.mean(apply(probs, 1, max), results$w), weighted.mean(is_right, results$w))
+  }
+  probs <- as.matrix(results[c("home", "draw", "away")])
+  wanted <- direct(probs / rowSums(probs))
+  bin <- reliability_table(result, results, 1, weights = w, class = "likeliest")
+  expect_equal(c(bin$predicted, bin$observed), wanted)
+  plot <- plot_reliability(result, results, class = "likeliest")
+  expect_equal(nrow(ggplot2::ggplot_build(plot)$layout$layout), 1)
+  expect_refusal(plot_reliability(y ~ x, rows, class = "likeliest"), "one column")
+})
