@@ -7,7 +7,7 @@ outcome_labels <- function(y, is_dropped, arg, call) {
   values <- if (!is.factor(y)) sort(unique(as.vector(y)))
   places <- if (is.factor(y)) y else match(y, values)
   labels <- levels(y) %||% as.character(key_text(values))
-  kept <- if (length(is_dropped) == length(y)) places[!is_dropped] else places
+  kept <- if (any(is_dropped) && length(is_dropped) == length(y)) places[!is_dropped] else places
   list(labels = labels, occur = tabulate(kept, length(labels)) > 0, places = places, name = arg)
 }
 
@@ -27,7 +27,19 @@ class_prefix <- "^([.]pred_|[.]fitted_|prob[.])"
 
 # The class that each column names. A prefix stays if it is part of a label.
 column_classes <- function(names, labels) {
-  ifelse(names %in% labels, names, sub(class_prefix, "", names))
+  classes <- ifelse(names %in% labels, names, sub(class_prefix, "", names))
+  if (length(classes) == length(labels) && !all(classes %in% labels)) {
+    classes <- unmangled(names, labels) %||% classes
+  }
+  classes
+}
+
+# read.csv() and data.frame() turn "0" into X0, and ".pred_no show" into .pred_no.show. That is
+# undone only if it gives every label a column.
+unmangled <- function(names, labels) {
+  prefix <- regmatches(names[1], regexpr(class_prefix, names[1]))
+  places <- match(names, make.names(paste0(prefix, labels)))
+  if (setequal(places, seq_along(labels))) labels[places]
 }
 
 # In cbind(1 - p, p), `p` names no class.
@@ -97,8 +109,18 @@ check_labels <- function(outcome, classes, forecasts, call) {
       sprintf("`%s` has no column for %s.", forecasts$label,
               listed(setdiff(labels, classes), format = format_values)),
       c(sprintf("The labels of `%s` are %s.", outcome$name, listed(labels, 12, format_values)),
-        describe_columns(forecasts), "Name each column after its label: `cbind(label = column)`."),
+        describe_columns(forecasts), advice_on_labels(setdiff(labels, classes), classes)),
       call = call
     )
+  }
+}
+
+advice_on_labels <- function(unmatched, classes) {
+  if (identical(unmatched, "")) {
+    "If \"\" means that the outcome is missing, make it NA."
+  } else if (look_alike(c(unmatched[1], classes))[1]) {
+    "Labels must match in case and spaces too. `trimws()` and `tolower()` can mend them."
+  } else {
+    "Name each column after its label: `cbind(label = column)`."
   }
 }

@@ -43,6 +43,9 @@
 #' `cbind(events, non_events)`, or a proportion with the number of trials as `weights`. A tie coded
 #' 0.5 is half an event.
 #'
+#' Unless `event` is given, a column that is named for a level predicts that level: `.pred_0`,
+#' `prob.yes` or plain `draw`. An outcome such as `y == 0` picks the event itself.
+#'
 #' For scores or log odds write `outcome ~ plogis(score)`. The score is then used as it is, so it
 #' keeps its digits where the probability would round to 1. A fit takes finite scores up to 1e100.
 #'

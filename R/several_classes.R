@@ -11,9 +11,10 @@
 #' meaning only there. A logit more than 1e8 below its row's largest is an exact zero.
 #'
 #' Columns meet the outcome's labels by name, in any order, and a `.pred_`, `.fitted_` or `prob.`
-#' prefix is ignored. Columns without names go by the order of the levels, with a message. Rows
-#' within 0.02 of summing to 1 are rescaled, and others are an error. There may be up to 2,000
-#' classes, or 200 with `curve = "matrix"`.
+#' prefix is ignored. Names that [read.csv()] has changed, such as `X0` for the label 0, match too.
+#' Columns without names go by the order of the levels, with a message. Rows within 0.02 of summing
+#' to 1 are rescaled, and others are an error. There may be up to 2,000 classes, or 200 with
+#' `curve = "matrix"`.
 #'
 #' Two columns give the binary result, with all its curves and methods, but still predict two
 #' columns. The event is the second level, unless `event` names the first.

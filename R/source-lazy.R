@@ -8,9 +8,9 @@ with_predictions.tbl_lazy <- function(data, source) {
   }
   source <- new_source(source, "lazy")
   # Only a prefix is worth a query.
-  is_named <- grepl(class_prefix, vapply(source$predictions, column_name, ""))
-  if (any(is_named) && !"event" %in% source$given) {
-    source$event <- named_event(source$predictions, first_outcomes(source), source$call)
+  names <- vapply(lapply(source$predictions, without_rescaling), column_name, "")
+  if (any(grepl(class_prefix, names)) && !"event" %in% source$given) {
+    source$event <- named_event(source, first_outcomes(source))
   }
   source
 }

@@ -8,7 +8,7 @@ with_predictions.default <- function(data, source) {
   values <- lapply(source$predictions, evaluate_forecasts, data, source$env, source$call)
   source <- local_source(source, values)
   if (NCOL(values[[1]]$x) == 1 && !"event" %in% source$given) {
-    source$event <- named_event(source$predictions, source$y, source$call)
+    source$event <- named_event(source, source$y)
   }
   source
 }

@@ -115,6 +115,9 @@ The outcome may be a column in which \code{event} marks the events. As in \code{
 \code{cbind(events, non_events)}, or a proportion with the number of trials as \code{weights}. A tie coded
 0.5 is half an event.
 
+Unless \code{event} is given, a column that is named for a level predicts that level: \code{.pred_0},
+\code{prob.yes} or plain \code{draw}. An outcome such as \code{y == 0} picks the event itself.
+
 For scores or log odds write \code{outcome ~ plogis(score)}. The score is then used as it is, so it
 keeps its digits where the probability would round to 1. A fit takes finite scores up to 1e100.
 

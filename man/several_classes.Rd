@@ -17,9 +17,10 @@ The right side of the formula gives a matrix or a data frame of probabilities, s
 meaning only there. A logit more than 1e8 below its row's largest is an exact zero.
 
 Columns meet the outcome's labels by name, in any order, and a \code{.pred_}, \code{.fitted_} or \code{prob.}
-prefix is ignored. Columns without names go by the order of the levels, with a message. Rows
-within 0.02 of summing to 1 are rescaled, and others are an error. There may be up to 2,000
-classes, or 200 with \code{curve = "matrix"}.
+prefix is ignored. Names that \code{\link[=read.csv]{read.csv()}} has changed, such as \code{X0} for the label 0, match too.
+Columns without names go by the order of the levels, with a message. Rows within 0.02 of summing
+to 1 are rescaled, and others are an error. There may be up to 2,000 classes, or 200 with
+\code{curve = "matrix"}.
 
 Two columns give the binary result, with all its curves and methods, but still predict two
 columns. The event is the second level, unless \code{event} names the first.

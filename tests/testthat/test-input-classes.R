@@ -70,6 +70,45 @@ test_that("a column that is named for a level sets the event", {
   expect_refusal(assess_calibration(y ~ .pred_0 + x, table), "same outcome")
 })
 
+test_that("a column's name outlasts rescaling, and yields to an outcome that picks the event", {
+  wanted <- assess_calibration(y ~ x, rows)$posterior
+  table <- transform(rows, f = factor(y), .pred_0 = 1 - x, prob.0 = 100 * (1 - x))
+  probs <- cbind(`0` = 1 - x, `1` = x)
+  formulas <- c(
+    y == 0 ~ .pred_0, 1 - y ~ .pred_0, f == "0" ~ .pred_0, as.integer(f == "0") ~ .pred_0,
+    factor(y) ~ .pred_0, table$y ~ table$.pred_0, f ~ 1 - .pred_0, f ~ prob.0 / 100,
+    f ~ pmin(pmax(1e-9, .pred_0), 1), f ~ round(.pred_0, 14), f ~ probs[, "0"], f ~ probs[, 2]
+  )
+  for (formula in formulas) {
+    expect_equal(expect_silent(assess_calibration(formula, table))$posterior, wanted)
+  }
+})
+
+test_that("class columns keep their labels through read.csv()", {
+  wanted <- recalibrate(result, south)
+  for (labels in list(0:2, c("home win", "1-1", "away win"))) for (prefix in c("", ".pred_")) {
+    file <- data.frame(labels[south$outcome], south[c("away", "home", "draw")])
+    names(file) <- c("y", paste0(prefix, labels[c(3, 1, 2)]))
+    file <- read.csv(text = capture.output(write.csv(file, row.names = FALSE)))
+    file$probs <- file[-1]
+    probs <- predict(recalibrate(y ~ probs, file), file)
+    expect_within(probs[, as.character(labels)], predict(wanted, south), 1e-7)
+  }
+  # data.frame() numbers nameless columns from 1, and those are no labels here.
+  nameless <- data.frame(unname(as.matrix(south[c("home", "draw", "away")])))
+  expect_refusal(recalibrate(as.integer(outcome) - 1 ~ nameless, south), "no column for")
+})
+
+test_that("a file's blank or untidy labels, and its lack of rows, are named", {
+  starting <- function(label) transform(south, outcome = replace(as.character(outcome), 1, label))
+  expect_refusal(recalibrate(result, starting("")), "make it NA")
+  expect_refusal(recalibrate(result, starting(" Home")), "case and spaces")
+  header <- read.csv(text = "outcome,home,draw,away")
+  for (empty in list(header, south[0, ])) for (formula in c(result, outcome ~ cbind(home, away))) {
+    expect_refusal(suppressMessages(assess_calibration(formula, empty)), "no rows")
+  }
+})
+
 test_that("two columns say which is the event, wherever the result depends on it", {
   pair <- transform(rows, obs = factor(y, 1:0, c("yes", "no")), yes = x, no = 1 - x)
   for (fun in c(assess_calibration, reliability_table, boldness_path)) {
