@@ -26,9 +26,21 @@ print.brcal_monitor <- function(x, ...) {
       "Calibrated predictions raise at most one alarm in %s on average%s.",
       counted(settings$run_length, "period"), if (length(keys) > 0) ", in each group" else ""
     ),
+    if (!is.null(settings$fit)) {
+      "That leaves out the fit's own error, which raises alarms once enough new rows show it."
+    },
+    describe_pivots(watch$pivots),
     "`as.data.frame()` shows every period."
   ))
   invisible(x)
+}
+
+describe_pivots <- function(log_odds) {
+  if (any(log_odds != 0)) {
+    ends <- unique(vapply(signif(stats::plogis(range(log_odds)), 3), key_text, ""))
+    sprintf("Changes of slope turn about a prediction of %s%s.", paste(ends, collapse = " to "),
+            if (length(ends) > 1) ", by group" else "")
+  }
 }
 
 describe_alarms <- function(periods, keys, most = 20) {

@@ -74,6 +74,7 @@ damage_tests.brcal_watch <- function(object) {
   count <- length(watch$last)
   list(
     groups = \() are_groups(watch$groups, count),
+    pivots = \() are_columns(watch["pivots"], count) && all(is.finite(watch$pivots)),
     log_statistics = \() {
       is.double(watch$log_statistics) && !anyNA(watch$log_statistics) &&
         identical(dim(watch$log_statistics), c(4L * length(watch$settings$change), count))

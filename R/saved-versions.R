@@ -25,6 +25,9 @@ readable <- function(object, call = caller_env()) {
 
 from_version_2 <- function(object) {
   object$version <- 3L
+  if (saved_kind(object) == "watch") {
+    object$pivots <- double(length(object$last))
+  }
   if (saved_kind(object) == "fit") fit_from_version_2(object) else object
 }
 

@@ -28,7 +28,8 @@ monitor_calibration(
   epsilon = .Machine$double.eps,
   na.action = na.omit,
   weighting = c("counts", "sampling"),
-  cluster = NULL
+  cluster = NULL,
+  pivot = NULL
 )
 }
 \arguments{
@@ -39,9 +40,11 @@ monitor_calibration(
 \item{deparse.level}{Ignored.}
 
 \item{formula}{\code{outcome ~ prediction}. Or a fit from \code{\link[=recalibrate]{recalibrate()}}, to watch its recalibrated
-predictions.}
+predictions. Use \code{method = "mle"}: a boldness fit is miscalibrated on purpose, and warns. Any
+fit has an error of its own, which raises true alarms once the new rows far outnumber its own.}
 
-\item{data}{A data frame, or a lazy table, which is scanned once.}
+\item{data}{A data frame, or a lazy table, which is scanned once, or twice if it has a new
+group whose pivot is not 0.5.}
 
 \item{time}{The column that gives each row's period: a date, date-time, number or ordered factor.}
 
@@ -71,6 +74,9 @@ sampling and all others counts, with a warning unless they are whole numbers.}
 
 \item{cluster}{The names of columns whose values mark rows that are not independent, such as
 several predictions of one event. It needs the rows in R, and warns of under ten clusters.}
+
+\item{pivot}{The probability about which changes of slope turn, in every group. By default each
+group has its own.}
 }
 \value{
 A data frame with a row for each group and new period, in time order: \code{time}, \code{n},
@@ -91,6 +97,13 @@ Each size \eqn{s} in \code{change} gives four \code{\link[=LLO]{LLO()}} adjustme
 \eqn{(1 + R)\Lambda}, where \eqn{\Lambda} is the period's likelihood ratio against the
 predictions as given (Shiryaev and Roberts). The evidence is the mean of the \eqn{R}. When it
 reaches \code{run_length} there is an alarm, and they all restart.
+
+A change of slope turns about a \emph{pivot}, the one prediction that it leaves as it is. For a rare
+event a turn about 0.5 is mostly a shift, which would hide a real change of slope and misname a
+real shift. So a group's pivot is at the mean of its log odds, weighted by \eqn{p(1 - p)}, or at
+0.5 if its mean prediction is from 0.3 to 0.7. It comes from the predictions of the call that
+first sees the group, and is then kept. Give \code{pivot} if that call has few rows, or if the result
+must not depend on how the periods are split among calls.
 
 The promise needs independent rows, so weights must be counts and there can be no clusters. It
 holds for each group, so more groups give more false alarms. Predictions of exactly 0 or 1 add no

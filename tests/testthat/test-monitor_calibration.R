@@ -3,11 +3,12 @@ season <- transform(
 )
 monitor <- function(rows, ...) monitor_calibration(y ~ x, rows, "week", ...)
 
-direct_evidence <- function(rows, change, run_length) {
+direct_evidence <- function(rows, change, run_length, pivot = 0) {
   deltas <- c(change, 1 / change, 1 + 0 * change, 1 + 0 * change)
   statistics <- 0
   vapply(split(rows, rows$week), function(week) {
     gain <- function(delta, gamma) {
+      delta <- delta * exp((1 - gamma) * pivot)
       direct_log_likelihood(week$x, week$y, delta, gamma) - direct_log_likelihood(week$x, week$y)
     }
     statistics <<- (1 + statistics) * exp(mapply(gain, deltas, rev(deltas)))
@@ -130,4 +131,98 @@ test_that("a quiet week does not hide the alarms before it", {
   latest <- monitor(subset(season, week == 120), run_length = 200, previous = past)
   expect_output(print(latest), paste("Other periods of this watch raised", sum(past$alarm)))
   expect_no_match(capture.output(rbind(past, latest)), "Other periods")
+})
+
+# A risk of 4%, in periods of 500 rows, whose true log odds are `truth` of the predicted ones.
+rare <- function(truth, periods = 30, seed = 1) {
+  withr::with_seed(seed, {
+    z <- rnorm(500 * periods, -3.5, 0.8)
+    data.frame(x = plogis(z), y = rbinom(length(z), 1, plogis(truth(z))), week = seq_len(periods))
+  })
+}
+halved <- function(z) -1.53 + z / 2
+pivot_of <- function(x) weighted.mean(qlogis(x), x * (1 - x))
+
+test_that("for rare events a change of slope is caught, and a shift has its name", {
+  first_alarm <- function(rows) as.data.frame(monitor(rows))[monitor(rows)$alarm, ][1, ]
+  slope <- first_alarm(rare(halved))
+  expect_identical(slope$direction, "too sure")
+  expect_lt(slope$time, 15)
+  shift <- first_alarm(rare(\(z) z + log(5), 2))
+  expect_identical(list(shift$time, shift$direction), list(1L, "too low"))
+})
+
+test_that("slopes turn about each group's own pivot, or the one that is given", {
+  low <- rare(halved, 6)
+  high <- transform(low, x = 1 - x, y = 1 - y)
+  rows <- rbind(cbind(low, g = "a"), cbind(high, g = "b"), transform(season[1:120, ], g = "c"))
+  direct <- function(pivots) {
+    unlist(Map(direct_evidence, split(rows, ~g), list(c(1.25, 2)), 1000, pivots), use.names = FALSE)
+  }
+  result <- monitor(rows, by = "g")
+  expect_equal(result$evidence, direct(c(pivot_of(low$x), pivot_of(high$x), 0)))
+  expect_output(print(result), "turn about a prediction of 0.0[0-9]+ to 0.9[0-9]+, by group")
+  expect_equal(monitor(rows, by = "g", pivot = 0.2)$evidence, direct(qlogis(0.2)))
+  counts <- rep_len(1:3, 3000)
+  expect_equal(monitor(low, weights = counts), monitor(low[rep(1:3000, counts), ]))
+  expect_refusal(monitor(low, pivot = 1), "`pivot`")
+})
+
+test_that("a pivot is exact on extreme scores, and exact 0s and 1s have none", {
+  rows <- data.frame(z = c(-1e30, -800, -4, -3, -1, 2, 1e30), y = c(0, 0, 1, 0, 0, 1, 1), week = 1)
+  expect_equal(
+    monitor_calibration(y ~ plogis(z), rows, week, pivot = 0.1)$evidence,
+    direct_evidence(transform(rows[3:6, ], x = plogis(z)), c(1.25, 2), 1000, qlogis(0.1))
+  )
+  expect_equal(monitor(data.frame(x = 0, y = 0, week = 1:2))$evidence, c(1, 2))
+})
+
+test_that("a watch keeps a group's pivot, and one from 2.1.0 keeps 0.5", {
+  rows <- rare(halved, 6)
+  early <- subset(rows, week <= 2)
+  late <- transform(subset(rows, week > 2), x = x / 2)
+  carried <- function(previous, pivot) {
+    expect_equal(
+      monitor(late, previous = previous)$evidence,
+      direct_evidence(rbind(early, late), c(1.25, 2), 1000, pivot)[3:6]
+    )
+  }
+  first <- monitor(early)
+  carried(first, pivot_of(early$x))
+  expect_refusal(monitor(late, previous = first, pivot = 0.5), "keeps its pivot")
+  attr(first, "watch")$pivots <- NA_real_
+  expect_refusal(monitor(late, previous = first), "damaged")
+  old <- monitor(early, pivot = 0.5)
+  attr(old, "watch")[c("version", "pivots")] <- list(2L, NULL)
+  carried(old, 0)
+})
+
+test_that("a bold fit warns, and the promise leaves out any fit's error", {
+  bold <- recalibrate(y ~ x, season)
+  expect_trouble(monitor_calibration(bold, season, week), "bold", "method = \"mle\"")
+  result <- expect_silent(monitor_calibration(recalibrate(y ~ x, season, "mle"), season, week))
+  expect_output(print(result), "leaves out the fit's own error")
+  expect_no_match(capture.output(monitor(season)), "fit's own error")
+})
+
+test_that("a watch carries on in another class of date, zone or unit", {
+  dates <- function(days) as.Date("2024-01-01") + days
+  idates <- function(days) structure(as.integer(dates(days)), class = c("IDate", "Date"))
+  instants <- function(zone) \(hours) .POSIXct(1.7e9 + 3600 * hours, zone)
+  pairs <- list(
+    list(idates, dates), list(dates, idates), list(instants("UTC"), instants("America/New_York")),
+    list(\(days) as.difftime(24 * days, units = "hours"), \(days) as.difftime(days, units = "days"))
+  )
+  whole <- monitor(season[1:200, ], by = "g", pivot = 0.5)
+  for (pair in pairs) {
+    part <- function(rows, as_time) {
+      transform(season[rows, ], week = as_time(week), g = as_time(match(g, letters)))
+    }
+    first <- monitor(part(1:100, pair[[1]]), by = "g")
+    second <- expect_silent(monitor(part(101:200, pair[[2]]), by = "g", previous = first))
+    joined <- expect_silent(rbind(first, second))
+    expect_equal(joined$evidence, whole$evidence)
+    expect_identical(nrow(monitor(part(201:220, pair[[1]]), by = "g", previous = joined)), 2L)
+    expect_refusal(monitor(part(81:200, pair[[2]]), by = "g", previous = first), "already covers")
+  }
 })
