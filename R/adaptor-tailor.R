@@ -54,7 +54,7 @@ case_weights_column <- function(rows) {
   } else {
     declared <- workflow$pre$actions$case_weights$col
     is_weighted <- !is.null(declared)
-    names <- tryCatch(names(dplyr::select(rows[names], !!declared)), error = \(cause) NULL)
+    names <- value_or(names(dplyr::select(rows[names], !!declared)), NULL)
   }
   if (is_weighted && length(names) != 1) {
     warn(

@@ -3,7 +3,10 @@
 
 with_memory_handler <- function(fun) {
   handler <- quote(function(cause) reraise_out_of_memory(cause, call = parent.env(environment())))
+  # A new body would drop the attributes that make a function a yardstick metric.
+  kept <- attributes(`attr<-`(fun, "srcref", NULL))
   body(fun) <- call("withCallingHandlers", body(fun), error = handler)
+  attributes(fun) <- kept
   fun
 }
 

@@ -111,6 +111,7 @@ test_that("bad input is refused by each metric", {
 })
 
 test_that("they are what yardstick would make of them", {
+  expect_s3_class(boldness, "prob_metric")
   skip_without("yardstick")
   directions <- c(
     calibration_posterior = "maximize", calibration_index = "minimize", boldness = "maximize"
