@@ -40,6 +40,7 @@ test-tidymodels:
 bench: install
 	dev/setup.sh test
 	Rscript bench/ratios.R
+	Rscript bench/designs.R $(EARLIER)
 	Rscript bench/classes.R
 
 bench-classes: install
@@ -53,6 +54,7 @@ bench-curves: install
 bench-promises: install
 	dev/setup.sh test
 	Rscript bench/promises.R
+	Rscript bench/rare-events.R
 
 bench-optimizers: install
 	Rscript bench/optimizers.R

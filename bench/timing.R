@@ -34,7 +34,10 @@ report <- function(work, value, most, detail = "") {
 }
 
 compare <- function(work, most, ...) {
-  times <- median_times(...)
+  report_times(work, most, median_times(...))
+}
+
+report_times <- function(work, most, times) {
   detail <- sprintf("%.4g ms / %.4g ms", 1000 * times[1], 1000 * times[2])
   report(work, times[[1]] / times[[2]], most, detail)
 }
