@@ -52,6 +52,7 @@
 #' * `coarse`: a group's summary needs narrower bins, so its results are `NA`.
 #' * `ignored`: a method was given an argument that it does not take.
 #' * `folds`: some training sets are separated, constant or empty.
+#' * `bold`: a boldness fit is being monitored, and will raise alarms by design.
 #' * `groups`: some groups met any of the above. This one warning has their classes too.
 #' * `unseen`: new data hold a group that the fit lacks. Its rows get `NA`.
 #'

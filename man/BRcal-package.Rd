@@ -88,6 +88,7 @@ sampling weights is scored without them.
 \item \code{coarse}: a group's summary needs narrower bins, so its results are \code{NA}.
 \item \code{ignored}: a method was given an argument that it does not take.
 \item \code{folds}: some training sets are separated, constant or empty.
+\item \code{bold}: a boldness fit is being monitored, and will raise alarms by design.
 \item \code{groups}: some groups met any of the above. This one warning has their classes too.
 \item \code{unseen}: new data hold a group that the fit lacks. Its rows get \code{NA}.
 }

@@ -48,7 +48,7 @@ test_that("bad folds are refused, and small ones warn", {
   expect_identical(is.na(result$brier), rep(c(FALSE, TRUE), each = 3))
 })
 
-test_that("random folds deal out the repeats that weights count", {
+test_that("random folds share out the repeats that weights count", {
   validate <- function(...) withr::with_seed(1, validate_recalibration(y ~ x, ...))
   counts <- aggregate(list(n = rep(1, 600)), list(x = 0.1 + 0.8 * round(x, 1), y = y), sum)
   repeated <- counts[rep(seq_along(counts$n), counts$n), ]
@@ -82,7 +82,7 @@ test_that("training sets that need finer bins get them", {
   )
 })
 
-test_that("heavy counts are dealt at random, and too many folds are refused", {
+test_that("heavy counts are assigned at random, and too many folds are refused", {
   heavy <- cbind(rows, w = 9000)
   result <- validate_recalibration(y ~ x, heavy, weights = w)
   expect_equal(result$brier[1], mean((x - y)^2))

@@ -113,7 +113,7 @@ test_that("folds keep rows and clusters whole", {
   withr::local_seed(1)
   expect_lt(gain(expect_trouble(validate_recalibration(y ~ x, survey, weights = w), "weights")), 2)
   expect_lt(gain(sampled(validate_recalibration)), 2)
-  # With a fold for each cluster, there is only one way to deal them.
+  # With a fold for each cluster, there is only one fold assignment.
   some <- repeated[repeated$game <= 60, ]
   expect_equal(
     validate_recalibration(y ~ x, some, folds = 60, cluster = game),
