@@ -11,7 +11,7 @@ column_expression <- function(quosure, columns) {
 
 # NULL unless the quosure is a variable that exists.
 variable_value <- function(quosure) {
-  if (rlang::quo_is_symbol(quosure)) tryCatch(rlang::eval_tidy(quosure), error = \(cause) NULL)
+  if (rlang::quo_is_symbol(quosure)) value_or(rlang::eval_tidy(quosure), NULL)
 }
 
 # The columns that `by`, `cluster` or `time` names.

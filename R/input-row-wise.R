@@ -41,8 +41,7 @@ depends_on_other_rows <- function(expression, source) {
     return(FALSE)
   }
   attempt <- function(data) {
-    tryCatch(suppressWarnings(rlang::eval_tidy(expression, data, source$env)),
-             error = \(cause) NULL)
+    value_or(suppressWarnings(rlang::eval_tidy(expression, data, source$env)), NULL)
   }
   withr::local_preserve_seed()
   whole <- attempt(source$data)

@@ -36,7 +36,7 @@ impl Predictor<'_> {
         work.map(blocks.into_iter().enumerate(), |(index, mut columns)| {
             let row =
                 |offset| u32::try_from(index * length + offset).expect("fewer than 2^32 rows");
-            let rows: Vec<u32> = (0..columns[0].len()).map(row).collect();
+            let rows = (0..columns[0].len()).map(row).collect_large();
             self.write(&rows, group_of, &mut columns)
         })?;
         Ok(())
@@ -49,7 +49,7 @@ impl Predictor<'_> {
         group_of: impl Fn(u32) -> Option<usize>,
         columns: &mut [&mut [f64]],
     ) -> Result<()> {
-        let mut places = Vec::with_capacity(rows.len());
+        let mut places = with_room(rows.len());
         for (place, &row) in rows.iter().enumerate() {
             let group = group_of(row).filter(|&group| self.curves[group].is_some());
             match group.filter(|_| !self.forecasts.is_missing(row as usize)) {

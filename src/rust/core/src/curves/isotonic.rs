@@ -11,7 +11,7 @@ use crate::llo::fit::Fit;
 use crate::llo::source::{Source, first_grid, summarize};
 use crate::numeric::error::Result;
 use crate::numeric::math::{logistic, logit};
-use crate::numeric::memory::zeros;
+use crate::numeric::memory::{CollectLarge, PushLarge, zeros};
 use crate::numeric::work::Work;
 
 /// Keeps a saved fit under 500 kB. Only rows that are nearly free of noise make so many.
@@ -34,12 +34,13 @@ impl Isotonic {
             && highs.iter().zip(&lows[1..]).all(|(high, next)| high < next)
             && levels.iter().all(|&level| RANGE.contains(level))
             && levels.windows(2).all(|pair| pair[0] <= pair[1]);
-        is_valid.then(|| Self { lows: lows.into(), highs: highs.into(), levels: levels.into() })
+        let copy = |values: &[f64]| values.iter().copied().collect_large();
+        is_valid.then(|| Self { lows: copy(lows), highs: copy(highs), levels: copy(levels) })
     }
 
     /// From at least two steps that [`steps`] gave, whose effective size is `n`.
     pub(crate) fn new(steps: &[Block], n: f64) -> Self {
-        let column = |value: fn(&Block) -> f64| steps.iter().map(value).collect::<Vec<_>>();
+        let column = |value: fn(&Block) -> f64| steps.iter().map(value).collect_large();
         let mut levels = column(|step| logit(step.rate().min(1.0)));
         let row = steps.iter().map(|step| step.weight).sum::<f64>() / n;
         // A step with one outcome gets half a row of each. If that would take it to its neighbour's
@@ -130,7 +131,7 @@ pub(crate) fn steps(parts: &[Rows], work: &Work) -> Result<Vec<Block>> {
         let step = Block { low: low.min(high), high, ..step };
         match kept.last_mut() {
             Some(last) if i % run > 0 || last.high >= step.low => last.absorb(&step),
-            _ => kept.push(step),
+            _ => kept.push_large(step),
         }
     }
     Ok(kept)

@@ -1,5 +1,7 @@
 //! Runs of predictions, and the isotonic fit to them.
 
+use crate::numeric::memory::PushLarge;
+
 /// Consecutive predictions, from `low` to `high` on the scale of their column, pooled.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Block {
@@ -32,7 +34,7 @@ pub fn isotonic(mut blocks: impl Iterator<Item = Block>) -> Vec<Block> {
     let mut steps: Vec<Block> = Vec::new();
     blocks.for_each(|block| {
         if !violate(&top, &block) {
-            return steps.push(std::mem::replace(&mut top, block));
+            return steps.push_large(std::mem::replace(&mut top, block));
         }
         top.absorb(&block);
         while let Some(mut below) = steps.last().copied().filter(|below| violate(below, &top)) {
@@ -41,6 +43,6 @@ pub fn isotonic(mut blocks: impl Iterator<Item = Block>) -> Vec<Block> {
             top = below;
         }
     });
-    steps.push(top);
+    steps.push_large(top);
     steps
 }

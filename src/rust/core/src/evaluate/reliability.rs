@@ -9,6 +9,7 @@ use crate::llo::fit::Fit;
 use crate::numeric::error::Result;
 use crate::numeric::interval::Interval;
 use crate::numeric::math::{logistic, logit};
+use crate::numeric::memory::CollectLarge;
 use crate::numeric::tails::critical_value;
 use crate::numeric::work::Work;
 
@@ -31,7 +32,7 @@ pub fn isotonic_rates(weights: &[f64], events: &[f64]) -> Vec<f64> {
     });
     let rates =
         |step: Block| std::iter::repeat(step.rate()).take((step.high - step.low) as usize + 1);
-    isotonic(blocks).into_iter().flat_map(rates).collect()
+    isotonic(blocks).into_iter().flat_map(rates).collect_large()
 }
 
 /// The sum of squared errors of an isotonic fit.

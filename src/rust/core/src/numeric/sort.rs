@@ -1,7 +1,7 @@
 //! Sorting doubles by their bits: first into buckets that fit the cache, then within each.
 
 use crate::numeric::error::Result;
-use crate::numeric::memory::{CollectLarge, zeros};
+use crate::numeric::memory::{CollectLarge, PushLarge, zeros};
 use crate::numeric::work::Work;
 
 /// Bits that sort as the number does.
@@ -81,7 +81,7 @@ pub fn sort_bucket(keys: &mut [u64], work: &Work) -> Result<()> {
     for place in &mut places {
         let size = std::mem::replace(place, start);
         if size > CROWD {
-            crowds.push(start as usize..(start + size) as usize);
+            crowds.push_large(start as usize..(start + size) as usize);
         }
         start += size;
     }
