@@ -8,8 +8,10 @@
 #' @param ... Must be empty. The plot methods ignore it.
 #' @return A data frame with a row for each group and `t`. `delta` and `gamma` are the boldest
 #'   adjustment, which follows any curve. `boldness`, `posterior`, `brier` and `log_loss` describe
-#'   the adjusted predictions, as in [assess_calibration()]. `plot()` and `autoplot()` show the
-#'   trade-off as a ggplot.
+#'   the adjusted predictions, as in [assess_calibration()]. `chance` is that `n_new` new rows show a
+#'   probability of calibration of at least `t`: see the section on new rows in [recalibrate()].
+#'   `plot()` and `autoplot()` show the trade-off as a ggplot, with lines at the scores of the
+#'   original predictions and of the maximum likelihood fit (MLE).
 #' @family model functions
 #' @examples
 #' path <- boldness_path(home_win ~ cautious, simulated_matches)
@@ -19,22 +21,27 @@
 boldness_path <- function(formula, data, t = c(0.99, 0.975, seq(95, 5, by = -5) / 100), ...,
                           Pmc = 0.5, event = 1, weights = NULL, by = NULL,
                           epsilon = .Machine$double.eps, na.action = na.omit,
-                          weighting = c("counts", "sampling"), cluster = NULL, curve = "llo") {
+                          weighting = c("counts", "sampling"), cluster = NULL, curve = "llo",
+                          assurance = NULL, n_new = NULL) {
   check_no_dots(...)
   curve <- check_curves(curve)
   prior <- check_probability(Pmc)
   levels <- check_levels(t, prior)
+  request <- c(list(prior = prior, t = levels, curve = curve), check_outlook(assurance, n_new))
   source <- read_source(formula, data, c("`boldness_path()`", curve_abilities(curve)))
   data <- checked(data_sets(source))[[1]]
   warn_of_bold_shift(curve)
-  answer <- ask_of_groups("fit", data, list(prior = prior, t = levels, curve = curve))
+  answer <- ask_of_groups("fit", data, request)
   points <- with_delta(answer$boldest)
   warn_of_fit(data, answer, slopes = points$slope, taus = points[["tau"]])
   # A group without an answer has its levels too.
   points$t <- rep(levels, nrow(data$groups))
   columns <- c("t", "delta", "gamma", "boldness", "posterior", "brier", "log_loss")
-  path <- with_groups(data$groups, present(points, columns))
-  structure(path, class = c("brcal_path", "data.frame"))
+  path <- with_groups(data$groups, c(present(points, columns), chance_of_answer(data, answer)))
+  references <- lapply(answer[c("original", "mle")], function(scores) {
+    with_groups(data$groups, as.list(scores)[names(score_titles)])
+  })
+  structure(path, class = c("brcal_path", "data.frame"), references = references)
 }
 
 #' @rdname boldness_path
@@ -44,20 +51,45 @@ autoplot.brcal_path <- function(object, ...) {
   warn_of_dots(...)
   require_columns(c("t", names(score_titles)), names(object), "object", current_env())
   keys <- keys_before(object, "t")
-  long <- data.frame(
-    group = facet_labels(keys),
-    t = object$t,
-    score = rep(in_order(score_titles), each = nrow(object)),
-    value = unlist(object[names(score_titles)], use.names = FALSE)
-  )
+  long <- data.frame(long_scores(object, facet_labels(keys)), t = object$t)
   has_lines <- any(object$t != object$t[1])
   ggplot2::ggplot(long, ggplot2::aes(.data$t, .data$value)) +
     list(if (has_lines) ggplot2::geom_line(colour = colours[["blue"]], na.rm = TRUE)) +
     ggplot2::geom_point(colour = colours[["blue"]], size = 1, na.rm = TRUE) +
+    reference_lines(attr(object, "references"), keys) +
     ggplot2::scale_x_reverse() +
     facet_scores(keys, length(score_titles), "free_y") +
     ggplot2::labs(x = "Probability of calibration kept (t)", y = NULL) +
     theme_brcal()
+}
+
+long_scores <- function(scores, groups) {
+  data.frame(
+    group = groups,
+    score = rep(in_order(score_titles), each = nrow(scores)),
+    value = unlist(scores[names(score_titles)], use.names = FALSE)
+  )
+}
+
+# For the groups in `keys`, as the path may have been filtered, and may have lost its references.
+reference_lines <- function(references, keys) {
+  if (is.null(references) || !all(names(keys) %in% names(references$mle))) {
+    return(NULL)
+  }
+  shown <- levels(facet_labels(keys))
+  lines <- Map(function(scores, name) {
+    groups <- factor(facet_labels(scores[names(keys)]), shown)
+    data.frame(long_scores(scores, groups), reference = name)
+  }, references, in_order(c("Original", "MLE")))
+  lines <- do.call(rbind, lines)
+  list(
+    ggplot2::geom_hline(
+      ggplot2::aes(yintercept = .data$value, colour = .data$reference, linetype = .data$reference),
+      lines[!is.na(lines$group), ], na.rm = TRUE
+    ),
+    ggplot2::scale_colour_manual(NULL, values = unname(colours[c("grey", "orange")])),
+    ggplot2::scale_linetype_manual(NULL, values = c("dashed", "solid"))
+  )
 }
 
 #' @rdname boldness_path

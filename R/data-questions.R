@@ -18,6 +18,8 @@ engines.brcal_classes_set <- function(data) {
 # Summaries that prove too coarse are refined if they can be. If not, their groups get NA, and the
 # answer's `coarse` says what they need.
 ask_of_groups <- function(question, data, request, call = caller_env()) {
+  scaled <- with_scaled_weights(data)
+  data <- scaled$data
   repeat {
     answer <- ask(engines(data)[[question]], data, request, call = call)
     grids <- vctrs::new_data_frame(as.list(answer$coarse))
@@ -27,9 +29,14 @@ ask_of_groups <- function(question, data, request, call = caller_env()) {
   if (nrow(grids) == nrow(data$groups)) {
     abort_coarse(grids, data$groups, call)
   }
-  if (all(answer$verdict$failed %||% FALSE)) {
+  # A group with no answer has failed, unless it only needs a finer summary.
+  is_unanswered <- is.na(answer$verdict$n %||% rep(NA, nrow(data$groups)))
+  answer$verdict$failed <- answer$verdict$failed %||% replace(is_unanswered, grids$group, FALSE)
+  if (all(answer$verdict$failed)) {
     abort("The fit did not converge.", "Try fewer classes, or a larger `epsilon`.", call = call)
   }
+  answer$verdict <- unscaled_verdict(answer$verdict, scaled$scales)
+  answer$request <- request
   answer
 }
 

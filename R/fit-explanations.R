@@ -33,6 +33,7 @@ explain_trouble.brcal_set <- function(data, name, answer, taus) {
     unreachable = explain_unreachable(
       row_of(answer$boldest, answer$boldest$status == unreachable_status)
     ),
+    unassured = explain_unassured(data, answer),
     imprecise = c(
       "Rounding error cut the search short. The result keeps `t`, but may not be the boldest.",
       "Look for weights of very different sizes."
@@ -51,6 +52,9 @@ explain_trouble.brcal_set <- function(data, name, answer, taus) {
     "unreachable in folds" = c(
       "Some training sets are too small to reach `t`.", "Their best calibrated fits are used."
     ),
+    "unassured in folds" = c(
+      "Some training sets cannot give the chance that `assurance` asks for.", "Their MLEs are used."
+    ),
     "reversed in folds" = c(sprintf("Some training sets reverse the order of %s.", x), too_weak),
     failed = "The fit did not converge, so its results are NA."
   )
@@ -67,10 +71,12 @@ explain_trouble.brcal_classes_set <- function(data, name, answer, taus) {
     "absent class" = c(
       sprintf("In %s, %s never happened where it had a chance.", y,
               listed(data$classes[answer$counts == 0], format = format_values)),
-      "Its delta all but rules it out on new data, unless `curve = \"temperature\"`."
+      if (rules_out_absent_classes(answer$request)) {
+        "Its delta all but rules it out on new data. `curve = \"temperature\"` would not."
+      }
     ),
     constant = if (answer$verdict$immovable) binary() else c(
-      sprintf("%s is the same in every row, which says nothing of gamma.", x),
+      sprintf("The rows of %s that are not certain are all alike, which says nothing of gamma.", x),
       "Gamma is held at 1, and the best deltas match the classes' rates."
     ),
     "missed certainty" = c(
@@ -84,6 +90,10 @@ explain_trouble.brcal_classes_set <- function(data, name, answer, taus) {
     unreachable = c(
       binary()[1],
       "The curve's best calibrated fit is returned. Lower `t`, or try a richer `curve`."
+    ),
+    "no p-value" = c(
+      "`lrt_p` is NA, as the classes have too few rows each for the likelihood ratio test.",
+      "With weights or clusters, the test that stands in would take too long for so many classes."
     ),
     overflow = c(binary()[1], "Adjusted predictions are right."),
     "reversed in folds" = c(binary()[1], "The forecasts may be too weak to recalibrate."),
@@ -123,6 +133,34 @@ explain_unreachable <- function(points) {
   )
 }
 
+explain_unassured <- function(data, answer) {
+  is_short <- answer$boldest$status %in% unassured_status
+  chances <- chance_of_answer(data, answer)$chance[is_short]
+  verdict <- answer$verdict
+  if (all(is.na(chances))) {
+    is_irregular <- verdict$separated | verdict$one_outcome | verdict$constant | verdict$immovable
+    reason <- why_no_chance(
+      answer$request$curve, any(is_irregular, verdict$absent > 0), !is.null(data$clusters)
+    )
+    return(c(paste0("No chance on new rows can be stated: ", reason, "."), "The MLE is returned."))
+  }
+  levels <- unique(answer$boldest$t[is_short])
+  c(
+    sprintf(
+      "No fit reaches `assurance` = %s at `t` = %s. The MLE's chance is %s.",
+      format_values(answer$request$assurance), listed(levels, format = format_values),
+      paste(unique(sprintf("%.3g", range(chances, na.rm = TRUE))), collapse = " to ")
+    ),
+    "The MLE is returned. Lower `assurance`, `t` or `n_new`, or fit more rows."
+  )
+}
+
+# A matrix is held near a temperature by its penalty, but the boldness step after it has deltas.
+rules_out_absent_classes <- function(request) {
+  curve <- request$curve %||% "none"
+  any(curve == "llo") || (any(curve == "matrix") && !is.null(request$t))
+}
+
 explain_overflow <- function(tau) {
   c(
     sprintf("Delta is exp(%.7g), which a double holds only as %.7g.", tau, exp(tau)),
@@ -133,11 +171,13 @@ explain_overflow <- function(tau) {
 explain_few_clusters <- function(count) {
   c(
     sprintf("`cluster` has only %s.", counted(count, "cluster")),
-    "With under ten, the verdict, the tests and the intervals are unreliable."
+    "With under ten, the verdict, the tests and the intervals are unreliable.",
+    if (count < 3) "With under three, their variance is unknown, so there is no p-value."
   )
 }
 
 unreachable_status <- -10
+unassured_status <- -11
 
 overflows <- function(tau) {
   !is.na(tau) & abs(tau) > -log(.Machine$double.xmin)

@@ -13,18 +13,21 @@ print_fit <- function(settings, keys, results, most_groups, scores = NULL) {
     writeLines(c(grouped_verdict_lines(results, settings), ""))
     print_groups(results, keys, most_groups)
     note <- "The parameters are those of the boldness step, which follows each group's curve."
-    return(writeLines(note[!is_linear(settings$curve)]))
+    return(writeLines(c(note[!is_linear(settings$curve)], "", outlook_lines(settings, results))))
   }
   writeLines(c(verdict_lines(results, settings), ""))
   print_before_after(results, scores)
   writeLines(c("", describe_adjustment(settings, results), describe_status(results$status)))
+  writeLines(c("", outlook_lines(settings, results)))
 }
 
 describe_fit <- function(fit, keys, results) {
   method <- if (fit$method == "mle") {
     "Maximum likelihood recalibration"
   } else {
-    paste("Boldness-recalibration at t =", key_text(fit$t))
+    assurance <- fit$outlook$assurance
+    paste0("Boldness-recalibration at t = ", key_text(fit$t),
+           if (!is.null(assurance)) paste(" with assurance", key_text(assurance)))
   }
   curve <- if (fit$curve != "llo") sprintf(", %s curve", fit$curve) else ""
   total <- function(column) sum(results[[column]], na.rm = TRUE)

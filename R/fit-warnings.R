@@ -5,7 +5,8 @@ trouble_kinds <- c(
   unreachable = "unreachable", imprecise = "convergence", overflow = "overflow",
   "few clusters" = "clusters", "too coarse" = "coarse", "fell back to LLO" = "curve",
   "one fold" = "folds", "irregular folds" = "folds", "unreachable in folds" = "unreachable",
-  "reversed in folds" = "reversed", "absent class" = "separation", failed = "convergence"
+  "reversed in folds" = "reversed", "absent class" = "separation", failed = "convergence",
+  unassured = "assurance", "unassured in folds" = "assurance", "no p-value" = "p_value"
 )
 
 # Which troubles apply, as a logical matrix with a row per group and a column per status.
@@ -27,6 +28,7 @@ troubles <- function(data, answer, slopes = NULL, taus = NULL) {
     "missed certainty" = in_group(verdict$misses > 0),
     reversed = verdict$reversed | in_group(slopes < 0),
     unreachable = in_group(answer$boldest$status == unreachable_status),
+    unassured = in_group(answer$boldest$status == unassured_status),
     imprecise = in_group(answer$boldest$imprecise),
     overflow = in_group(overflows(as.double(taus))),
     "few clusters" = in_group(!is.null(data$clusters) & verdict$units < 10),
@@ -35,8 +37,10 @@ troubles <- function(data, answer, slopes = NULL, taus = NULL) {
     "one fold" = in_group(verdict$one_fold),
     "irregular folds" = in_group(verdict$irregular_folds) & !is_irregular,
     "unreachable in folds" = in_group(verdict$unreachable_folds),
+    "unassured in folds" = in_group(verdict$unassured_folds),
     "reversed in folds" = in_group(verdict$reversed_folds) & !verdict$reversed,
     "absent class" = in_group(verdict$absent > 0) & !verdict$one_outcome & !verdict$immovable,
+    "no p-value" = in_group(is.na(verdict$lrt_p) & verdict$units > 2 & !is.null(answer$counts)),
     failed = in_group(verdict$failed) | in_group(verdict$unconverged_folds)
   )
 }
@@ -46,6 +50,7 @@ warn_of_fit <- function(data, answer, slopes = NULL, taus = NULL) {
   found <- troubles(data, answer, slopes, taus)
   if (length(data$groups) > 0) {
     advice <- if (length(answer$coarse) > 0) coarse_advice(answer$coarse)
+    advice <- c(advice, if (any(found[, "unassured"])) explain_unassured(data, answer))
     warn_of_groups(found, data$groups, data$about$x_name, advice)
   } else {
     for (name in colnames(found)[found]) {

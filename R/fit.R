@@ -14,7 +14,9 @@ new_fit <- function(data, answer, request) {
     epsilon = data$epsilon, dropped = about$dropped, groups = data$groups,
     results = fit_results(answer, chosen, status),
     weighting = data$weighting, is_weighted = about$weights$are_given, cluster = about$cluster,
-    curve = request$curve
+    curve = request$curve,
+    outlook = list(t = request$t %||% request$chance_level, n_new = request$n_new,
+                   assurance = request$assurance)
   )
   with_parts(data, fit, answer, point)
 }
@@ -37,7 +39,9 @@ fit_results <- function(answer, chosen, status) {
     !!!unlist(lapply(c("posterior", "boldness", "brier", "log_loss"), before_after), FALSE),
     log_likelihood = -chosen$log_loss * answer$verdict$n_effective,
     status = status,
-    rarest = answer$verdict$rarest
+    !!!present(answer$verdict, c("rarest", "parameters", "lowest", "highest")),
+    shortfall = chosen$shortfall,
+    log_loss_mle = answer$mle$log_loss
   )
 }
 

@@ -1,7 +1,8 @@
 #' Plot the adjustment curve
 #'
 #' Draws the recalibrated prediction against the original, with a panel for each group. A boldness
-#' fit also shows the maximum likelihood curve.
+#' fit also shows the maximum likelihood curve. Grey shading marks the predictions beyond the range
+#' that was fitted, where the curve is an extrapolation.
 #'
 #' @param object,x A fit from [recalibrate()].
 #' @param ... Ignored, with a warning.
@@ -24,6 +25,7 @@ autoplot.brcal_fit <- function(object, ...) {
   ggplot2::ggplot(curves, ggplot2::aes(.data$original, .data$recalibrated, colour = .data$curve)) +
     diagonal() +
     ggplot2::geom_line(linewidth = 0.8, na.rm = TRUE) +
+    unfitted_ranges(fit) +
     facet_groups(fit$groups) +
     ggplot2::scale_colour_manual(values = unname(colours[c("orange", "blue")])) +
     ggplot2::coord_cartesian(xlim = c(0, 1), ylim = c(0, 1)) +
@@ -35,6 +37,26 @@ autoplot.brcal_fit <- function(object, ...) {
 #' @export
 plot.brcal_fit <- function(x, ...) {
   draw(autoplot(x, ...))
+}
+
+# Fits of format versions 1 and 2 did not keep their range.
+unfitted_ranges <- function(fit) {
+  ends <- lapply(fit$results[c("lowest", "highest")], stats::plogis)
+  count <- nrow(fit$results)
+  ranges <- data.frame(
+    group = facet_labels(fit$groups), from = c(rep(0, count), ends$highest),
+    to = c(ends$lowest, rep(1, count))
+  )
+  ranges <- ranges[which(ranges$from < ranges$to), ]
+  if (nrow(ranges) > 0) {
+    list(
+      ggplot2::geom_rect(
+        ggplot2::aes(xmin = .data$from, xmax = .data$to, fill = "Beyond the fitted range"), ranges,
+        ymin = -Inf, ymax = Inf, alpha = 0.2, inherit.aes = FALSE
+      ),
+      ggplot2::scale_fill_manual(NULL, values = colours[["grey"]])
+    )
+  }
 }
 
 adjustment_curves <- function(fit, tau, gamma, label) {

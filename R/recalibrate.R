@@ -11,6 +11,28 @@
 #' One group's trouble does not harm the others. Its `status` in [glance()][glance.brcal_fit()]
 #' says what happened, and one warning sums it up. [BRcal-package] lists the kinds.
 #'
+#' @section New rows:
+#' A fit's probability of calibration is about the rows that it was fitted to. New rows see its
+#' distance from the maximum likelihood estimate (MLE), and that estimate's error too. The `chance`
+#' in [glance()][glance.brcal_fit()] is that `n_new` new rows of the same kind show a probability
+#' of at least `t`. For a default fit and as many rows again, it is about 0.4. With \eqn{n} and
+#' \eqn{m} the effective numbers of fitted and new rows, \eqn{r = m / n}, \eqn{K} parameters, and a
+#' log likelihood \eqn{D} below its best, it is
+#'
+#' ```
+#' pchisq(2 * (K / 2 * log(m) + qlogis(Pmc) - qlogis(t)) / (1 + r), K, ncp = 2 * D * r / (1 + r))
+#' ```
+#'
+#' `assurance = 0.8` gives the boldest fit whose chance is at least 0.8, and which still keeps `t`
+#' on its own rows. Where even the MLE falls short, as it does below about 500 rows, the result is
+#' the MLE, with the status `"unassured"` and a warning. With several classes the fit is no bolder
+#' than \eqn{K = 2} allows, as the rest would be spent on overconfidence, so its chance is higher.
+#'
+#' The chance assumes that nothing drifts. It errs low for a temperature or a shift that is the
+#' right curve. It is `NA` after an isotonic curve, where the likelihood has no unique maximum, and
+#' with fewer than eight clusters, or unequal ones that amount to fewer. `assurance` then gives the
+#' MLE, and warns.
+#'
 #' @section Curves:
 #' With \eqn{z} the log odds of a prediction \eqn{x}, the result's log odds are:
 #'
@@ -57,12 +79,19 @@
 #' then calibrated predictions fail the test. With `weighting = "sampling"` or `cluster`, every
 #' weight is divided by the design effect: half the trace of \eqn{H^{-1}J}, where \eqn{H} is the
 #' information and \eqn{J} the variance of the scores between rows or clusters. What is left is
-#' `n_effective`, which sets the verdict, the highest `t` and the boldest point. Multiplying all
-#' sampling weights by a constant changes nothing but `n` and `events`.
+#' `n_effective`, which sets the highest `t`. Multiplying a group's sampling weights by a constant
+#' changes nothing but `n` and `events`. Standard errors are the sandwich's, \eqn{H^{-1}JH^{-1}},
+#' and tests and intervals allow for the number of rows or clusters. Where the likelihood has no
+#' maximum, Kish's design effect stands in. Strata are not used.
 #'
-#' Standard errors are then the sandwich's. The test uses both eigenvalues of \eqn{H^{-1}J} (Rao and
-#' Scott), and tests and intervals allow for the number of rows or clusters. Where the likelihood
-#' has no maximum, Kish's design effect stands in. Strata are not used.
+#' With sampling weights alone, the divided weights also set the verdict and the boldest point, and
+#' the test uses the eigenvalues of \eqn{H^{-1}J} (Rao and Scott, 1984).
+#'
+#' Clusters can differ far more in their base rates than in their slopes, and one design effect
+#' would then hide a wrong slope. So with `cluster`, the verdict and the boldest point measure
+#' distance by the sandwich itself (the vertical adjustment of Chandler and Bate, 2007), widened for
+#' the leverage of large clusters. `lrt_p` is the larger of the p-values of that likelihood ratio
+#' and of the score test, each referred to Hotelling's \eqn{T^2}. It needs three clusters.
 #'
 #' @param formula `outcome ~ prediction`, where either side may be an expression. Or a summary from
 #'   [summarize_predictions()], in place of `formula` and `data`.
@@ -84,6 +113,11 @@
 #'   missing. [stats::na.fail()] makes them an error.
 #' @param curve `"llo"`, `"spline"`, `"beta"`, `"isotonic"`, `"temperature"` or `"shift"`: see the
 #'   section on curves in [recalibrate()]. For several classes, also `"matrix"`.
+#' @param assurance The least chance, such as 0.8, that `n_new` new rows of the same kind show a
+#'   probability of calibration of at least `t`. `NULL` asks only that the fitted rows do. See the
+#'   section on new rows in [recalibrate()].
+#' @param n_new The number of new rows in each group that the chance is about. By default it is as
+#'   many as are fitted. Weights that are counts count as rows.
 #' @return A `brcal_fit`. See [predict.brcal_fit()], [coef.brcal_fit()], [tidy.brcal_fit()] and
 #'   [autoplot.brcal_fit()] for what it can do.
 #' @family model functions
@@ -96,20 +130,26 @@
 recalibrate <- function(formula, data, method = c("boldness", "mle"), t = 0.95, Pmc = 0.5,
                         event = 1, weights = NULL, by = NULL, epsilon = .Machine$double.eps,
                         na.action = na.omit, ..., weighting = c("counts", "sampling"),
-                        cluster = NULL, curve = "llo") {
+                        cluster = NULL, curve = "llo", assurance = NULL, n_new = NULL) {
   # The dots let `weight =` go on matching `weights`.
   check_no_dots(...)
   curve <- check_curves(curve)
   method <- check_choice(method, c("boldness", "mle"))
   prior <- check_probability(Pmc)
   level <- if (method == "boldness") check_levels(t, prior, size = 1)
+  outlook <- check_outlook(assurance, n_new)
+  if (method == "mle" && !is.null(assurance)) {
+    abort("`assurance` limits boldness, so it cannot be used with `method = \"mle\"`.",
+          "Leave out one of them. `glance()` gives the MLE's chance.")
+  }
   needs <- c("`recalibrate()`", curve_abilities(curve))
   source <- read_source(formula, data, needs, takes = "new rows")
   data <- checked(data_sets(source), says_dropped = FALSE)[[1]]
   if (method == "boldness") {
     warn_of_bold_shift(curve)
   }
-  request <- list(prior = prior, t = level, curve = curve, keeps = TRUE)
+  request <- list(prior = prior, t = level, curve = curve, keeps = TRUE, chance_level = mle_level(t))
+  request <- c(request, outlook)
   answer <- ask_of_groups("fit", data, request)
   new_fit(data, answer, request)
 }

@@ -12,13 +12,13 @@ result_columns <- list(
     "lrt_p", "misses", "shape_p", "curve_df", "brier_before", "brier_after",
     "log_loss_before", "log_loss_after"
   ),
-  version_3 = "rarest"
+  version_3 = c("rarest", "parameters", "lowest", "highest", "shortfall", "log_loss_mle")
 )
 
 # Those that only a fit of one or two columns has.
 binary_columns <- c(
   "events", "pivot", "level", "tau", "mle_tau", "tau_variance", "covariance", "gamma_variance",
-  "tau_inflation", "gamma_inflation", "degrees", "shape_p"
+  "tau_inflation", "gamma_inflation", "degrees", "shape_p", "lowest", "highest"
 )
 
 settings_tests <- function(fit) {
@@ -27,6 +27,10 @@ settings_tests <- function(fit) {
     method = \() fit$method %in% c("boldness", "mle"),
     Pmc = \() is_number(fit$Pmc),
     dropped = \() is_number(fit$dropped),
+    outlook = \() {
+      given <- Filter(Negate(is.null), fit$outlook[c("n_new", "assurance")])
+      is_number(fit$outlook$t) && all(vapply(given, is_number, TRUE))
+    },
     curve = \() fit[["curve"]] %in% curve_names,
     weighting = \() fit$weighting %in% c("counts", "sampling")
   )

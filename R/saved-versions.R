@@ -38,6 +38,23 @@ fit_from_version_2 <- function(fit) {
   } else {
     fit$results$rarest <- pmin(fit$results$events, fit$results$n - fit$results$events)
   }
+  with_old_outlook(fit)
+}
+
+# The shortfall follows from the probability of calibration, unless that has rounded to 1, or was
+# measured by a design effect that hid the clusters' true variance.
+with_old_outlook <- function(fit) {
+  results <- fit$results
+  results$parameters <- if (inherits(fit, "brcal_classes_fit")) length(fit$classes) + 0 else 2
+  results[c("lowest", "highest")] <- if (!inherits(fit, "brcal_classes_fit")) NA_real_
+  results$log_loss_mle <- if (fit$method == "mle") results$log_loss_after else NA_real_
+  best <- results$parameters / 2 * log(results$n_effective) + stats::qlogis(fit$Pmc)
+  shortfall <- best - stats::qlogis(results$posterior_after)
+  shortfall[fit$method == "mle" & fit$curve == "llo"] <- 0
+  is_known <- is.finite(shortfall) & results$status == "ok" & length(fit$cluster) == 0
+  results$shortfall <- ifelse(is_known & fit$curve != "isotonic", pmax(shortfall, 0), NA_real_)
+  fit$results <- results
+  fit$outlook <- list(t = fit$t %|% 0.95, is_outdated = TRUE)
   fit
 }
 

@@ -17,6 +17,8 @@
 #'   future, and so flatter a recalibration whenever things drift. The blocks are the same with or
 #'   without `cluster`, and a cluster may lie in several. If one outcome is forecast many times,
 #'   give all those rows the time at which it became known.
+#' @param n_new The number of new rows in each group that `assurance` is about. By default it is as
+#'   many as each training set has.
 #' @return A data frame with a row for each group and `method`: `"original"`, then `"mle"` and
 #'   `"boldness"` at each `t` for each `curve`. `boldness`, `brier` and `log_loss` describe the
 #'   out-of-fold predictions, as in [assess_calibration()]. `brier_change` and `log_loss_change` are
@@ -33,11 +35,13 @@
 validate_recalibration <- function(formula, data, t = 0.95, folds = 10, ..., Pmc = 0.5, event = 1,
                                    weights = NULL, by = NULL, epsilon = .Machine$double.eps,
                                    na.action = na.omit, weighting = c("counts", "sampling"),
-                                   cluster = NULL, time = NULL, curve = "llo") {
+                                   cluster = NULL, time = NULL, curve = "llo", assurance = NULL,
+                                   n_new = NULL) {
   check_no_dots(...)
   curve <- check_curves(curve, size = NULL)
   prior <- check_probability(Pmc)
   levels <- check_levels(t, prior)
+  outlook <- check_outlook(assurance, n_new)
   source <- read_source(formula, data, c("`validate_recalibration()`", curve_abilities(curve)))
   times <- if (length(source$time) > 0) time_column(source)
   folds <- evaluate(
@@ -46,7 +50,7 @@ validate_recalibration <- function(formula, data, t = 0.95, folds = 10, ..., Pmc
   data <- checked(data_sets(source))[[1]]
 
   request <- c(fold_plan(data, folds, times), list(prior = prior, t = levels, curve = curve))
-  answer <- ask_of_groups("validate", data, request)
+  answer <- ask_of_groups("validate", data, c(request, outlook))
   warn_of_fit(data, answer)
   validation_table(data$groups, answer$scores, levels, curve)
 }

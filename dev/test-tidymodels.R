@@ -10,9 +10,8 @@ testthat::test_dir(
 )
 
 options(warn = 2)
-is_adaptor <- function(page) "\\concept{adaptors}" %in% readLines(page)
-for (page in Filter(is_adaptor, Sys.glob("man/*.Rd"))) {
+for (topic in c("adjust_probability_boldness", "boldness_parameters", "calibration_metrics")) {
   examples <- tempfile()
-  tools::Rd2ex(page, examples)
+  tools::Rd2ex(file.path("man", paste0(topic, ".Rd")), examples)
   source(examples, local = new.env())
 }

@@ -70,7 +70,6 @@ predict(post, head(matches))
 \seealso{
 Other adaptors: 
 \code{\link{boldness_parameters}},
-\code{\link{calibration_metrics}},
-\code{\link{mlr3_and_caret}}
+\code{\link{calibration_metrics}}
 }
 \concept{adaptors}

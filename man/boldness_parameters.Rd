@@ -35,7 +35,6 @@ dials::grid_regular(boldness_t(), boldness_curve(c("llo", "spline")))
 \seealso{
 Other adaptors: 
 \code{\link{adjust_probability_boldness}()},
-\code{\link{calibration_metrics}},
-\code{\link{mlr3_and_caret}}
+\code{\link{calibration_metrics}}
 }
 \concept{adaptors}

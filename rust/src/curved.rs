@@ -29,7 +29,7 @@ pub fn curved(n: usize, seed: u64, spread: fn(f64) -> f64, truth: fn(f64) -> f64
 }
 
 pub fn fit_curve(source: &Source, family: Family) -> Result<Recalibration> {
-    let (goals, work) = (&[Goal { t: T, prior: 0.5, bounds: Bounds::NONE }], Work::default());
+    let (goals, work) = (&[Goal::new(T, 0.5, Bounds::NONE)], Work::default());
     let request = Request { family, goals, prior: 0.5, epsilon: f64::EPSILON };
     source.solve(&work, |fit| recalibrate(fit, source.parts(), &request, &work))
 }

@@ -26,7 +26,7 @@ fn every_search_ends_at_a_feasible_point() {
         let weights: Vec<f64> =
             (0..n).map(|_| 10.0_f64.powf(rng.random_range(-6.0..9.0))).collect();
         let weights = (seed % 2 == 0).then_some(weights.as_slice());
-        let (goal, work) = (Goal { t: 0.3, prior: 0.5, bounds: Bounds::NONE }, Work::default());
+        let (goal, work) = (Goal::new(0.3, 0.5, Bounds::NONE), Work::default());
 
         let outcome = Source::Rows(Rows { weights, ..forecasts.rows() }).solve(&work, |fit| {
             condensed(fit)?;

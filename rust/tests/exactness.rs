@@ -32,7 +32,7 @@ fn require(holds: bool, why: String) -> Result<(), String> {
 }
 
 fn solve(forecasts: &Forecasts, t: f64, bounds: Bounds) -> Result<(Mle, Solution), String> {
-    let (goal, work) = (Goal { t, prior: 0.5, bounds }, Work::default());
+    let (goal, work) = (Goal::new(t, 0.5, bounds), Work::default());
     Source::Rows(forecasts.rows())
         .solve(&work, |fit| Ok((fit.mle, boldest(fit, &goal, Limits::default(), &work)?)))
         .map_err(|error| error.to_string())

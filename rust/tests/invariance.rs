@@ -18,7 +18,7 @@ use brcal_core::numeric::interval::Interval;
 use brcal_core::numeric::simd::InstructionSet;
 use brcal_core::numeric::work::{Work, supervise};
 
-const GOAL: Goal = Goal { t: 0.9, prior: 0.5, bounds: Bounds::NONE };
+const GOAL: Goal = Goal::new(0.9, 0.5, Bounds::NONE);
 
 /// The estimate's τ and γ, then the boldest point's τ, γ and boldness.
 fn answer(source: &Source, work: &Work) -> Result<[f64; 5]> {

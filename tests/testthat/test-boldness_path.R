@@ -1,9 +1,11 @@
 test_that("each row describes brcal() at its t", {
   path <- boldness_path(y ~ x, rows, c(0.9, 0.2))
-  expect_named(path, c("t", "delta", "gamma", "boldness", "posterior", "brier", "log_loss"))
+  expect_named(
+    path, c("t", "delta", "gamma", "boldness", "posterior", "brier", "log_loss", "chance", "n_new")
+  )
   fit <- boldest(x, y, t = 0.2)
   scores <- c(fit$sb, 0.2, mean((fit$probs - y)^2), -direct_log_likelihood(fit$probs, y) / 600)
-  expect_equal(unlist(path[2, ], use.names = FALSE), c(0.2, fit$BR_params, scores))
+  expect_equal(unlist(path[2, 1:7], use.names = FALSE), c(0.2, fit$BR_params, scores))
 })
 
 test_that("groups have a path each, and it plots", {

@@ -4,6 +4,7 @@ use brcal_checks::brute_force::ANY;
 use brcal_checks::class_forecasts::{ClassForecasts, ClassKind};
 use brcal_checks::forecasts::{Forecasts, Kind, seeded};
 use brcal_core::classes::recalibration::Family;
+use brcal_core::llo::boldness::Stop;
 use rand::Rng;
 
 use crate::support::{FAMILIES, TOLERANCE, adjusted, assert_close, fit, gap, seeds};
@@ -30,7 +31,7 @@ fn check(forecasts: &ClassForecasts, t: f64, starts: usize) -> Result<bool, Stri
     require(error < TOLERANCE, format!("the scores are off by {error:e}"))?;
     let gamma = |at: &[f64]| at[at.len() - 1];
     require(gamma(&mle) < 0.0 || gamma(bold) >= 0.0, "it reverses the forecasts".into())?;
-    require(!fit.boldest[0].is_imprecise, "the search did not converge".into())?;
+    require(fit.boldest[0].stop != Stop::Roundoff, "the search did not converge".into())?;
     let best = brute.boldest(&mle, t, starts, &mut seeded(1));
     require(boldness > best - TOLERANCE, format!("{boldness} is less bold than {best}"))?;
     Ok(true)

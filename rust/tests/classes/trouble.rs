@@ -3,6 +3,7 @@
 use brcal_checks::class_forecasts::{ClassForecasts, ClassKind};
 use brcal_checks::forecasts::seeded;
 use brcal_core::classes::recalibration::Family;
+use brcal_core::llo::boldness::Stop;
 use rand::Rng;
 
 use crate::support::{FAMILIES, TOLERANCE, adjusted, assert_close, fit, seeds};
@@ -57,11 +58,11 @@ fn misses_reversal_and_unreachable_levels_are_reported() {
     let plain = fit(&zeros, Family::Llo, 0.9);
     assert_eq!(plain.verdict.misses, (0..900).filter(is_miss).count() as f64);
     assert!(plain.verdict.misses > 0.0 && !plain.verdict.is_reversed);
-    assert!(!plain.boldest[0].is_unreachable);
+    assert!(plain.boldest[0].stop != Stop::Unreachable);
 
     let reversed = ClassForecasts::simulate(ClassKind::Reversed, 100, 3, 1);
     let fit = fit(&reversed, Family::Llo, 0.9991);
-    assert!(fit.verdict.is_reversed && fit.boldest[0].is_unreachable);
+    assert!(fit.verdict.is_reversed && fit.boldest[0].stop == Stop::Unreachable);
     assert_eq!(fit.boldest[0].curve, fit.mle.curve);
     assert_close(&[fit.mle.scores.posterior], &[1000.0 / 1001.0]);
 }
@@ -83,7 +84,7 @@ fn a_few_coarse_rows_always_get_a_feasible_answer() {
             let fit = fit(&forecasts, family, 0.5);
             let (mle, bold) = (&fit.mle, &fit.boldest[0]);
             assert!(bold.curve.parameters.iter().all(|p| p.is_finite()), "seed {seed}");
-            assert!(bold.is_unreachable || bold.scores.posterior > 0.5 - TOLERANCE, "seed {seed}");
+            assert!(bold.stop == Stop::Unreachable || bold.scores.posterior > 0.5 - TOLERANCE, "seed {seed}");
             if family == Family::Llo {
                 let [mle, bold] = [mle, bold].map(|point| &point.curve.parameters[1..]);
                 assert!(brute.posterior(bold, mle) > 0.5 - TOLERANCE, "seed {seed}");

@@ -18,6 +18,7 @@ use extendr_api::prelude::*;
 
 use crate::convert::classes::{Classes, matrix, write_curves};
 use crate::convert::folds::{held_out_table, read_plan, trouble_record};
+use crate::convert::goals::assurance;
 use crate::convert::records::scores_record;
 use crate::convert::table::{Record, record, table};
 use crate::convert::values::Fields;
@@ -48,7 +49,7 @@ impl<T> Answer<T> {
 fn engine_classes_fit(data: Robj, request: Robj, session: Robj) -> Robj {
     respond(&session, |session| {
         let (data, request) = (Fields::new(&data), Fields::new(&request));
-        let (classes, request) = (Classes::new(&data), read_request(&request));
+        let (classes, request) = (Classes::new(&data), read_request(&data, &request));
         let observations = classes.observations();
         let answers =
             solve(&classes, session, |rows, work| recalibrate(observations, rows, &request, work))?;
@@ -91,7 +92,7 @@ fn engine_classes_fit(data: Robj, request: Robj, session: Robj) -> Robj {
 fn engine_classes_assess(data: Robj, request: Robj, session: Robj) -> Robj {
     respond(&session, |session| {
         let (data, request) = (Fields::new(&data), Fields::new(&request));
-        let (classes, request) = (Classes::new(&data), read_request(&request));
+        let (classes, request) = (Classes::new(&data), read_request(&data, &request));
         let observations = classes.observations();
         let answers =
             solve(&classes, session, |rows, work| recalibrate(observations, rows, &request, work))?;
@@ -112,7 +113,7 @@ fn engine_classes_validate(data: Robj, request: Robj, session: Robj) -> Robj {
     respond(&session, |session| {
         let (data, fields) = (Fields::new(&data), Fields::new(&request));
         let (classes, plan, request) =
-            (Classes::new(&data), read_plan(&fields), read_request(&fields));
+            (Classes::new(&data), read_plan(&fields), read_request(&data, &fields));
         let observations = classes.observations();
         let of_curve = |name| Request { family: family(name), ..request };
         let requests: Vec<_> =
@@ -135,12 +136,13 @@ fn engine_classes_validate(data: Robj, request: Robj, session: Robj) -> Robj {
 }
 
 /// For the first `curve`, if there are several.
-fn read_request(request: &Fields) -> Request<'_> {
+fn read_request<'a>(data: &Fields, request: &'a Fields) -> Request<'a> {
     let curve = request.optional("curve").and_then(|curves| curves.as_str_iter()?.next());
     Request {
         family: curve.map_or(Family::Llo, family),
         prior: request.number("prior"),
         levels: request.optional("t").map_or(&[], |_| request.numbers("t")),
+        assurance: assurance(data, request),
         wants_covariance: request.flag("keeps"),
     }
 }
@@ -191,7 +193,8 @@ fn verdict_record(answer: &Answer<Recalibration>) -> Record {
         rows: value(|v| v.rows as f64),
         rarest: value(|v| v.counts.iter().copied().fold(f64::INFINITY, f64::min)),
         n_effective: value(|v| v.n_effective),
-        units: value(|v| v.design.clusters as f64),
+        units: value(|v| v.design.units),
+        parameters: value(|v| v.counts.len() as f64),
         log_bf: value(|v| v.log_bayes_factor),
         posterior: value(|v| v.posterior),
         lrt_statistic: value(|v| v.lrt_statistic),
@@ -218,12 +221,11 @@ fn point_record(point: Option<&Point>) -> Record {
 }
 
 fn boldest_record((&point, &t): (&Option<&Point>, &f64)) -> Record {
-    let is_unreachable = point.is_some_and(|point| point.is_unreachable);
-    let stop = if is_unreachable { Stop::Unreachable } else { Stop::Converged };
+    let stop = point.map_or(Stop::Converged, |point| point.stop);
     point_record(point).and(record! {
         t: t,
         status: f64::from(stop as i32),
-        imprecise: point.is_some_and(|point| point.is_imprecise),
+        imprecise: stop == Stop::Roundoff,
     })
 }
 

@@ -87,7 +87,7 @@ impl Request {
     }
 
     fn boldest(&self, fit: &Fit, t: f64, work: &Work) -> Result<(Record, Vec<Iterate>)> {
-        let goal = Goal { t, prior: self.prior, bounds: self.solver.bounds }.keeping_order(fit);
+        let goal = Goal::new(t, self.prior, self.solver.bounds).keeping_order(fit);
         let exact = boldest(fit, &goal, self.solver.limits, work)?;
         let exact_boldness = scores(fit, exact.adjustment, self.prior, self.epsilon).boldness;
         let is_imprecise = exact.stop == Stop::Roundoff;

@@ -6,7 +6,7 @@ use brcal_core::curves::recalibration::{Recalibration, Request, recalibrate};
 use brcal_core::curves::shape::ShapeTest;
 use brcal_core::data::nodes::Node;
 use brcal_core::llo::adjustment::Adjustment;
-use brcal_core::llo::boldness::{Goal, Stop};
+use brcal_core::llo::boldness::Stop;
 use brcal_core::llo::condense::condensed;
 use brcal_core::llo::fit::Fit;
 use brcal_core::llo::mle::Shape;
@@ -15,6 +15,7 @@ use brcal_core::numeric::error::Result;
 use extendr_api::prelude::*;
 
 use crate::convert::curves::{family, write_curve};
+use crate::convert::goals::goals;
 use crate::convert::groups::{Answers, FIT_COST};
 use crate::convert::nodes::write_nodes;
 use crate::convert::records::{point_record, shape_record, verdict_record};
@@ -38,7 +39,7 @@ fn engine_recalibrate(data: Robj, request: Robj, session: Robj) -> Robj {
     respond(&session, |session| {
         let (data, fields) = (Fields::new(&data), Fields::new(&request));
         let (prior, keeps) = (fields.number("prior"), fields.flag("keeps"));
-        let goals = Goal::unbounded(fields.slice("t").unwrap_or_default(), prior);
+        let goals = goals(&data, &fields);
         let family = family(fields.get("curve").as_str().unwrap_or_default());
         let request = Request { family, goals: &goals, prior, epsilon: data.number("epsilon") };
         let cost = FIT_COST * (goals.len() + if family.is_linear() { 1 } else { 10 });

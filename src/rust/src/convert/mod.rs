@@ -4,6 +4,7 @@ pub mod classes;
 pub mod columns;
 pub mod curves;
 pub mod folds;
+pub mod goals;
 pub mod groups;
 pub mod nodes;
 pub mod records;

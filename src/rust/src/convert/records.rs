@@ -13,6 +13,7 @@ use crate::convert::table::{Record, record};
 pub fn verdict_record(fit: &Fit, loss: f64, prior: f64, epsilon: f64) -> Record {
     let verdict = fit.verdict(loss, prior, epsilon);
     let (shape, certain) = (fit.mle.shape, fit.summary.certain);
+    let range = fit.range();
     record! {
         n: fit.given[0] + fit.given[1],
         events: fit.given[1],
@@ -20,6 +21,9 @@ pub fn verdict_record(fit: &Fit, loss: f64, prior: f64, epsilon: f64) -> Record 
         rows: fit.summary.rows,
         n_effective: fit.n,
         units: fit.sandwich.units,
+        parameters: 2.0,
+        lowest: range.low,
+        highest: range.high,
         bic_calibrated: verdict.bic_calibrated,
         bic_uncalibrated: verdict.bic_uncalibrated,
         log_bf: verdict.log_bayes_factor,
@@ -55,6 +59,7 @@ pub fn scores_record(scores: Option<Scores>) -> Record {
         posterior: value(|scores| scores.posterior),
         brier: value(|scores| scores.brier),
         log_loss: value(|scores| scores.log_loss),
+        shortfall: value(|scores| scores.shortfall),
     }
 }
 

@@ -6,8 +6,12 @@
 use crate::classes::curvature::{Freedom, MOST_DENSE_CLASSES};
 use crate::classes::edge::{Edge, Peak};
 use crate::classes::fit::Fit;
-use crate::classes::mle::best_flat;
+use crate::classes::loss::Loss;
+use crate::classes::mle::{best_flat, nearest};
 use crate::classes::vector::{axis, dot, scaled};
+use crate::classes::vertical::adjusted;
+use crate::llo::assurance::Assurance;
+use crate::llo::boldness::Stop;
 use crate::numeric::error::Result;
 
 /// Up to this many rows times classes squared, the search starts from every side of the set.
@@ -15,27 +19,47 @@ const SMALL: f64 = 1e6;
 /// If the spread grows by more than this factor, the set is wide enough to hold a second peak.
 const WIDE: f64 = 1.25;
 
-/// `centre` is the best calibrated point that `freedom` allows. Nothing if it falls short of `t`.
-pub fn boldest(fit: &Fit, centre: &Peak, freedom: Freedom, t: f64) -> Result<Option<Peak>> {
+/// `estimate` is the maximum likelihood point that `freedom` allows. The inner error says why no
+/// point will do.
+pub fn boldest(
+    fit: &Fit,
+    estimate: &Peak,
+    freedom: Freedom,
+    t: f64,
+    assurance: Option<Assurance>,
+) -> Result<std::result::Result<Peak, Stop>> {
+    let (sample, vertical) = (fit.sample, fit.vertical.as_ref());
+    let centre = &match vertical {
+        Some(vertical) => Peak::at(
+            sample,
+            nearest(sample, vertical, freedom, vertical.adjust(estimate.loss.clone()))?,
+        )?,
+        None => estimate.clone(),
+    };
+    let least = fit.shortfall(centre.loss.value);
     // Lets t equal the highest posterior, whichever way the two were rounded.
-    if fit.posterior(&centre.loss) < t * (1.0 - 1e-14) {
-        return Ok(None);
+    if fit.posterior(least) < t * (1.0 - 1e-14) {
+        return Ok(Err(Stop::Unreachable));
     }
-    let sample = fit.sample;
+    let Some(ceiling) = fit.ceiling(t, assurance, least) else { return Ok(Err(Stop::Unassured)) };
     let keeps_order = centre.loss.gamma() >= 0.0;
-    let edge = Edge { sample, centre: &centre.loss, freedom, ceiling: fit.ceiling(t), keeps_order };
+    let edge = Edge { sample, vertical, centre: &centre.loss, freedom, ceiling, keeps_order };
     let mut best = search(&edge, centre)?;
 
     // At γ = 0 only exact zeros give any spread. With them, the order's limit can be the boldest.
     if keeps_order && freedom.gamma && sample.has_zeros {
-        let flat = Peak::at(sample, best_flat(sample, &fit.shape, freedom.tau)?)?;
+        let flat =
+            Peak::at(sample, adjusted(vertical, best_flat(sample, &fit.shape, freedom.tau)?))?;
         if flat.loss.value <= edge.ceiling {
             let freedom = Freedom { gamma: false, ..freedom };
             best =
                 bolder(best, Some(search(&Edge { centre: &flat.loss, freedom, ..edge }, &flat)?));
         }
     }
-    Ok(Some(best))
+    if vertical.is_some() {
+        best.loss = Loss::of(sample, best.loss.at)?;
+    }
+    Ok(Ok(best))
 }
 
 fn search(edge: &Edge, centre: &Peak) -> Result<Peak> {

@@ -37,16 +37,48 @@ impl Curvature {
     pub fn metric(&self, freedom: Freedom) -> Metric {
         let classes = self.mixed.len();
         let is_free = |i: usize| if i == classes { freedom.gamma } else { freedom.tau };
-        let Some(overlaps) = &self.overlaps else {
+        if self.overlaps.is_none() {
             return self.arrowhead(is_free);
-        };
+        }
         let anchor = self.anchor();
-        Metric::Exact(Cholesky::new(classes + 1, |i, j| match (i == j, i == classes) {
-            (true, _) if i == anchor || !is_free(i) => f64::INFINITY,
-            (true, _) => self.diagonal[i],
-            (false, true) => self.mixed[j],
-            (false, false) => -overlaps[packed(i - 1, j)],
+        Metric::Exact(Cholesky::new(classes + 1, |i, j| {
+            let is_held = i == j && (i == anchor || !is_free(i));
+            if is_held { f64::INFINITY } else { self.entry(i, j) }
         }))
+    }
+
+    /// An overlap that is not kept counts as 0.
+    pub fn entry(&self, i: usize, j: usize) -> f64 {
+        match (i.max(j), i.min(j)) {
+            (i, j) if i == j => self.diagonal[i],
+            (i, j) if i == self.mixed.len() => self.mixed[j],
+            (i, j) => self.overlaps.as_ref().map_or(0.0, |overlaps| -overlaps[packed(i - 1, j)]),
+        }
+    }
+
+    /// Another symmetric matrix, of which the same entries are kept.
+    pub fn with_entries(&self, entry: impl Fn(usize, usize) -> f64) -> Self {
+        let (classes, entry) = (self.mixed.len(), &entry);
+        let overlaps = || (1..classes).flat_map(|i| (0..i).map(move |j| -entry(i, j))).collect();
+        Self {
+            diagonal: (0..=classes).map(|i| entry(i, i)).collect(),
+            mixed: (0..classes).map(|j| entry(classes, j)).collect(),
+            overlaps: self.overlaps.is_some().then(overlaps),
+        }
+    }
+
+    /// Its product with a step. Overlaps that are not kept are taken to be even, so that adding a
+    /// constant to every τ still changes nothing.
+    pub fn times(&self, step: &[f64]) -> Vec<f64> {
+        let classes = self.mixed.len();
+        if self.overlaps.is_some() {
+            let row = |i| step.iter().enumerate().map(|(j, step)| self.entry(i, j) * step).sum();
+            return (0..=classes).map(row).collect();
+        }
+        let (own, gamma) = (&self.diagonal[..classes], step[classes]);
+        let mean = dot(own, step) / own.iter().sum::<f64>().max(LEAST_PIVOT);
+        let tau = (0..classes).map(|k| own[k] * (step[k] - mean) + self.mixed[k] * gamma);
+        tau.chain([dot(&self.mixed, step) + self.diagonal[classes] * gamma]).collect()
     }
 
     /// As `metric`, for a step against `gradient`. Of many classes some have almost no curvature,

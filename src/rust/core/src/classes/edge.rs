@@ -6,11 +6,14 @@ use crate::classes::loss::{Loss, noise};
 use crate::classes::sample::Sample;
 use crate::classes::spread::Spread;
 use crate::classes::vector::{add_to, difference, dot, moved, scaled};
+use crate::classes::vertical::{Vertical, adjusted};
 use crate::numeric::error::Result;
 
 /// The set is convex, so each ray from its centre crosses the edge once at most.
 pub struct Edge<'a> {
     pub sample: &'a Sample<'a>,
+    /// It has adjusted every loss here.
+    pub vertical: Option<&'a Vertical>,
     /// The point of least loss, among those that `freedom` allows.
     pub centre: &'a Loss,
     pub freedom: Freedom,
@@ -129,6 +132,7 @@ impl Edge<'_> {
         let mut nearest = None;
         for attempt in 0..200 {
             let loss = Loss::of(self.sample, moved(&self.centre.at, &ray, length))?;
+            let loss = adjusted(self.vertical, loss);
             let (rise, slope) = (loss.value - self.centre.value, dot(&loss.gradient, &ray));
             if (loss.value - self.ceiling).abs() <= slack.max(self.tolerance()) {
                 nearest = Some(loss);

@@ -1,13 +1,14 @@
 //! A sample with its maximum likelihood estimate, the verdict on calibration, and scores.
 
-use statrs::distribution::{ChiSquared, ContinuousCDF};
-
 use crate::classes::design::Design;
 use crate::classes::loss::{Loss, identity};
 use crate::classes::mle::{best, best_flat};
 use crate::classes::sample::Sample;
 use crate::classes::shape::Shape;
+use crate::classes::significance::p_value;
 use crate::classes::spread::Spread;
+use crate::classes::vertical::{Vertical, adjusted};
+use crate::llo::assurance::{Assurance, FEWEST_CLUSTERS, Outlook};
 use crate::llo::scores::Scores;
 use crate::numeric::error::Result;
 use crate::numeric::math::{logistic, logit, standard_deviation};
@@ -17,6 +18,7 @@ pub(crate) struct Fit<'a> {
     pub sample: &'a Sample<'a>,
     pub shape: Shape,
     pub design: Design,
+    pub(super) vertical: Option<Vertical>,
     /// Of the predictions as they stand.
     pub original: Loss,
     pub mle: Loss,
@@ -52,11 +54,12 @@ impl<'a> Fit<'a> {
         let shape = Shape::of(sample)?;
         let original = Loss::of(sample, identity(sample.classes()))?;
         let mle = best(sample, &shape, &original)?;
-        Ok(Self { design: Design::of(sample, &shape, &mle)?, sample, shape, original, mle, prior })
+        let (design, vertical) = Design::of(sample, &shape, &mle)?;
+        Ok(Self { sample, shape, design, vertical, original, mle, prior })
     }
 
     pub fn n_effective(&self) -> f64 {
-        self.sample.size() * self.design.worth
+        self.sample.size() / self.design.effect
     }
 
     /// Half of what BIC charges for the K parameters.
@@ -64,50 +67,72 @@ impl<'a> Fit<'a> {
         0.5 * self.sample.classes() as f64 * self.n_effective().ln()
     }
 
-    fn shortfall(&self, loss: &Loss) -> f64 {
-        (loss.value - self.mle.value).max(0.0) * self.design.worth
+    /// How far the log likelihood is below its best, given an adjusted loss.
+    pub fn shortfall(&self, loss: f64) -> f64 {
+        (loss - self.mle.value).max(0.0) / self.design.effect
+    }
+
+    fn shortfall_at(&self, loss: &Loss) -> f64 {
+        self.shortfall(adjusted(self.vertical.as_ref(), loss.clone()).value)
     }
 
     /// Two adjustments compose into one, so adjusted predictions share the originals' least loss.
-    pub fn posterior(&self, loss: &Loss) -> f64 {
-        logistic(self.complexity() + logit(self.prior) - self.shortfall(loss))
+    pub fn posterior(&self, shortfall: f64) -> f64 {
+        logistic(self.complexity() + logit(self.prior) - shortfall)
     }
 
-    /// The greatest loss at which the posterior is at least `t`.
-    pub fn ceiling(&self, t: f64) -> f64 {
-        self.mle.value + (self.complexity() + logit(self.prior) - logit(t)) / self.design.worth
+    /// The greatest adjusted loss that has a posterior of `t`, and any `assurance`. Nothing if even
+    /// the `least` shortfall on offer lacks that.
+    pub fn ceiling(&self, t: f64, assurance: Option<Assurance>, least: f64) -> Option<f64> {
+        let mut allowance = self.complexity() + logit(self.prior) - logit(t);
+        if let Some(assurance) = assurance {
+            let outlook = Outlook {
+                parameters: self.sample.classes() as f64,
+                rows: self.sample.size(),
+                weight: self.sample.size() * self.sample.unit,
+                n_effective: self.n_effective(),
+                t,
+                prior: self.prior,
+            };
+            let assured = assurance.allowance(&outlook, least).filter(|_| self.is_foreseeable())?;
+            allowance = allowance.min(assured);
+        }
+        Some(self.mle.value + allowance * self.design.effect)
+    }
+
+    /// Whether the estimate's error is known well enough to say what new rows will show.
+    fn is_foreseeable(&self) -> bool {
+        let has_enough_clusters = || self.design.sizes.effective_count() >= FEWEST_CLUSTERS;
+        self.shape.is_regular()
+            && (self.sample.observations.clusters.is_none() || has_enough_clusters())
     }
 
     pub fn scores(&self, loss: &Loss, spread: &Spread) -> Scores {
         let (sample, size) = (self.sample, self.sample.size());
         let missed = -sample.misses * sample.observations.forecasts.epsilon.ln();
         let is_flat = self.shape.is_constant && !sample.has_zeros;
-        let squares = if is_flat { 0.0 } else { spread.value * self.design.worth };
+        let squares = if is_flat { 0.0 } else { spread.value / self.design.effect };
+        let shortfall = self.shortfall_at(loss);
         Scores {
             boldness: standard_deviation(squares, self.n_effective()),
-            posterior: self.posterior(loss),
+            posterior: self.posterior(shortfall),
             brier: spread.squared_error / size,
             log_loss: (loss.value + if sample.misses > 0.0 { missed } else { 0.0 }) / size,
+            shortfall: if self.is_foreseeable() { shortfall } else { f64::NAN },
         }
     }
 
     pub fn verdict(&self) -> Result<Verdict> {
-        let (sample, gain) = (self.sample, self.shortfall(&self.original));
-        // Satterthwaite's χ², which has K degrees of freedom when the rows are counts.
-        let dispersion = self.design.dispersion;
-        // One cluster says nothing of the variance between clusters.
-        let has_variance = sample.observations.are_counts() || self.design.clusters > 1;
-        let null =
-            ChiSquared::new(sample.classes() as f64 / dispersion).ok().filter(|_| has_variance);
+        let (sample, gain) = (self.sample, self.shortfall_at(&self.original));
         Ok(Verdict {
             n: sample.size() * sample.unit,
             rows: sample.rows.len(),
             n_effective: self.n_effective(),
             design: self.design,
             log_bayes_factor: gain - self.complexity(),
-            posterior: self.posterior(&self.original),
+            posterior: self.posterior(gain),
             lrt_statistic: 2.0 * gain,
-            lrt_p: null.map_or(f64::NAN, |null| null.sf(2.0 * gain / dispersion)),
+            lrt_p: p_value(sample, &self.design, &self.original, 2.0 * gain)?,
             counts: sample.counts.iter().map(|count| count * sample.unit).collect(),
             misses: sample.misses * sample.unit,
             shape: self.shape.clone(),
@@ -116,7 +141,11 @@ impl<'a> Fit<'a> {
     }
 
     fn is_reversed(&self) -> Result<bool> {
-        let flat = || best_flat(self.sample, &self.shape, true);
-        Ok(self.mle.gamma() < 0.0 && 2.0 * self.shortfall(&flat()?) > CHI_SQUARED_1_AT_0_999)
+        if self.mle.gamma() >= 0.0 {
+            return Ok(false);
+        }
+        let flat = best_flat(self.sample, &self.shape, true)?;
+        let inflation = self.vertical.as_ref().map_or(1.0, |vertical| vertical.slope_inflation);
+        Ok(2.0 * self.shortfall(flat.value) > CHI_SQUARED_1_AT_0_999 * inflation)
     }
 }

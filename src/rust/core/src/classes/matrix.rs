@@ -26,10 +26,10 @@ struct Point {
     gradient: Vec<f64>,
 }
 
-/// `worth` is how many independent observations a row stands for.
-pub fn best_scaling(sample: &Sample, temperature: f64, worth: f64) -> Result<Scaling> {
+/// `effect` is the design effect, for rows of average weight.
+pub fn best_scaling(sample: &Sample, temperature: f64, effect: f64) -> Result<Scaling> {
     let (classes, width) = (sample.classes(), sample.classes() + 1);
-    let penalty = |index| penalty(index / width, index % width, classes) / worth;
+    let penalty = |index| penalty(index / width, index % width, classes) * effect;
     let penalties: Vec<f64> = (0..classes * width).map(penalty).collect();
     let start = Scaling { temperature, coefficients: vec![0.0; classes * width] };
 

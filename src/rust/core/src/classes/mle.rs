@@ -5,6 +5,7 @@ use crate::classes::descent::{Problem, minimize};
 use crate::classes::loss::Loss;
 use crate::classes::sample::Sample;
 use crate::classes::shape::{Shape, is_separated_by_gamma};
+use crate::classes::vertical::{Vertical, adjusted};
 use crate::numeric::error::Result;
 
 /// Of the loss per row. The probabilities are then within about its square root.
@@ -17,13 +18,14 @@ const ABSENT_SHARE: f64 = 1e-24;
 struct Likelihood<'a> {
     sample: &'a Sample<'a>,
     freedom: Freedom,
+    vertical: Option<&'a Vertical>,
 }
 
 impl Problem for Likelihood<'_> {
     type Point = Loss;
 
     fn evaluate(&self, at: Vec<f64>) -> Result<Loss> {
-        Loss::of(self.sample, at)
+        Ok(adjusted(self.vertical, Loss::of(self.sample, at)?))
     }
 
     fn parts(loss: &Loss) -> (&[f64], f64, &[f64]) {
@@ -35,7 +37,8 @@ impl Problem for Likelihood<'_> {
     }
 
     fn is_exact(&self) -> bool {
-        !self.freedom.tau || self.sample.classes() <= MOST_DENSE_CLASSES
+        self.vertical.is_none()
+            && (!self.freedom.tau || self.sample.classes() <= MOST_DENSE_CLASSES)
     }
 
     fn size(&self) -> f64 {
@@ -80,11 +83,22 @@ pub fn best_flat(sample: &Sample, shape: &Shape, frees_tau: bool) -> Result<Loss
     descend(sample, freedom, Loss::of(sample, at)?, shape.is_separated)
 }
 
+/// The least adjusted loss that `freedom` can reach from `start`, which is adjusted too.
+pub(crate) fn nearest(
+    sample: &Sample,
+    vertical: &Vertical,
+    freedom: Freedom,
+    start: Loss,
+) -> Result<Loss> {
+    let likelihood = Likelihood { sample, freedom, vertical: Some(vertical) };
+    minimize(&likelihood, start, 1e-15 * sample.size())
+}
+
 fn descend(sample: &Sample, freedom: Freedom, start: Loss, is_separated: bool) -> Result<Loss> {
     let repeats = if sample.observations.are_counts() { sample.unit.max(1.0) } else { 1.0 };
     let stand_in = (STAND_IN_SHORTFALL / repeats).max(f64::EPSILON * sample.size());
     let tolerance = if is_separated { stand_in } else { TOLERANCE * sample.size() };
-    minimize(&Likelihood { sample, freedom }, start, tolerance)
+    minimize(&Likelihood { sample, freedom, vertical: None }, start, tolerance)
 }
 
 fn target(sample: &Sample, class: usize) -> f64 {

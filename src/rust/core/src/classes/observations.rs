@@ -1,6 +1,7 @@
 //! Forecasts with their outcomes and weights, and the lists of rows that select among them.
 
 use crate::classes::forecasts::Forecasts;
+use crate::numeric::memory::{PushLarge, repeated};
 
 /// A code that is missing. Other codes of classes and groups count from 1.
 pub const MISSING: i32 = i32::MIN;
@@ -21,12 +22,12 @@ pub struct Observations<'a> {
 impl Observations<'_> {
     /// The rows of each group that have an outcome and some weight, with each cluster's together.
     pub fn grouped(&self, groups: Option<&[i32]>, count: usize) -> Vec<Vec<u32>> {
-        let mut lists = vec![Vec::new(); count];
+        let mut lists = repeated(Vec::new(), count);
         let rows = u32::try_from(self.outcomes.len()).expect("fewer than 2^32 rows");
         for row in (0..rows).filter(|&row| self.is_usable(row)) {
             let group = groups.map_or(1, |groups| groups[row as usize]);
             if group != MISSING {
-                lists[group as usize - 1].push(row);
+                lists[group as usize - 1].push_large(row);
             }
         }
         if let Some(clusters) = self.clusters {
@@ -59,7 +60,7 @@ impl Observations<'_> {
 
     /// Whether each unit of weight is an independent observation.
     pub(crate) fn are_counts(&self) -> bool {
-        self.clusters.is_none() && !(self.is_sampled && self.weights.is_some())
+        self.clusters.is_none() && !self.is_sampled
     }
 
     /// Whether `rows[index]` is the last of its cluster. Without clusters each row is one.

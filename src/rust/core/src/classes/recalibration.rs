@@ -11,6 +11,8 @@ use crate::classes::mle::{best_temperature, freedom};
 use crate::classes::observations::Observations;
 use crate::classes::sample::Sample;
 use crate::classes::vector::difference;
+use crate::llo::assurance::Assurance;
+use crate::llo::boldness::Stop;
 use crate::llo::scores::Scores;
 use crate::numeric::error::Result;
 use crate::numeric::simd::vectorized;
@@ -32,6 +34,7 @@ pub struct Request<'a> {
     pub prior: f64,
     /// The least posterior of each boldest point, above 0.
     pub levels: &'a [f64],
+    pub assurance: Option<Assurance>,
     pub wants_covariance: bool,
 }
 
@@ -51,10 +54,8 @@ pub struct Point {
     /// Its first τ is 0.
     pub curve: Curve,
     pub scores: Scores,
-    /// No adjustment reaches the level, and this is the best calibrated one.
+    pub stop: Stop,
     pub is_unreachable: bool,
-    /// It reaches the level, but the search could not confirm that it is the boldest.
-    pub is_imprecise: bool,
 }
 
 /// `rows` is not empty, and comes from [`Observations::grouped`].
@@ -74,7 +75,7 @@ pub fn recalibrate(
         _ => (best_temperature(&sample, &fit.original)?, Freedom { tau: false, gamma: true }),
     };
     if request.family == Family::Matrix {
-        let scaling = best_scaling(&sample, estimate.gamma(), fit.design.worth)?;
+        let scaling = best_scaling(&sample, estimate.gamma(), fit.design.effect)?;
         let (mle, boldest) = after_scaling(&mut sample, &scaling, request)?;
         return Ok(Recalibration { verdict, original, mle, covariance: None, boldest });
     }
@@ -84,7 +85,7 @@ pub fn recalibrate(
         None
     };
     let centre = Peak::at(&sample, estimate)?;
-    let boldest = boldest_points(&fit, &centre, freedom, None, request.levels)?;
+    let boldest = boldest_points(&fit, &centre, freedom, None, request)?;
     Ok(Recalibration { verdict, original, mle: point(&fit, &centre, None), covariance, boldest })
 }
 
@@ -103,8 +104,7 @@ fn after_scaling(
     let fit = Fit::new(sample, request.prior)?;
     let (scaled, centre) =
         (Peak::at(sample, fit.original.clone())?, Peak::at(sample, fit.mle.clone())?);
-    let boldest =
-        boldest_points(&fit, &centre, freedom(&fit.shape), Some(scaling), request.levels)?;
+    let boldest = boldest_points(&fit, &centre, freedom(&fit.shape), Some(scaling), request)?;
     Ok((point(&fit, &scaled, Some(scaling)), boldest))
 }
 
@@ -113,12 +113,16 @@ fn boldest_points(
     centre: &Peak,
     freedom: Freedom,
     scaling: Option<&Scaling>,
-    levels: &[f64],
+    request: &Request,
 ) -> Result<Vec<Point>> {
-    fit.sample.work.map(levels, |&t| {
-        Ok(match boldest(fit, centre, freedom, t)? {
-            Some(peak) => point(fit, &peak, scaling),
-            None => Point { is_unreachable: true, ..point(fit, centre, scaling) },
+    fit.sample.work.map(request.levels, |&t| {
+        Ok(match boldest(fit, centre, freedom, t, request.assurance)? {
+            Ok(peak) => point(fit, &peak, scaling),
+            Err(stop) => Point {
+                stop,
+                is_unreachable: stop == Stop::Unreachable,
+                ..point(fit, centre, scaling)
+            },
         })
     })
 }
@@ -131,6 +135,6 @@ fn point(fit: &Fit, peak: &Peak, scaling: Option<&Scaling>) -> Point {
         curve: Curve { scaling: scaling.cloned(), parameters },
         scores: fit.scores(&peak.loss, &peak.spread),
         is_unreachable: false,
-        is_imprecise: !peak.has_converged,
+        stop: if peak.has_converged { Stop::Converged } else { Stop::Roundoff },
     }
 }

@@ -79,7 +79,8 @@ pub fn recalibrate(
     let fitted = match request.family {
         Family::Beta => request.beta(fit, &nodes, work),
         Family::Spline => request.spline(fit, &nodes, work),
-        _ => request.isotonic(fit, parts, work),
+        Family::Isotonic => request.isotonic(fit, parts, work),
+        Family::Llo | Family::Temperature | Family::Shift => unreachable!("a linear family"),
     };
     match fitted {
         Ok(Some(recalibration)) => Ok(recalibration),
@@ -155,15 +156,22 @@ impl Request<'_> {
 
     /// At `mle` and at each goal. `after` is the fit of what the curve gives.
     fn second_steps(&self, after: &Fit, mle: Adjustment, work: &Work) -> Result<(Step, Vec<Step>)> {
-        let step = |adjustment, stop, prior| Step {
-            adjustment,
-            stop,
-            scores: scores(after, adjustment, prior, self.epsilon),
+        // The steps of an isotonic fit follow the noise, and new rows find them too bold.
+        let is_foreseeable = self.family != Family::Isotonic;
+        let step = |adjustment, stop, prior| {
+            let scores = scores(after, adjustment, prior, self.epsilon);
+            let shortfall = if is_foreseeable { scores.shortfall } else { f64::NAN };
+            Step { adjustment, stop, scores: Scores { shortfall, ..scores } }
         };
         let boldest = work.map(self.goals, |goal| {
             let goal = Goal { bounds: self.family.restrict(goal.bounds), ..*goal };
             let solution = boldest(after, &goal, Limits::default(), work)?;
-            Ok(step(solution.adjustment, solution.stop, goal.prior))
+            let is_unassured =
+                solution.stop == Stop::Unassured || (goal.assurance.is_some() && !is_foreseeable);
+            Ok(match is_unassured {
+                true => step(mle, Stop::Unassured, goal.prior),
+                false => step(solution.adjustment, solution.stop, goal.prior),
+            })
         })?;
         Ok((step(mle, Stop::Converged, self.prior), boldest))
     }

@@ -12,6 +12,7 @@ use crate::data::meat::{Products, Terms, Values, Variance};
 use crate::data::predictions::Reading;
 use crate::data::rows::{BLOCK_ROWS, Rows, TILE_ROWS, Tile, Units};
 use crate::numeric::error::Result;
+use crate::numeric::memory::{ReserveLarge, with_room, zeros};
 use crate::numeric::simd::{fetch_ahead, vectorized};
 use crate::numeric::work::{Work, runs};
 
@@ -60,6 +61,11 @@ impl Sizes {
         if other.squares > 0.0 {
             self.typical += (other.typical - self.typical) * (other.squares / self.squares);
         }
+    }
+
+    /// How many units of equal weight would give as precise a sum.
+    pub fn effective_count(&self) -> f64 {
+        self.total * (self.total / self.squares)
     }
 
     /// How much the meat understates the variance, because the estimate leans toward each unit
@@ -165,7 +171,7 @@ impl<'a> Clustering<'a> {
     }
 
     fn table(&self, size: usize) -> Vec<f64> {
-        vec![0.0; self.slot_count() * size]
+        zeros(self.slot_count() * size)
     }
 
     fn runs(&self) -> Vec<Run> {
@@ -244,10 +250,11 @@ impl<'a> Slots<'a> {
         let mut slots = FxHashMap::default();
         let mut codes = Vec::new();
         for part in parts {
-            let mut own = Vec::with_capacity(part.len());
+            let mut own = with_room(part.len());
             for block in part.chunks(BLOCK_ROWS) {
                 work.check()?;
                 own.extend(block.iter().map(|&code| {
+                    slots.reserve_large(1);
                     let next = slots.len() as i32;
                     *slots.entry(code).or_insert(next)
                 }));

@@ -6,6 +6,7 @@
 use std::time::{Duration, Instant};
 
 use crate::llo::adjustment::Adjustment;
+use crate::llo::assurance::{Assurance, Outlook};
 use crate::llo::bounds::Bounds;
 use crate::llo::edge::climb::{Height, Peak, climb};
 use crate::llo::edge::contour::{Contour, Horizon};
@@ -29,11 +30,12 @@ pub struct Goal {
     /// The prior probability of calibration, below 1.
     pub prior: f64,
     pub bounds: Bounds,
+    pub assurance: Option<Assurance>,
 }
 
 impl Goal {
-    pub fn unbounded(levels: &[f64], prior: f64) -> Vec<Self> {
-        levels.iter().map(|&t| Self { t, prior, bounds: Bounds::NONE }).collect()
+    pub const fn new(t: f64, prior: f64, bounds: Bounds) -> Self {
+        Self { t, prior, bounds, assurance: None }
     }
 
     /// Weak predictions can be a little bolder upside down. Unless the estimate reverses them, or
@@ -71,6 +73,8 @@ pub enum Stop {
     Roundoff = -4,
     /// No adjustment within the bounds reaches t.
     Unreachable = -10,
+    /// None has the chance on new rows that was asked for, or no chance can be stated.
+    Unassured = -11,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -91,13 +95,17 @@ pub struct Solution {
 /// The trace holds the best calibrated point, then each improvement on it.
 pub fn boldest(fit: &Fit, goal: &Goal, limits: Limits, work: &Work) -> Result<Solution> {
     let goal = &goal.keeping_order(fit);
-    let ceiling = ceiling(fit, goal);
     let (start, sides) = best_calibrated(fit, goal)?;
+    let assured = assured_allowance(fit, goal, &start);
+    let ceiling =
+        Ceiling::new(fit.mle.least_loss, allowance(fit, goal).min(assured.unwrap_or(0.0)));
     let mut search = Search::new(fit, goal, limits, work, start);
 
     // Lets t equal the highest posterior, whichever way the two were rounded.
     if fit.posterior(start.value, goal.prior) < goal.t * (1.0 - 1e-14) - stand_in_gap(fit, goal) {
         search.stop = Stop::Unreachable;
+    } else if assured.is_none() {
+        search.stop = Stop::Unassured;
     } else if start.value + ceiling.tolerance < ceiling.loss {
         if fit.extent.length() > 0.0 {
             search.climb(&Contour::new(fit.likelihood(), &fit.mle, ceiling)?, goal.bounds)?;
@@ -113,8 +121,21 @@ pub fn boldest(fit: &Fit, goal: &Goal, limits: Limits, work: &Work) -> Result<So
 }
 
 pub(crate) fn ceiling(fit: &Fit, goal: &Goal) -> Ceiling {
-    let allowance = fit.best_log_odds(goal.prior) - logit(goal.t);
-    Ceiling::new(fit.mle.least_loss, allowance.max(0.0))
+    Ceiling::new(fit.mle.least_loss, allowance(fit, goal))
+}
+
+fn allowance(fit: &Fit, goal: &Goal) -> f64 {
+    (fit.best_log_odds(goal.prior) - logit(goal.t)).max(0.0)
+}
+
+/// Nothing if even the `best` point within the bounds lacks the chance on new rows.
+fn assured_allowance(fit: &Fit, goal: &Goal, best: &Loss) -> Option<f64> {
+    let Goal { t, prior, assurance: Some(assurance), .. } = *goal else {
+        return Some(f64::INFINITY);
+    };
+    let (rows, weight) = (fit.summary.rows, fit.given[0] + fit.given[1]);
+    let outlook = Outlook { parameters: 2.0, rows, weight, n_effective: fit.n, t, prior };
+    assurance.allowance(&outlook, fit.shortfall(best.value)).filter(|_| fit.is_foreseeable())
 }
 
 /// How much posterior probability a finite stand-in for the estimate gives up.
@@ -129,7 +150,7 @@ pub(crate) fn best_calibrated(fit: &Fit, goal: &Goal) -> Result<(Loss, Vec<Side>
 
 /// The maximum likelihood adjustment within `bounds`, which clusters do not change.
 pub(crate) fn bounded_estimate(fit: &Fit, bounds: Bounds) -> Result<Adjustment> {
-    let goal = Goal { t: 0.5, prior: 0.5, bounds };
+    let goal = Goal::new(0.5, 0.5, bounds);
     Ok(lowest_within(fit, (&fit.nodes).into(), &goal)?.0.at)
 }
 

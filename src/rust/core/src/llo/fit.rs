@@ -11,11 +11,12 @@ use crate::data::nodes::{Node, Nodes};
 use crate::data::rows::Tile;
 use crate::data::summary::Summary;
 use crate::llo::adjustment::{Adjustment, Pair};
+use crate::llo::assurance::FEWEST_CLUSTERS;
 use crate::llo::edge::contour::Contour;
 use crate::llo::likelihood::{Likelihood, Vertical};
 use crate::llo::line::Ceiling;
 use crate::llo::loss::Loss;
-use crate::llo::mle::{Mle, entropy};
+use crate::llo::mle::{Mle, Shape, entropy};
 use crate::llo::resolution::{Precision, check_resolution};
 use crate::llo::sandwich::{Map, Model, Sandwich, line_model, score_test, score_variance};
 use crate::numeric::error::Result;
@@ -191,7 +192,16 @@ impl<'a> Fit<'a> {
         standard_deviation(spread, self.n)
     }
 
-    fn shortfall(&self, loss: f64) -> f64 {
+    /// Whether the estimate's error is known well enough to say what new rows will show.
+    pub fn is_foreseeable(&self) -> bool {
+        self.mle.shape == Shape::Regular
+            && match self.design {
+                Design::Clustered(clusters) => clusters.sizes.effective_count() >= FEWEST_CLUSTERS,
+                _ => true,
+            }
+    }
+
+    pub(crate) fn shortfall(&self, loss: f64) -> f64 {
         (loss - self.mle.least_loss).max(0.0)
     }
 
@@ -219,6 +229,12 @@ impl<'a> Fit<'a> {
         let score =
             score_test(clusters, self.map, &original, self.is_constant(), self.sandwich.effect);
         clustered_p_value(statistic, score, 2.0, clusters.sizes.count)
+    }
+
+    /// The log odds that the predictions span, which are infinite for exact 0s and 1s.
+    pub fn range(&self) -> Interval {
+        let certain = self.summary.certain.points().map(|node| Interval::point(node.z));
+        Interval::hull_of(self.summary.bins.iter().map(|bin| bin.extent).chain(certain))
     }
 
     /// Whether the predictions strictly between 0 and 1 are all equal.

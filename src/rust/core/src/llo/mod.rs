@@ -1,6 +1,7 @@
 //! The linear-in-log-odds adjustment: its estimate, the verdict, and the boldest point.
 
 pub mod adjustment;
+pub mod assurance;
 pub mod boldness;
 pub mod bounds;
 pub mod condense;

@@ -11,7 +11,7 @@ use crate::llo::adjustment::{Adjustment, Pair, dot};
 use crate::llo::likelihood::RIDGE;
 use crate::llo::loss::Loss;
 use crate::llo::mle::{Mle, Shape};
-use crate::numeric::error::Result;
+use crate::numeric::error::{Error, Result};
 use crate::numeric::math::{at_least, exp_negative};
 use crate::numeric::tails::weighted_chi_squared_tail;
 
@@ -38,6 +38,10 @@ impl Sandwich {
         // Kish's effect, which takes the rows of a cluster as copies. It needs no estimate.
         let weight: f64 = summary.weights().iter().sum();
         let kish = squares / weight;
+        // Squares of weights as small as these have lost their digits.
+        if weight > 0.0 && squares < 1e-280 {
+            return Err(Error::NoConvergence("the variance of such tiny weights"));
+        }
         let cautious = Self { effect: kish, units, ..Self::COUNTS };
 
         let mle = Mle::of(&summary.divided_by(kish).nodes())?;

@@ -4,7 +4,7 @@ use std::f64::consts::FRAC_PI_2;
 
 use statrs::distribution::{ContinuousCDF, Normal, StudentsT};
 use statrs::function::beta::beta_reg;
-use statrs::function::gamma::gamma_ur;
+use statrs::function::gamma::{gamma_lr, gamma_ur, ln_gamma};
 
 pub const CHI_SQUARED_1_AT_0_999: f64 = 10.827_566_170_662_73;
 
@@ -61,6 +61,34 @@ pub fn weighted_chi_squared_tail(q: f64, [a, b]: [f64; 2], degrees: f64) -> f64 
         (-0.5 * exponent).exp()
     };
     ((0..ANGLES).map(along).sum::<f64>() / ANGLES as f64).min(1.0)
+}
+
+/// The chance that a noncentral χ² is below one limit, as a Poisson mixture of central ones.
+pub struct NoncentralChiSquared {
+    /// For j = 0, 1, …: that chance with 2j more degrees and no noncentrality, and ln j!.
+    terms: Vec<(f64, f64)>,
+    /// A noncentrality at which the chance is as good as zero.
+    pub farthest: f64,
+}
+
+impl NoncentralChiSquared {
+    pub fn below(limit: f64, degrees: f64) -> Self {
+        let limit = if limit > 0.0 { limit } else { 0.0 };
+        let terms = (0..).map(f64::from).map_while(|j| {
+            let chance = if limit > 0.0 { gamma_lr(0.5 * degrees + j, 0.5 * limit) } else { 0.0 };
+            (chance > 1e-16).then(|| (chance, ln_gamma(j + 1.0)))
+        });
+        Self { terms: terms.collect(), farthest: (limit.sqrt() + 9.0).powi(2) }
+    }
+
+    pub fn at(&self, noncentrality: f64) -> f64 {
+        let mean = (0.5 * noncentrality).max(f64::MIN_POSITIVE);
+        let log_mean = mean.ln();
+        let term = |(&(chance, log_factorial), j): (&(f64, f64), u32)| {
+            chance * (f64::from(j) * log_mean - mean - log_factorial).exp()
+        };
+        self.terms.iter().zip(0..).map(term).sum()
+    }
 }
 
 #[cfg(test)]
