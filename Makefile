@@ -13,7 +13,8 @@ SUITE = trixie
 
 .PHONY: demo install test test-engines test-tidymodels bench bench-classes bench-curves \
 	bench-engines bench-kernels bench-optimizers bench-promises \
-	lint document check-generated site dist check check-install test-debian
+	lint document check-generated site dist check check-install check-bare-install \
+	check-platforms test-debian
 
 demo: install
 	Rscript dev/demo.R
@@ -103,6 +104,14 @@ check: dist
 
 check-install: dist
 	dev/check-install.sh
+
+# Installs the release tarball with the oldest Rust allowed, no xz and a CMake that fails.
+check-bare-install: dist
+	dev/check-bare-install.sh
+
+check-platforms:
+	dev/setup.sh run platforms
+	dev/check-platforms.sh
 
 # Checks the release tarball with a newer Debian's R and Rust. ROOT=folder keeps and reuses the root.
 test-debian: dist

@@ -1,8 +1,9 @@
 #!/usr/bin/env bash
-# Installs what is missing for the given purposes: run, test, bench, engines, develop, site, debian.
+# Installs what is missing for the given purposes: run, test, bench, engines, develop, site, debian,
+# platforms.
 set -euo pipefail
 
-# Each program is given as command:debian-package.
+# Each program is given as command:debian-package, or as /a/file:debian-package.
 programs=()
 packages=()
 for purpose in "$@"; do
@@ -25,12 +26,16 @@ for purpose in "$@"; do
       packages+=(jsonlite knitr lintr pkgload remotes rmarkdown roxygen2)
       ;;
     site) packages+=(pkgdown xml2) ;;
+    platforms)
+      programs+=(aarch64-linux-gnu-gcc:gcc-aarch64-linux-gnu qemu-aarch64:qemu-user)
+      programs+=(/usr/aarch64-linux-gnu/lib/Scrt1.o:libc6-dev-arm64-cross)
+      ;;
     debian) programs+=(mmdebstrap:mmdebstrap unshare:util-linux) ;;
     *) echo "Unknown purpose: $purpose" >&2 && exit 2 ;;
   esac
 done
 
-has() { command -v "$1" >/dev/null; }
+has() { command -v "$1" >/dev/null || [[ $1 == /* && -e $1 ]]; }
 
 missing_packages() {
   if has Rscript; then
