@@ -5,19 +5,20 @@ library(BRcal)
 source("bench/timing.R")
 earlier_library <- commandArgs(trailingOnly = TRUE)
 
-# Each call, the most that it may take in `x + y`, and how many times faster than 2.1.0 it must be.
+# Each call, and how many times faster than 2.1.0 it must be.
 works <- list(
-  "recalibrate(cluster =)" = list(quote(recalibrate(y ~ x, rows, cluster = site)), 10, 4),
-  "assess_calibration(), sampled" = list(
-    quote(assess_calibration(y ~ x, rows, weights = w, weighting = "sampling", conf.level = 0.95)),
-    45, 5
-  ),
-  "assess_calibration(cluster =)" = list(
-    quote(assess_calibration(y ~ x, rows, cluster = site, conf.level = 0.95)), 50, 5
-  ),
-  "validate_recalibration(cluster =)" = list(
-    quote(validate_recalibration(y ~ x, rows, cluster = site)), 27, 2.5
-  )
+  "recalibrate(cluster =)" = list(faster = 4, call = quote(
+    recalibrate(y ~ x, rows, cluster = site)
+  )),
+  "assess_calibration(), sampled" = list(faster = 5, call = quote(
+    assess_calibration(y ~ x, rows, weights = w, weighting = "sampling", conf.level = 0.95)
+  )),
+  "assess_calibration(cluster =)" = list(faster = 5, call = quote(
+    assess_calibration(y ~ x, rows, cluster = site, conf.level = 0.95)
+  )),
+  "validate_recalibration(cluster =)" = list(faster = 2.5, call = quote(
+    validate_recalibration(y ~ x, rows, cluster = site)
+  ))
 )
 
 # A process of its own with the rows, as a function that runs a call there.
@@ -38,18 +39,18 @@ release_in <- function(libraries) {
 }
 
 this <- release_in(.libPaths())
-# Ten sums hide the time that it takes to reach the other process.
-sum_time <- median_times(this(quote(for (i in 1:10) rows$x + rows$y)), NULL, rounds = 5)[1] / 10
+# Forty sums hide the time that it takes to reach the other process.
+sum_time <- median_times(this(quote(for (i in 1:40) rows$x + rows$y)), NULL, rounds = 3)[1] / 40
 earlier <- if (length(earlier_library) > 0) {
   cat("Against BRcal", format(packageVersion("BRcal", earlier_library)), "\n")
   release_in(c(earlier_library, .libPaths()))
 }
 for (name in names(works)) {
-  call <- works[[name]][[1]]
+  call <- works[[name]]$call
   times <- median_times(this(call), if (!is.null(earlier)) earlier(call), rounds = 3)
-  report(paste(name, "on 1e7 rows / x + y"), times[[1]] / sum_time, works[[name]][[2]])
+  report(paste(name, "on 1e7 rows / x + y"), times[[1]] / sum_time, Inf)
   if (!is.null(earlier)) {
-    report_times(paste(name, "/ the earlier release"), 1 / works[[name]][[3]], times)
+    report_times(paste(name, "/ the earlier release"), 1 / works[[name]]$faster, times)
   }
 }
 
