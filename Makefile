@@ -12,7 +12,7 @@ CRATES = src/rust rust
 SUITE = trixie
 
 .PHONY: demo install test test-engines test-tidymodels bench bench-classes bench-curves \
-	bench-engines bench-kernels bench-optimizers bench-promises \
+	bench-engines bench-kernels bench-optimizers bench-promises bench-assurance \
 	lint document check-generated site dist check check-install check-bare-install \
 	check-platforms test-debian
 
@@ -55,7 +55,12 @@ bench-curves: install
 bench-promises: install
 	dev/setup.sh test
 	Rscript bench/promises.R
+	Rscript bench/promises-designs.R
+	Rscript bench/promises-chance.R
 	Rscript bench/rare-events.R
+
+bench-assurance: install
+	Rscript bench/assurance.R
 
 bench-optimizers: install
 	Rscript bench/optimizers.R

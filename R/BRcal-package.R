@@ -40,10 +40,14 @@
 #' * `reversed`: the adjustment reverses the predictions, or \eqn{\gamma} is negative with p <
 #'   0.001. They may be too weak to recalibrate, or `event` may name the wrong class.
 #' * `unreachable`: no adjustment reaches `t`. You get the best calibrated one.
+#' * `assurance`: no fit has the chance that `assurance` asks for, or no chance can be stated. You
+#'   get the MLE, and the status `"unassured"`.
+#' * `p_value`: with weights or clusters, the classes are too many for any valid test, so `lrt_p`
+#'   is `NA`.
 #' * `overflow`: \eqn{\delta} is beyond what a double holds, and shows as `Inf` or 0. Predictions
 #'   are computed from \eqn{\log\delta}, and are right.
 #' * `convergence`: `optim()` or NLopt stopped short, weights of wildly different sizes defeated
-#'   the exact search, or a fit of several classes failed.
+#'   the exact search, or a group's fit failed, and its results are `NA`.
 #' * `weights`: the weights do not look like counts, proportions came without any, or a fit with
 #'   sampling weights is scored without them.
 #' * `clusters`: there are under ten, or a fit with clusters is scored without them.

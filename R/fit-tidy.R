@@ -19,6 +19,8 @@ generics::augment
 #'   table.
 #' @param replace Whether to write `.pred_<class>` for each class and `.pred_class`, in place of
 #'   `.fitted` and over any such columns, so that yardstick scores the recalibrated predictions.
+#' @param n_new The number of new rows in each group that `chance` is about. By default it is the
+#'   fit's own `n_new`.
 #' @param ... Ignored, with a warning.
 #' @return
 #' * `tidy()`: a row for each group and `term`. `estimate` is the value that the fit applies.
@@ -26,6 +28,8 @@ generics::augment
 #' * `glance()`: a row for each group, with `n`, `events`, `delta`, `gamma`, the probability of
 #'   calibration and the boldness before and after, `logLik`, and `status`, which is `"ok"` or names
 #'   the group's troubles. Then `n_effective` and `shape_p`, as in [assess_calibration()].
+#'   `chance` is that `n_new` new rows of the same kind show a probability of calibration of at
+#'   least `t`: see the section on new rows in [recalibrate()].
 #' * `augment()`: the rows, with the recalibrated prediction in `.fitted`. A lazy table stays lazy,
 #'   so nothing can warn or stop: an unseen group or a prediction outside \[0, 1\] gives `NULL`.
 #' * `required_pkgs()`: the packages that predicting needs: BRcal, and any that the prediction
@@ -52,13 +56,14 @@ tidy.brcal_fit <- function(x, conf.int = FALSE, conf.level = 0.95, ...) {
 
 #' @rdname tidy.brcal_fit
 #' @export
-glance.brcal_fit <- function(x, ...) {
+glance.brcal_fit <- function(x, ..., n_new = NULL) {
   warn_of_dots(...)
   fit <- readable(x)
-  columns <- c(with_delta(fit$results), list(logLik = fit$results$log_likelihood))
+  chance <- chance_of_fit(fit, fit$results, check_outlook(NULL, n_new)$n_new)
+  columns <- c(with_delta(fit$results), list(logLik = fit$results$log_likelihood), chance)
   with_groups(fit$groups, present(columns, c(
     "n", "events", "delta", "gamma", "posterior_before", "posterior_after", "boldness_before",
-    "boldness_after", "logLik", "status", "n_effective", "shape_p"
+    "boldness_after", "logLik", "status", "n_effective", "shape_p", "chance", "n_new"
   )))
 }
 
@@ -70,7 +75,7 @@ augment.brcal_fit <- function(x, data = NULL, newdata = NULL, ..., new_data = NU
   call <- current_env()
   fit <- readable(x)
   replaces <- check_flag(replace)
-  rows <- as_rows(new_data %||% newdata %||% data, call)
+  rows <- new_data %||% newdata %||% data
   if (is_lazy(rows)) {
     if (replaces) require_abilities("lazy", "`augment(replace = TRUE)`")
     return(augment_table(fit, rows, parent.frame(), call))
