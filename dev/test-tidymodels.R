@@ -10,8 +10,9 @@ testthat::test_dir(
 )
 
 options(warn = 2)
-for (topic in c("adjust_probability_boldness", "boldness_parameters", "calibration_metrics")) {
+is_adaptor <- function(page) "\\concept{adaptors}" %in% readLines(page)
+for (page in Filter(is_adaptor, Sys.glob("man/*.Rd"))) {
   examples <- tempfile()
-  tools::Rd2ex(file.path("man", paste0(topic, ".Rd")), examples)
+  tools::Rd2ex(page, examples)
   source(examples, local = new.env())
 }

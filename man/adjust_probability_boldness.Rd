@@ -70,6 +70,7 @@ predict(post, head(matches))
 \seealso{
 Other adaptors: 
 \code{\link{boldness_parameters}},
-\code{\link{calibration_metrics}}
+\code{\link{calibration_metrics}},
+\code{\link{mlr3_and_caret}}
 }
 \concept{adaptors}

@@ -19,7 +19,8 @@ A ggplot. \code{plot()} draws it and returns it invisibly.
 }
 \description{
 Draws the recalibrated prediction against the original, with a panel for each group. A boldness
-fit also shows the maximum likelihood curve.
+fit also shows the maximum likelihood curve. Grey shading marks the predictions beyond the range
+that was fitted, where the curve is an extrapolation.
 }
 \examples{
 plot(recalibrate(home_win ~ cautious, simulated_matches, by = "league"))

@@ -35,6 +35,7 @@ dials::grid_regular(boldness_t(), boldness_curve(c("llo", "spline")))
 \seealso{
 Other adaptors: 
 \code{\link{adjust_probability_boldness}()},
-\code{\link{calibration_metrics}}
+\code{\link{calibration_metrics}},
+\code{\link{mlr3_and_caret}}
 }
 \concept{adaptors}

@@ -19,7 +19,9 @@ boldness_path(
   na.action = na.omit,
   weighting = c("counts", "sampling"),
   cluster = NULL,
-  curve = "llo"
+  curve = "llo",
+  assurance = NULL,
+  n_new = NULL
 )
 
 \method{autoplot}{brcal_path}(object, ...)
@@ -62,13 +64,22 @@ several predictions of one event. It needs the rows in R, and warns of under ten
 \item{curve}{\code{"llo"}, \code{"spline"}, \code{"beta"}, \code{"isotonic"}, \code{"temperature"} or \code{"shift"}: see the
 section on curves in \code{\link[=recalibrate]{recalibrate()}}. For several classes, also \code{"matrix"}.}
 
+\item{assurance}{The least chance, such as 0.8, that \code{n_new} new rows of the same kind show a
+probability of calibration of at least \code{t}. \code{NULL} asks only that the fitted rows do. See the
+section on new rows in \code{\link[=recalibrate]{recalibrate()}}.}
+
+\item{n_new}{The number of new rows in each group that the chance is about. By default it is as
+many as are fitted. Weights that are counts count as rows.}
+
 \item{object, x}{A result of \code{boldness_path()}.}
 }
 \value{
 A data frame with a row for each group and \code{t}. \code{delta} and \code{gamma} are the boldest
 adjustment, which follows any curve. \code{boldness}, \code{posterior}, \code{brier} and \code{log_loss} describe
-the adjusted predictions, as in \code{\link[=assess_calibration]{assess_calibration()}}. \code{plot()} and \code{autoplot()} show the
-trade-off as a ggplot.
+the adjusted predictions, as in \code{\link[=assess_calibration]{assess_calibration()}}. \code{chance} is that \code{n_new} new rows show a
+probability of calibration of at least \code{t}: see the section on new rows in \code{\link[=recalibrate]{recalibrate()}}.
+\code{plot()} and \code{autoplot()} show the trade-off as a ggplot, with lines at the scores of the
+original predictions and of the maximum likelihood fit (MLE).
 }
 \description{
 Boldness-recalibrates at each \code{t}, so that you can choose one. The scores are in sample:

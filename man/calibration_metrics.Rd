@@ -147,6 +147,7 @@ metrics(dplyr::group_by(simulated_results, league), outcome, home, draw, away)
 \seealso{
 Other adaptors: 
 \code{\link{adjust_probability_boldness}()},
-\code{\link{boldness_parameters}}
+\code{\link{boldness_parameters}},
+\code{\link{mlr3_and_caret}}
 }
 \concept{adaptors}

@@ -18,7 +18,9 @@ recalibrate(
   ...,
   weighting = c("counts", "sampling"),
   cluster = NULL,
-  curve = "llo"
+  curve = "llo",
+  assurance = NULL,
+  n_new = NULL
 )
 }
 \arguments{
@@ -59,6 +61,13 @@ several predictions of one event. It needs the rows in R, and warns of under ten
 
 \item{curve}{\code{"llo"}, \code{"spline"}, \code{"beta"}, \code{"isotonic"}, \code{"temperature"} or \code{"shift"}: see the
 section on curves in \code{\link[=recalibrate]{recalibrate()}}. For several classes, also \code{"matrix"}.}
+
+\item{assurance}{The least chance, such as 0.8, that \code{n_new} new rows of the same kind show a
+probability of calibration of at least \code{t}. \code{NULL} asks only that the fitted rows do. See the
+section on new rows in \code{\link[=recalibrate]{recalibrate()}}.}
+
+\item{n_new}{The number of new rows in each group that the chance is about. By default it is as
+many as are fitted. Weights that are counts count as rows.}
 }
 \value{
 A \code{brcal_fit}. See \code{\link[=predict.brcal_fit]{predict.brcal_fit()}}, \code{\link[=coef.brcal_fit]{coef.brcal_fit()}}, \code{\link[=tidy.brcal_fit]{tidy.brcal_fit()}} and
@@ -77,6 +86,29 @@ in the prediction must be defined again where you predict.
 One group's trouble does not harm the others. Its \code{status} in \link[=glance.brcal_fit]{glance()}
 says what happened, and one warning sums it up. \link{BRcal-package} lists the kinds.
 }
+\section{New rows}{
+
+A fit's probability of calibration is about the rows that it was fitted to. New rows see its
+distance from the maximum likelihood estimate (MLE), and that estimate's error too. The \code{chance}
+in \link[=glance.brcal_fit]{glance()} is that \code{n_new} new rows of the same kind show a probability
+of at least \code{t}. For a default fit and as many rows again, it is about 0.4. With \eqn{n} and
+\eqn{m} the effective numbers of fitted and new rows, \eqn{r = m / n}, \eqn{K} parameters, and a
+log likelihood \eqn{D} below its best, it is
+
+\if{html}{\out{<div class="sourceCode">}}\preformatted{pchisq(2 * (K / 2 * log(m) + qlogis(Pmc) - qlogis(t)) / (1 + r), K, ncp = 2 * D * r / (1 + r))
+}\if{html}{\out{</div>}}
+
+\code{assurance = 0.8} gives the boldest fit whose chance is at least 0.8, and which still keeps \code{t}
+on its own rows. Where even the MLE falls short, as it does below about 500 rows, the result is
+the MLE, with the status \code{"unassured"} and a warning. With several classes the fit is no bolder
+than \eqn{K = 2} allows, as the rest would be spent on overconfidence, so its chance is higher.
+
+The chance assumes that nothing drifts. It errs low for a temperature or a shift that is the
+right curve. It is \code{NA} after an isotonic curve, where the likelihood has no unique maximum, and
+with fewer than eight clusters, or unequal ones that amount to fewer. \code{assurance} then gives the
+MLE, and warns.
+}
+
 \section{Curves}{
 
 With \eqn{z} the log odds of a prediction \eqn{x}, the result's log odds are:
@@ -131,12 +163,19 @@ Survey weights, down-sampled rows and many predictions of one event all overstat
 then calibrated predictions fail the test. With \code{weighting = "sampling"} or \code{cluster}, every
 weight is divided by the design effect: half the trace of \eqn{H^{-1}J}, where \eqn{H} is the
 information and \eqn{J} the variance of the scores between rows or clusters. What is left is
-\code{n_effective}, which sets the verdict, the highest \code{t} and the boldest point. Multiplying all
-sampling weights by a constant changes nothing but \code{n} and \code{events}.
+\code{n_effective}, which sets the highest \code{t}. Multiplying a group's sampling weights by a constant
+changes nothing but \code{n} and \code{events}. Standard errors are the sandwich's, \eqn{H^{-1}JH^{-1}},
+and tests and intervals allow for the number of rows or clusters. Where the likelihood has no
+maximum, Kish's design effect stands in. Strata are not used.
 
-Standard errors are then the sandwich's. The test uses both eigenvalues of \eqn{H^{-1}J} (Rao and
-Scott), and tests and intervals allow for the number of rows or clusters. Where the likelihood
-has no maximum, Kish's design effect stands in. Strata are not used.
+With sampling weights alone, the divided weights also set the verdict and the boldest point, and
+the test uses the eigenvalues of \eqn{H^{-1}J} (Rao and Scott, 1984).
+
+Clusters can differ far more in their base rates than in their slopes, and one design effect
+would then hide a wrong slope. So with \code{cluster}, the verdict and the boldest point measure
+distance by the sandwich itself (the vertical adjustment of Chandler and Bate, 2007), widened for
+the leverage of large clusters. \code{lrt_p} is the larger of the p-values of that likelihood ratio
+and of the score test, each referred to Hotelling's \eqn{T^2}. It needs three clusters.
 }
 
 \examples{

@@ -21,7 +21,9 @@ validate_recalibration(
   weighting = c("counts", "sampling"),
   cluster = NULL,
   time = NULL,
-  curve = "llo"
+  curve = "llo",
+  assurance = NULL,
+  n_new = NULL
 )
 
 \method{autoplot}{brcal_validation}(object, ...)
@@ -72,6 +74,13 @@ without \code{cluster}, and a cluster may lie in several. If one outcome is fore
 give all those rows the time at which it became known.}
 
 \item{curve}{One or more of the curves of \code{\link[=recalibrate]{recalibrate()}}, to compare on the same folds.}
+
+\item{assurance}{The least chance, such as 0.8, that \code{n_new} new rows of the same kind show a
+probability of calibration of at least \code{t}. \code{NULL} asks only that the fitted rows do. See the
+section on new rows in \code{\link[=recalibrate]{recalibrate()}}.}
+
+\item{n_new}{The number of new rows in each group that \code{assurance} is about. By default it is as
+many as each training set has.}
 
 \item{object, x}{A result of \code{validate_recalibration()}.}
 }
