@@ -185,6 +185,24 @@ pub fn midpoint(a: f64, b: f64) -> f64 {
     0.5 * a + 0.5 * b
 }
 
+/// √(a² + b²). The system's version fuses multiplies on ARM64 and not on x86-64, which changes its
+/// last digit. This one corrects the plain root by a Newton step, and has the digits of x86-64.
+pub fn hypot(a: f64, b: f64) -> f64 {
+    let (long, short) = if a.abs() > b.abs() { (a.abs(), b.abs()) } else { (b.abs(), a.abs()) };
+    if !(1e-130 < short && long < 1e130) {
+        return a.hypot(b);
+    }
+    let root = (long * long + short * short).sqrt();
+    let excess = if root <= 2.0 * short {
+        let gap = root - short;
+        long * (2.0 * gap - long) + (gap - 2.0 * (long - short)) * gap
+    } else {
+        let gap = root - long;
+        2.0 * gap * (long - 2.0 * short) + ((4.0 * gap - short) * short + gap * gap)
+    };
+    root - excess / (2.0 * root)
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

@@ -9,7 +9,7 @@ use crate::llo::loss::Loss;
 use crate::llo::mle::{Mle, Shape, saturation};
 use crate::numeric::error::Result;
 use crate::numeric::interval::Interval;
-use crate::numeric::math::midpoint;
+use crate::numeric::math::{hypot, midpoint};
 
 /// Without a true maximum the likelihood has contours that never close. Beyond this |level| and
 /// |γ| the predictions no longer change, so the search stops there.
@@ -112,7 +112,7 @@ impl Path for Contour<'_> {
 
         let normal = if radius == limit { wall } else { loss.gradient };
         let normal = self.axes.map(|axis| dot(axis, normal));
-        let length = normal[0].hypot(normal[1]);
+        let length = hypot(normal[0], normal[1]);
         let heading = [-normal[1] / length, normal[0] / length];
         let speed = TAU * radius * length / dot(normal, [cos, sin]);
         Ok(Spot { loss, velocity: self.unwhiten(heading).map(|v| v * speed), heading })
