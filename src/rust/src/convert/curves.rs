@@ -9,7 +9,7 @@ use crate::convert::values::{Fields, each};
 use crate::guard::reply::Reply;
 
 pub fn family(name: &str) -> Family {
-    Family::named(name).expect("a known curve")
+    Family::named(name).unwrap_or_else(|| panic!("`Family::ALL` lacks the curve \"{name}\""))
 }
 
 pub fn write_curve(curve: &Curve) -> Reply {

@@ -1,4 +1,6 @@
 //! The kinds of curve that can be asked for.
+//!
+//! Every match on a family names each one, so that a new family does not compile until it is handled.
 
 use crate::llo::bounds::Bounds;
 use crate::numeric::interval::Interval;
@@ -29,9 +31,17 @@ impl Family {
         Self::ALL.into_iter().find(|entry| entry.0 == name).map(|entry| entry.1)
     }
 
-    /// Whether its adjustment does all the work, with no curve before it.
+    /// How many parameters its adjustment has, if that does all the work with no curve before it.
+    pub(crate) fn linear_parameters(self) -> Option<f64> {
+        match self {
+            Self::Llo => Some(2.0),
+            Self::Temperature | Self::Shift => Some(1.0),
+            Self::Beta | Self::Spline | Self::Isotonic => None,
+        }
+    }
+
     pub fn is_linear(self) -> bool {
-        matches!(self, Self::Llo | Self::Temperature | Self::Shift)
+        self.linear_parameters().is_some()
     }
 
     /// What is left of `bounds` for its adjustment.
@@ -40,7 +50,9 @@ impl Family {
             Self::Llo => bounds,
             Self::Temperature => Bounds { tau: Interval::point(0.0), ..bounds },
             Self::Shift => Bounds { gamma: Interval::point(1.0), ..bounds },
-            _ => Bounds { gamma: bounds.gamma.map(|gamma| gamma.max(0.0)), ..bounds },
+            Self::Beta | Self::Spline | Self::Isotonic => {
+                Bounds { gamma: bounds.gamma.map(|gamma| gamma.max(0.0)), ..bounds }
+            }
         }
     }
 }

@@ -56,8 +56,8 @@ fn bounded_step<const N: usize>(
     // Only rounding error can make it cycle, and then the step is as good as any.
     for _ in 0..8 * N {
         let direction = free_step(*hessian, gradient + hessian * step, is_held)?;
-        let blocks = (0..N).filter(|&i| step[i] + direction[i] < least[i]);
-        let shares = blocks.map(|i| (i, (least[i] - step[i]) / direction[i]));
+        let crossed = (0..N).filter(|&i| step[i] + direction[i] < least[i]);
+        let shares = crossed.map(|i| (i, (least[i] - step[i]) / direction[i]));
         if let Some((first, share)) = shares.min_by(|a, b| a.1.total_cmp(&b.1)) {
             step = (step + direction * share).sup(least);
             (step[first], is_held[first]) = (least[first], true);

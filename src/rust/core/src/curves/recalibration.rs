@@ -104,9 +104,9 @@ impl Request<'_> {
     fn linear(&self, fit: &Fit, curve: Curve, work: &Work) -> Result<Recalibration> {
         let mle = bounded_estimate(fit, self.family.restrict(Bounds::NONE))?;
         fit.check(mle)?;
-        let is_bound = matches!(self.family, Family::Temperature | Family::Shift);
         let (mle, boldest) = self.second_steps(fit, mle, work)?;
-        let degrees_of_freedom = if is_bound { 1.0 } else { 2.0 };
+        // A curve falls back to LLO.
+        let degrees_of_freedom = self.family.linear_parameters().unwrap_or(2.0);
         Ok(Recalibration { curve, degrees_of_freedom, mle, boldest })
     }
 
