@@ -56,24 +56,30 @@ fn placed(rows: &Rows, i: usize, cuts: &[f64]) -> Option<(usize, f64, Row)> {
 }
 
 /// How many times as much a non-event weighs as an event with a like prediction, as when only some
-/// non-events were kept. Within a factor of 1.5, which chance may give, it counts as 1.
+/// non-events were kept. If their mean weights are within a factor of 1.5, which chance may give,
+/// it is 1.
 pub fn weight_ratio(rows: &Rows) -> Result<f64> {
-    // For each half unit of log odds and each outcome, the rows and their weight.
-    let mut strata = [[[0.0; 2]; 2]; 64];
+    // For each half unit of log odds and each outcome, the weights: by row, then by weight.
+    let mut strata = [[[Moments::default(); 2]; 2]; 64];
     rows.each_tile(|tile| {
         for i in tile.used() {
             let stratum = &mut strata[(2.0 * tile.z[i] + 32.0).clamp(0.0, 63.0) as usize];
-            for ([rows, weight], share) in stratum.iter_mut().zip([1.0 - tile.y[i], tile.y[i]]) {
-                (*rows, *weight) = (*rows + share, *weight + share * tile.weight[i]);
+            for (means, share) in stratum.iter_mut().zip([1.0 - tile.y[i], tile.y[i]]) {
+                means[0].merge(&Moments::point(tile.weight[i], share));
+                means[1].merge(&Moments::point(tile.weight[i], share * tile.weight[i]));
             }
         }
     })?;
-    let mut log_ratio = Moments::default();
-    for [[non_events, their_weight], [events, weight]] in strata {
-        let ratio = (their_weight / non_events) / (weight / events);
-        log_ratio.merge(&Moments::point(ratio.ln(), non_events * events / (non_events + events)));
-    }
-    Ok(if log_ratio.mean.abs() > 1.5_f64.ln() { log_ratio.mean.exp() } else { 1.0 })
+    let [by_row, by_weight] = [0, 1].map(|k| {
+        let mut log_ratio = Moments::default();
+        for [non_events, events] in strata {
+            let precision = (non_events[0].weight.recip() + events[0].weight.recip()).recip();
+            log_ratio.merge(&Moments::point((non_events[k].mean / events[k].mean).ln(), precision));
+        }
+        log_ratio.mean
+    });
+    // Where only one of several classes was down-sampled, its few heavy rows make the variance.
+    Ok(if by_row.abs() > 1.5_f64.ln() { by_weight.exp() } else { 1.0 })
 }
 
 /// What a bin's rows are worth in independent rows of equal weight.
