@@ -5,10 +5,10 @@
 bin_columns <- c("event", "start", "width", "low", "high", paste0("sum", 0:5))
 
 # A layer of `count` groups from a table of bins, which has a column `group`. A bin whose log odds
-# are infinite holds exact 0s or 1s.
-new_layer <- function(bins, count) {
+# are infinite holds exact 0s or 1s. With `is_point`, every bin is a point at its `low`.
+new_layer <- function(bins, count, is_point = FALSE) {
   bins <- vctrs::vec_slice(bins, which(bins$sum0 > 0)[order(bins$group[bins$sum0 > 0])])
-  is_point <- is.infinite(bins$low)
+  is_point <- is_point | is.infinite(bins$low)
   ends <- function(which) list(ends = cumsum(as.double(tabulate(bins$group[which], count))))
   signed <- bins$sum0 * (2 * bins$event - 1)
   list(

@@ -18,6 +18,39 @@ rounding_of <- function(edges) {
   1e-10 * pmax(pmin(edges, 1 - edges), 0) + 4 * .Machine$double.eps * edges
 }
 
+# Where the rows are cut, for bins with these edges. The last edge belongs to the last bin.
+cuts_at <- function(edges, is_rounded = TRUE) {
+  slack <- is_rounded * rounding_of(edges)
+  last <- length(edges)
+  above <- max(slack[last], edges[last] * .Machine$double.eps, 2^-1074)
+  replace(edges - slack, last, edges[last] + above)
+}
+
+# What a lazy table's scan must know beforehand, to give `bins`, which may be NULL.
+cells_for <- function(bins, needs_ranks = length(bins) == 1) {
+  list(cuts = if (length(bins) > 1) cuts_at(bins) else double(), needs_ranks = needs_ranks)
+}
+
+# For each group, the rows below the first of its `cuts`, and from each cut up to the next.
+bin_sums <- function(data, cuts, wants_sizes, call) {
+  UseMethod("bin_sums")
+}
+
+#' @export
+bin_sums.default <- function(data, cuts, wants_sizes, call) {
+  vctrs::new_data_frame(ask(engine_bins, data, cuts, wants_sizes, call = call))
+}
+
+# For each group: fine `blocks`, the isotonic `steps` if they are wanted, and `count` `quantiles`.
+ranked_blocks <- function(data, wants_steps, count, call) {
+  UseMethod("ranked_blocks")
+}
+
+#' @export
+ranked_blocks.default <- function(data, wants_steps, count, call) {
+  ask(engine_blocks, data, wants_steps, count, call = call)
+}
+
 # A row for each `group` and bin. If `bins` is a number, `blocks` holds each group's quantiles.
 # `n_effective` is the bin's size once the non-events' weights are divided by `weight_ratio`.
 binned_rates <- function(data, bins, blocks, call) {
@@ -26,15 +59,8 @@ binned_rates <- function(data, bins, blocks, call) {
   } else {
     lapply(blocks, function(group) c(unique(group$quantiles$low), max(group$quantiles$high)))
   }
-  cuts <- lapply(edges, function(edges) {
-    # Quantiles are predictions themselves, so they need no allowance.
-    slack <- if (length(bins) > 1) rounding_of(edges) else 0 * edges
-    last <- length(edges)
-    # The last edge belongs to the last bin.
-    above <- max(slack[last], edges[last] * .Machine$double.eps, 2^-1074)
-    replace(edges - slack, last, edges[last] + above)
-  })
-  sums <- vctrs::new_data_frame(ask(engine_bins, data, cuts, TRUE, call = call))
+  # Quantiles are predictions themselves, so they need no allowance.
+  sums <- bin_sums(data, lapply(edges, cuts_at, is_rounded = length(bins) > 1), TRUE, call)
   is_inside <- unlist(lapply(edges, function(edges) c(FALSE, !logical(length(edges) - 1), FALSE)))
   if (any(sums$n[!is_inside] > 0)) {
     abort(sprintf("Some of `%s` lies outside the edges in `bins`.", data$about$x_name),

@@ -1,3 +1,37 @@
+# The checked `data` set of a source, and the `plan` of its folds. `folds` is a quosure.
+read_folds <- function(source, folds) {
+  UseMethod("read_folds")
+}
+
+#' @export
+read_folds.default <- function(source, folds) {
+  times <- if (length(source$time) > 0) time_column(source)
+  folds <- evaluate(folds, source$data, NULL, source$call)
+  data <- checked(data_sets(source), call = source$call)[[1]]
+  list(data = data, plan = fold_plan(data, folds, times, source$call))
+}
+
+# The points that stand in for the rows do not know the squares of their weights.
+#' @export
+read_folds.brcal_lazy_source <- function(source, folds) {
+  refuse <- function() {
+    require_abilities("lazy", "Validation with weights that are not counts", call = source$call)
+  }
+  if (identical(source$weighting, "sampling")) refuse()
+  folded <- lazy_folds(source, folds)
+  if (!folded$data$about$weights$are_whole) refuse()
+  checked(list(folded$data), call = source$call)
+  if (identical(unique(folded$plan$folds), 1L)) {
+    abort_one_fold(source$call)
+  }
+  folded
+}
+
+#' @export
+engines.brcal_points_set <- function(data) {
+  list(validate = function(data, ...) engine_validate(data$points, ...))
+}
+
 # How the engine is to make folds: given, at random, or in blocks of `times`.
 fold_plan <- function(data, folds, times, call = caller_env()) {
   weights <- data$about$weights
@@ -6,7 +40,7 @@ fold_plan <- function(data, folds, times, call = caller_env()) {
   plan <- list(rows_are_units = !has_repeats)
   if (length(folds) != 1) {
     if (!is.null(times)) {
-      abort("With `time`, `folds` must be the number of blocks.", call = call)
+      abort_given_blocks(call)
     }
     return(c(plan, list(folds = given_folds(folds, data, call))))
   }
@@ -46,12 +80,16 @@ given_folds <- function(folds, data, call) {
   }
   codes <- distinct_codes(vctrs::data_frame(fold = `dim<-`(folds, NULL)), call)
   if (max(codes) - anyNA(folds) < 2) {
-    abort("`folds` must name at least two folds.", call = call)
+    abort_one_fold(call)
   }
   if (!is.null(data$clusters)) {
     check_whole_clusters(codes, data, call)
   }
   codes
+}
+
+abort_one_fold <- function(call) {
+  abort("`folds` must name at least two folds.", call = call)
 }
 
 check_whole_clusters <- function(folds, data, call) {

@@ -39,3 +39,7 @@ check_times <- function(times, name, call) {
   }
   if (inherits(times, "POSIXlt")) as.POSIXct(times) else times
 }
+
+abort_given_blocks <- function(call) {
+  abort("With `time`, `folds` must be the number of blocks.", call = call)
+}

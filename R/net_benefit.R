@@ -3,7 +3,8 @@
 #' The decision curve of Vickers and Elkin (2006). Acting on every row whose prediction is at or
 #' above a threshold \eqn{t} catches some events, at the cost of some false alarms. Whoever chooses
 #' that threshold values a false alarm at \eqn{t / (1 - t)} of a catch. Give a fit to see whether
-#' its bolder predictions lead to better decisions.
+#' its bolder predictions lead to better decisions. A lazy table takes one scan, and gives the same
+#' result as its rows in memory.
 #'
 #' @inheritParams plot_reliability
 #' @param thresholds Probabilities from 0 to below 1. A prediction that misses one only by rounding
@@ -28,15 +29,19 @@ net_benefit <- function(formula, data, thresholds = (1:99) / 100, ..., event = 1
   check_no_dots(...)
   thresholds <- check_numbers(thresholds, "numbers from 0 to below 1", \(t) t >= 0 & t < 1, NULL)
   source <- read_source(formula, data, "`net_benefit()`", takes = c("many", "fit"))
-  sets <- checked(data_sets(source), needs_event = FALSE)
-  result <- by_forecaster(sets, function(data) benefits(data, thresholds, source$call))
+  distinct <- sort(unique(thresholds))
+  cuts <- distinct - rounding_of(distinct)
+  cells <- list(cuts = cuts, needs_ranks = FALSE)
+  sets <- checked(data_sets(source, cells = cells), needs_event = FALSE)
+  result <- by_forecaster(sets, function(data) {
+    sums <- bin_sums(data, rep(list(cuts), nrow(data$groups)), FALSE, source$call)
+    benefits(sums, thresholds, distinct)
+  })
   structure(result, class = c("brcal_net_benefit", "data.frame"))
 }
 
-benefits <- function(data, thresholds, call) {
-  cuts <- sort(unique(thresholds))
-  each_group <- rep(list(cuts - rounding_of(cuts)), nrow(data$groups))
-  sums <- ask(engine_bins, data, each_group, FALSE, call = call)
+# `sums` are those of each group below the first of the `cuts`, and from each up to the next.
+benefits <- function(sums, thresholds, cuts) {
   # A column for each group: the total, then the sums at or above each cut.
   from_the_top <- function(bins) {
     apply(matrix(bins, length(cuts) + 1), 2, \(bin) rev(cumsum(rev(bin))))

@@ -12,7 +12,7 @@ reliability_tables <- function(sets, names, method, bins, level, call) {
     }, names, tables))
   }
   count <- if (method == "quantile" && length(bins) == 1) bins
-  blocks <- lapply(sets, \(data) ask(engine_blocks, data, method == "isotonic", count, call = call))
+  blocks <- lapply(sets, \(data) ranked_blocks(data, method == "isotonic", count, call))
   lines_of <- switch(
     method, isotonic = isotonic_lines, quantile = binned_lines, smooth = smooth_lines
   )
@@ -49,7 +49,7 @@ independent_rows <- function(data, blocks, call) {
     verdict$n / verdict$n_effective
   }
   blocks <- lapply(blocks, `[[`, "blocks")
-  if (data$weighting != "sampling" || is.null(data$weights)) {
+  if (data$weighting != "sampling" || !has_weights(data)) {
     return(Map(function(blocks, effect) {
       list(chance = blocks$predicted, size = blocks$n / effect, weight = 1, ratio = 1)
     }, blocks, if (has_design(data)) effects(data) else 1))
@@ -58,7 +58,7 @@ independent_rows <- function(data, blocks, call) {
   unclustered["clusters"] <- list(NULL)
   of_clusters <- if (is.null(data$clusters)) 1 else effects(data) / effects(unclustered)
   cuts <- lapply(blocks, \(blocks) blocks$low[-1])
-  sums <- vctrs::new_data_frame(ask(engine_bins, unclustered, cuts, TRUE, call = call))
+  sums <- bin_sums(unclustered, cuts, TRUE, call)
   Map(function(sums, effect) {
     sums <- sums[sums$n > 0, ]
     ratio <- sums$weight_ratio[1]
@@ -68,6 +68,10 @@ independent_rows <- function(data, blocks, call) {
       ratio = ratio
     )
   }, split(sums, rep(seq_along(cuts), lengths(cuts) + 1)), of_clusters)
+}
+
+has_weights <- function(data) {
+  !is.null(data$weights) || data$about$weights$are_given
 }
 
 binned_lines <- function(data, blocks, bins, level, call) {
@@ -143,7 +147,7 @@ reliability_view <- function(blocks, curve, band) {
 # For each group, the bars of each outcome. Each outcome's tallest has a `share` of 1.
 histograms <- function(data, edges, call) {
   cuts <- rep(list((edges - rounding_of(edges))[-c(1, length(edges))]), nrow(data$groups))
-  sums <- vctrs::new_data_frame(ask(engine_bins, data, cuts, FALSE, call = call))
+  sums <- bin_sums(data, cuts, FALSE, call)
   lapply(split(sums, rep(seq_along(cuts), each = length(edges) - 1)), function(sums) {
     weights <- list(sums$events, pmax(sums$n - sums$events, 0))
     bars <- vctrs::data_frame(

@@ -18,7 +18,7 @@
 #' @param formula `outcome ~ prediction`, or `outcome ~ model_a + model_b` to compare forecasters.
 #'   Or a fit from [recalibrate()], to show `data` before and after it. The fit's `event`, groups
 #'   and `epsilon` then apply.
-#' @param data A data frame.
+#' @param data A data frame, or a lazy table, whose rows then stay in the database.
 #' @param ... Must be empty.
 #' @param method `"isotonic"` for the best non-decreasing curve, `"quantile"` for bins, or
 #'   `"smooth"` for the spline of [recalibrate()], not held monotone.
@@ -30,6 +30,12 @@
 #'   against its probability (the confidence).
 #' @return A ggplot, with a panel for each group and set of predictions, and for each of
 #'   [several classes][several_classes].
+#' @section Lazy tables:
+#' Bins with given edges are those of the rows in memory, from one scan. Bins of equal size and the
+#' isotonic fit need ranks, so the database counts the rows in fine bins, 1/64 wide in the log odds,
+#' and the rows of a fine bin are taken as tied. An edge can then be off by that width, which is at
+#' most 0.004 in probability, but the counts and rates are exact for the edges shown. If a fine bin
+#' holds over 2% of the rows, or the outcomes barely overlap, a second scan makes narrower ones.
 #' @family model functions
 #' @examples
 #' plot_reliability(home_win ~ cautious + brash, simulated_matches)
@@ -50,7 +56,7 @@ plot_reliability <- function(formula, data, ..., method = c("isotonic", "quantil
   class <- check_choice(class, c("each", "likeliest"))
   needs <- c("`plot_reliability()`", view_abilities(class))
   source <- read_source(formula, data, needs, takes = c("many", "fit"))
-  sets <- binary_views(source, class)
+  sets <- binary_views(source, class, cells = cells_for(bins, needs_ranks = TRUE))
   warn_of_few_clusters(sets[[1]])
   names <- if (is.null(source$fit)) names(source$predictions) else c("Before", "After")
   tables <- reliability_tables(sets, names, method, bins, level, source$call)

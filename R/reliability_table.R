@@ -22,6 +22,7 @@
 #' the other at like predictions, that factor is first taken out of the weights. The interval is
 #' then Clopper and Pearson's, with the factor put back into its odds. The bands of
 #' [plot_reliability()] allow for it likewise.
+#' @inheritSection plot_reliability Lazy tables
 #' @family model functions
 #' @examples
 #' reliability_table(home_win ~ cautious, simulated_matches, bins = c(0, 0.3, 0.5, 0.7, 1))
@@ -37,10 +38,10 @@ reliability_table <- function(formula, data, bins = 10, ..., conf.level = 0.95, 
   class <- check_choice(class, c("each", "likeliest"))
   needs <- c("`reliability_table()`", view_abilities(class))
   source <- read_source(formula, data, needs, takes = c("many", "fit"))
-  sets <- binary_views(source, class)
+  sets <- binary_views(source, class, cells = cells_for(bins))
   warn_of_few_clusters(sets[[1]])
   by_forecaster(sets, function(data) {
-    quantiles <- if (length(bins) == 1) ask(engine_blocks, data, FALSE, bins, call = source$call)
+    quantiles <- if (length(bins) == 1) ranked_blocks(data, FALSE, bins, source$call)
     table <- binned_rates(data, bins, quantiles, source$call)
     limits <- rate_interval(table$observed, table$n_effective, table$weight_ratio, level)
     vctrs::data_frame(table[!names(table) %in% c("n_effective", "weight_ratio")], !!!limits)

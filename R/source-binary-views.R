@@ -1,8 +1,8 @@
 # Several classes as binary data sets, for what is drawn or tabulated against one prediction.
 
 # The data sets of a source, with "each" class against the rest, or only the "likeliest" class.
-binary_views <- function(source, class) {
-  lapply(checked(data_sets(source), FALSE, source$call), binary_view, class, source$call)
+binary_views <- function(source, class, ...) {
+  lapply(checked(data_sets(source, ...), FALSE, source$call), binary_view, class, source$call)
 }
 
 view_abilities <- function(class) {

@@ -21,11 +21,29 @@ first_outcomes <- function(source) {
   if (!name %in% source$columns) {
     return(logical())
   }
+  # A stream could not be read again, and for these labels the type is enough.
+  labels <- sub(class_prefix, "", vapply(source$predictions, column_name, ""))
+  column <- new_remote(source$data, source$call, name)$columns[[name]]
+  if (!is.character(column) && all(labels %in% c(0:1, "FALSE", "TRUE"))) {
+    return(column)
+  }
   with_cause(dplyr::pull(utils::head(source$data, 1000), !!name),
              "The database could not run the query.", call = source$call)
 }
 
 #' @export
-data_sets.brcal_lazy_source <- function(source, ...) {
-  lazy_data(source, ...)
+data_sets.brcal_lazy_source <- function(source, ..., cells = NULL) {
+  if (is.null(cells)) lazy_data(source, ...) else lazy_cells(source, cells$cuts, cells$needs_ranks)
 }
+
+#' @export
+as_rows.ArrowObject <- function(data, call) {
+  abort(
+    "arrow's data cannot be used as they are, since arrow does not run SQL.",
+    "Pass `arrow::to_duckdb(data)`, which leaves the rows where they are, or `collect()` them.",
+    call = call
+  )
+}
+
+#' @export
+as_rows.arrow_dplyr_query <- as_rows.ArrowObject

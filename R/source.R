@@ -104,7 +104,7 @@ checked <- function(sets, needs_event = TRUE, call = caller_env(), says_dropped 
     dropped <- if (about$dropped > 0) {
       paste(counted(about$dropped, "row"), "had a missing outcome, prediction, weight or group.")
     }
-    abort("There are no rows to use.", dropped, call = call)
+    abort("There are no rows to use.", c(dropped, about$why_empty), call = call)
   }
   check_outcomes(sets[[1]], needs_event, call)
   warn_of_twin_groups(sets[[1]]$groups)

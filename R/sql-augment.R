@@ -1,6 +1,6 @@
 # Adds `.fitted` to a lazy table, as SQL that the database computes.
 augment_lazily <- function(fit, table, env, call = caller_env()) {
-  fitted <- sql_fitted(sql_source(table, call, columns_of(fit)), fit, env)
+  fitted <- sql_fitted(new_remote(table, call, columns_of(fit)), fit, env)
   # dbplyr cannot see which columns raw SQL uses, so it must not fold this into an earlier step.
   dplyr::mutate(dplyr::collapse(table), .fitted = !!dbplyr::sql(fitted))
 }

@@ -2,8 +2,8 @@
 # `is_incomplete`, and `is_used` for the bins that are complete and have weight.
 
 # The first scan of a table, which settles how its outcomes are treated. Returns both.
-first_bins <- function(scan, query_of, source) {
-  bins <- receive_bins(scan, query_of(scan))
+first_bins <- function(scan, query_of, source, receive = receive_bins) {
+  bins <- receive(scan, query_of(scan))
   treatment <- treatment_for(bins, scan$outcome)
   if (treatment != scan$outcome$treatment) {
     scan$outcome$treatment <- treatment
@@ -52,7 +52,7 @@ receive_bins <- function(scan, query) {
   if (scan$wants_squares) {
     bins$square0 <- bins[["square0"]] %||% bins$row_count
   }
-  bins$is_incomplete <- Reduce(`|`, lapply(bins[c(keys, "low")], is.na))
+  bins$is_incomplete <- Reduce(`|`, lapply(bins[c(names(scan$keys), "y", "low")], is.na))
   bins$is_used <- !bins$is_incomplete & bins$low != marks[["no_weight"]]
   bins
 }

@@ -5,21 +5,29 @@ lazy_data <- function(source, bin_width = 1 / 64, wants_deciles = FALSE) {
   per_width <- sql_number(scan$remote, 1 / bin_width)
   lapply(scan_table(scan, function(scan) bins_query(scan, per_width), source), function(first) {
     widths <- rep(bin_width, nrow(first$groups))
-    new_data_set(
-      summaries = if (nrow(first$bins) > 0) bins_to_summaries(first$bins, widths, scan),
-      refine = function(summaries, grids) refine_summaries(summaries, grids, first, source),
-      weighting = source$weighting %||% "counts", epsilon = source$epsilon, groups = first$groups,
-      about = first$about
+    lazy_set(
+      first, source, if (nrow(first$bins) > 0) bins_to_summaries(first$bins, widths, scan),
+      refine = function(summaries, grids) refine_summaries(summaries, grids, first, source)
     )
   })
+}
+
+lazy_set <- function(part, source, summaries, refine = NULL) {
+  new_data_set(
+    summaries = summaries, refine = refine, weighting = source$weighting %||% "counts",
+    epsilon = source$epsilon, groups = part$groups, about = part$about
+  )
 }
 
 # Runs the query that `query_of` writes for a scan, and checks what it finds. Returns for each
 # forecaster its `scan`, its `bins` with a column `group`, the `groups`, and what there is to say
 # `about` the rows.
 scan_table <- function(scan, query_of, source) {
-  first <- first_bins(scan, query_of, source)
-  parts <- lapply(scan$forecasters, function(i) {
+  checked_parts(first_bins(scan, query_of, source), source)
+}
+
+checked_parts <- function(first, source) {
+  parts <- lapply(first$scan$forecasters, function(i) {
     list(scan = replace(first$scan, "forecasters", i), bins = first$bins[first$bins$f == i, ])
   })
   check_input(parts[[1]]$bins, parts[[1]]$scan, source)
@@ -45,6 +53,9 @@ checked_bins <- function(first, source) {
       is_declared = !is.null(source$weighting), total = sum(bins$sum0)
     )
   )
+  if (nrow(first$bins) == 0) {
+    about$why_empty <- "A stream, such as arrow's reader, gives its rows only once."
+  }
   check_marks(bins, scan, about)
   check_weight_sizes(sum(bins$sum0), max(bins$sum0, 0), scan$wants_squares, call)
   grouping <- find_groups(group_keys(bins, scan, source))
@@ -69,9 +80,6 @@ bins_to_summaries <- function(bins, widths, scan) {
     bins[c(paste0("sum", 0:5), "event")] <- c(sums, list(event))
     new_layer(bins, count)
   }
-  totals <- function(values, places, count) {
-    vapply(split(values, factor(places, seq_len(count))), sum, 0, USE.NAMES = FALSE)
-  }
   residuals <- bins$event * bins$sum0 - bins[["expected"]]
   summaries <- list(
     weights = layer("sum"),
@@ -82,6 +90,10 @@ bins_to_summaries <- function(bins, widths, scan) {
   )
   # Merging joins the bins that deciles, or several kinds of non-event, have split.
   ask(engine_merge, list(summaries), seq_len(count), min(widths), call = scan$remote$call)
+}
+
+totals <- function(values, places, count) {
+  vapply(split(values, factor(places, seq_len(count))), sum, 0, USE.NAMES = FALSE)
 }
 
 # Scans again, for just the groups and the log odds that `grids` name. `first` is the first scan.

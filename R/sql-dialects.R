@@ -13,14 +13,15 @@
 # - `sends_hex`: whether text comes back in hex, clear of the connection's character set.
 # - `whole` makes a number of what R sees as an integer or a logical.
 # - `floors_to_integer`: whether FLOOR() gives a 64-bit integer, on which it groups faster.
+# - `random` is a new uniform number for each row.
 # - `unnest` makes a row for each of some numbers.
 # - `fence`, a column made from another, or `barrier`, a clause, keeps a subquery's expressions from
 #   being computed anew in each place that uses them.
 dialect <- function(name, version, exact, text, quote = '"', double = "DOUBLE", single = "FLOAT",
                     string = "TEXT", type = "TYPEOF(%s)", infers_types = FALSE, has_nan = TRUE,
                     casts_numbers = TRUE, sends_hex = FALSE, whole = "%s", floor = "FLOOR(%s)",
-                    floors_to_integer = FALSE, unnest = "UNNEST(ARRAY[%s])", fence = NULL,
-                    barrier = NULL) {
+                    floors_to_integer = FALSE, unnest = "UNNEST(ARRAY[%s])", random = "RANDOM()",
+                    fence = NULL, barrier = NULL) {
   as.list(environment())
 }
 
@@ -76,7 +77,7 @@ dialects <- list(
     whole = "(%s + 0)",
     # FLOOR() alone has a width, to which GROUP BY would cut it.
     floor = "CAST(FLOOR(%s) AS DOUBLE)",
-    unnest = NULL,
+    unnest = NULL, random = "RAND()",
     barrier = "LIMIT 18446744073709551615"
   )
 )

@@ -26,6 +26,17 @@ sql_amount <- function(remote, expression, env) {
   coerced(remote, translate(remote, expression, env), "number", expression)
 }
 
+# The `sql` of an expression to group by, its `type`, and a vector that it is `like`.
+sql_key <- function(remote, expression, env) {
+  term <- sql_expression(remote, expression, env)
+  if (is.symbol(expression)) {
+    name <- as.character(expression)
+    return(list(sql = sql_column(remote, name), type = term$type, like = remote$columns[[name]]))
+  }
+  like <- switch(term$type, text = character(), logical = logical(), double())
+  list(sql = term$sql, type = term$type, like = like)
+}
+
 uses_columns <- function(remote, expression) {
   any(variables_of(expression) %in% remote$names)
 }

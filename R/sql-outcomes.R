@@ -12,17 +12,10 @@ sql_outcome <- function(remote, source) {
     columns <- rlang::set_names(counts, c("ones", "zeros"))
     return(list(columns = columns, type = "counts", treatment = "shares", like = double()))
   }
-  term <- sql_expression(remote, outcome, source$env)
-  is_column <- is.symbol(outcome)
-  column <- if (is_column) remote$columns[[as.character(outcome)]]
-  is_double <- if (is_column) is_plain_double(column) else term$type == "number"
-  if (!is_double || !source$event %in% 0:1) {
-    y <- if (is_column) sql_column(remote, as.character(outcome)) else term$sql
-    like <- column %||% switch(term$type, text = character(), logical = logical(), double())
-    return(list(columns = c(y = y), type = term$type, treatment = "values", like = like))
-  }
-  treatment <- if (is_column) "watched" else "shares"
-  list(columns = c(y = term$sql), type = "number", treatment = treatment, like = double())
+  key <- sql_key(remote, outcome, source$env)
+  may_be_shares <- key$type == "number" && is_plain_double(key$like) && source$event %in% 0:1
+  treatment <- if (!may_be_shares) "values" else if (is.symbol(outcome)) "watched" else "shares"
+  list(columns = c(y = key$sql), type = key$type, treatment = treatment, like = key$like)
 }
 
 # The columns that the outcome's own become: `y`, and for counts their `total` and the share of 0s.

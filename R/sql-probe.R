@@ -19,6 +19,7 @@ probes <- function(remote) {
     probe(need, sql_sent_text(remote, exact(text)), \(value) received_text(remote, value) == text)
   }
   one <- "SELECT 1 AS x"
+  three <- subquery(paste("SELECT", c(1, 1, 2), "AS x", collapse = " UNION ALL "))
   gives <- function(need, value, sql, ...) {
     holds(need, sprintf("(SELECT %s FROM %s) =", sql, paste(...)), value)
   }
@@ -50,6 +51,13 @@ probes <- function(remote) {
       c(x = "x", fence = sql_fence(remote, "x")), subquery(one), remote$dialect$barrier
     ))),
     "a way to repeat rows" = gives("copies", 5, "SUM(f)", subquery(sql_copies(remote, one, 2:3))),
+    "random numbers" = gives("random", 3, "COUNT(DISTINCT r)", subquery(
+      sql_select(c(r = remote$dialect$random), three)
+    )),
+    "window functions" = gives("windows", 18, "SUM(s)", subquery(sql_select(c(s = sprintf(
+      "SUM(x) OVER (%1$s) + SUM(x) OVER (%1$s %2$s) + DENSE_RANK() OVER (%1$s)",
+      "ORDER BY x", sql_ties
+    )), three))),
     "a `FLOOR()` for any double" = holds(
       "numbers", sql_floor(remote, number(-0.5)), "= -1 AND",
       sql_floor(remote, number(1e100)), "=", number(1e100)

@@ -9,11 +9,11 @@ marks <- mark_unit * c(
 # Far more than any summary needs. It stops an outcome with endless values from flooding R.
 most_result_rows <- 5e6
 
-# A source's table, with the columns that it may use.
-remote_of <- function(source) {
+# A source's table, with the columns that it may use, and any `others`.
+remote_of <- function(source, others = NULL) {
   expressions <- c(source$outcome, source$predictions, source$fit$prediction)
   used <- c(unlist(lapply(expressions, variables_of)), variables_of(weights_of(source)))
-  sql_source(source$data, source$call, c(used, source$by, source$time))
+  new_remote(source$data, source$call, c(used, source$by, source$time, others))
 }
 
 weights_of <- function(source) {
@@ -21,7 +21,8 @@ weights_of <- function(source) {
 }
 
 # What the queries about a source need to know. They cover all its `forecasters` at once, so that
-# each is judged on the same rows even if the table is changing or is drawn at random.
+# each is judged on the same rows even if the table is changing or is drawn at random. A scan
+# may be given `cuts` of the probabilities, or SQL for a `fold`, which is a time if it has `blocks`.
 new_scan <- function(remote, source, wants_deciles = FALSE) {
   predictions <- lapply(source$predictions, with_log_odds, source$env)
   is_fitted <- !is.null(source$fit) & names(predictions) == "after"
@@ -80,7 +81,7 @@ rows_query <- function(scan) {
   if (!has_copies) {
     names(forecasts)[scan$forecasters] <- "x"
   }
-  others <- c(w = scan$weight, input = scan$input)
+  others <- c(w = scan$weight, input = scan$input, fold = scan[["fold"]])
   rows <- sql_select(c(scan$keys, scan$outcome$columns, forecasts, others), remote$from)
   if (has_copies) {
     require_probes(remote, "copies")
@@ -90,15 +91,36 @@ rows_query <- function(scan) {
   }
   counts <- setdiff(names(scan$outcome$columns), "y")
   numbers <- c(names(forecasts), if (scan$is_weighted) "w", counts)
-  subquery(sql_select(
-    c(
-      rlang::set_names(c(key_names(scan), "x", names(others), counts)),
-      outcome_columns(remote, scan$outcome),
-      z = by_scale(scan, function(scale) log_odds_or_mark(scan, scale, numbers)),
-      fence = sql_fence(remote, "x")
-    ),
-    subquery(rows)
-  ))
+  columns <- c(
+    rlang::set_names(c(key_names(scan), "x", names(others), counts)),
+    outcome_columns(remote, scan$outcome),
+    z = by_scale(scan, function(scale) log_odds_or_mark(scan, scale, numbers)),
+    p = if (!is.null(scan$cuts)) sql_probability(scan)
+  )
+  rows <- subquery(sql_select(c(columns, fence = sql_fence(remote, "x")), subquery(rows)))
+  if (is.null(scan$blocks)) rows else with_time_blocks(rows, names(columns), scan)
+}
+
+# Turns the time in `fold` into its block, by the engine's rule: tied rows go where the middle of
+# their weight falls. The time's rank, if it is among the first few, is packed into the same number.
+with_time_blocks <- function(rows, names, scan) {
+  remote <- scan$remote
+  number <- function(value) sql_number(remote, value)
+  count <- scan$blocks
+  y <- if (is_plain_double(scan$outcome$like)) sql_without_nan(remote, "y") else "y"
+  is_used <- sql_case(sprintf("ABS(z) <= %s AND %s IS NOT NULL", number(mark_unit), y), "1", "0")
+  partition <- paste("PARTITION BY", toString(c(names(scan$keys), is_used)))
+  weight <- c(weight_columns(scan), w = number(1))[["w"]]
+  sum_over <- function(...) sprintf("SUM(%s) OVER (%s)", weight, paste(partition, ...))
+  kept <- rlang::set_names(setdiff(names, "fold"))
+  ranked <- subquery(sql_select(c(
+    kept,
+    middle = paste(sum_over("ORDER BY fold"), "-", sum_over("ORDER BY fold", sql_ties), "/ 2"),
+    overall = sum_over(), place = sprintf("DENSE_RANK() OVER (%s ORDER BY fold)", partition)
+  ), rows))
+  block <- sql_interval("middle", paste(number(seq_len(count - 1) / count), "* overall"))
+  fold <- sprintf("%s * %.0f + LEAST(place, %.0f)", block, count + 2, count + 1)
+  subquery(sql_select(c(kept, fold = sql_double(remote, fold)), ranked))
 }
 
 log_odds_or_mark <- function(scan, scale, numbers) {
@@ -114,6 +136,7 @@ log_odds_or_mark <- function(scan, scale, numbers) {
   is_bad_input <- sprintf("%s NOT BETWEEN 0 AND 1", sql_without_nan(remote, "input"))
   cases <- rbind(
     if (!is.null(scan$input)) c(is_bad_input, mark("bad_input")),
+    if (!is.null(scan$blocks)) c("fold IS NULL", "NULL"),
     # With the prediction alone, the usual case can come first.
     if (length(numbers) > 1) c(is_missing(numbers), "NULL"),
     if (scan$is_weighted) c(paste("w < 0 OR w =", number(Inf)), mark("bad_weight")),
@@ -128,21 +151,25 @@ log_odds_or_mark <- function(scan, scale, numbers) {
   sql_case(cases[, 1], cases[, 2], mark("outside"))
 }
 
-# `per_width` is SQL for 1 / width, which is NULL for rows to leave out if `is_partial`.
-bins_query <- function(scan, per_width, is_partial = FALSE) {
+# `per_width` is SQL for 1 / width, which is NULL for rows to leave out if `is_partial`. If it
+# differs within a group, `has_widths` makes it a key.
+bins_query <- function(scan, per_width, is_partial = FALSE, has_widths = FALSE) {
   remote <- scan$remote
   position <- paste("z *", per_width)
   bin <- sql_floor(remote, position)
   has_integer_keys <- remote$dialect$floors_to_integer && !is_partial &&
     all(scan$scales == "probability")
   p <- sql_probability(scan)
+  has_cells <- !is.null(scan$cuts)
   # As in the engine, an edge allows for rounding.
   tenths <- paste("10 *", p, "+", sql_number(remote, 1e-10))
   columns <- c(
     bin = if (has_integer_keys) integer_key(remote, position) else bin,
     # The offset from the middle of the bin.
     d = paste(position, "-", bin, "-", sql_number(remote, 0.5)),
-    if (scan$wants_deciles) c(p = p, decile = sql_floor(remote, tenths))
+    if (scan$wants_deciles) c(p = p, decile = sql_floor(remote, tenths)),
+    if (has_cells) c(p = "p", cell = sql_interval("p", sql_number(remote, scan$cuts))),
+    per_width = if (has_widths) per_width
   )
   powers <- list(NULL, "d", "d * d", "d * d * d", "(d * d) * (d * d)", "(d * d) * (d * d) * d")
   power_sums <- function(prefix, ...) sums_of_terms(numbered(powers, prefix, first = 0), ...)
@@ -152,7 +179,8 @@ bins_query <- function(scan, per_width, is_partial = FALSE) {
       power_sums("sum", w, share),
       if (scan$wants_squares) power_sums("square", w, w, share),
       if (scan$wants_squares && identical(share, "share")) power_sums("tie", w, w, share, "rest"),
-      if (scan$wants_deciles) sums_of_terms(list(expected = "p"), w, share)
+      if (scan$wants_deciles || has_cells) sums_of_terms(list(expected = "p"), w, share),
+      if (has_cells) c(sums_of_terms(list(shares = NULL), share), least = "MIN(p)", most = "MAX(p)")
     )
   }
   grouped_query(scan, columns, sums, if (is_partial) paste("WHERE", per_width, "IS NOT NULL"))
@@ -165,21 +193,22 @@ integer_key <- function(remote, position) {
   sql_case(paste("ABS(z) <", unit), sprintf("FLOOR(%s)", position), of_mark)
 }
 
-# Groups the rows by their keys, their outcome, and the `bin` and any `decile` among `columns`.
+# Groups the rows by their keys, their outcome, their fold, and the places among `columns`.
 # `sums_of` writes the sums, given the names of a row's weight and share, or NULL for none. For a
 # fraction it is asked again, about the `rest` that goes to the 0s.
 grouped_query <- function(scan, columns, sums_of, where = NULL) {
   remote <- scan$remote
+  keys <- c(key_names(scan), if (!is.null(scan[["fold"]])) "fold")
   placed <- c(
-    rlang::set_names(c(key_names(scan), "z")), outcome_classes(remote, scan$outcome), columns,
+    rlang::set_names(c(keys, "z")), outcome_classes(remote, scan$outcome), columns,
     weight_columns(scan)
   )
   w <- if ("w" %in% names(placed)) "w"
   is_split <- scan$outcome$treatment == "shares"
   rest <- if (is_split) sums_of(w, "rest")
-  labels <- rlang::set_names(c(key_names(scan), "y"))
+  labels <- rlang::set_names(c(keys, "y"))
   sent <- unlist(Map(\(key, like) sql_sent_key(remote, key, like), names(scan$likes), scan$likes))
-  places <- rlang::set_names(intersect(c("bin", "decile"), names(placed)))
+  places <- rlang::set_names(intersect(c("bin", "per_width", "decile", "cell"), names(placed)))
   sql_select(
     c(
       replace(labels, names(sent), sent),

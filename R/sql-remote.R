@@ -4,7 +4,7 @@
 # A remote has what is needed to write SQL about a table: the engine's `dialect`, what the
 # connection `lacks`, and the `names` of the columns. Of those that are `used` it has the `columns`,
 # as a data frame without rows, their SQL `types`, and the `imitations` of the driver.
-sql_source <- function(table, call, used = colnames(table)) {
+new_remote <- function(table, call, used = colnames(table)) {
   remote <- list(con = dbplyr::remote_con(table), call = call, names = colnames(table))
   query <- with_cause(dbplyr::sql_render(table), "Could not write the table's query.", call = call)
   remote$from <- paste0("(", query, ") AS brcal_table")

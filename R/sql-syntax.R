@@ -64,6 +64,21 @@ sql_case <- function(conditions, results, otherwise = NULL) {
   paste("CASE", branches, if (!is.null(otherwise)) paste("ELSE", otherwise), "END")
 }
 
+# How many of `cuts`, which increase, are at or below `sql`. It is found by halving.
+sql_interval <- function(sql, cuts, below = 0L) {
+  if (length(cuts) == 0) {
+    return(as.character(below))
+  }
+  half <- (length(cuts) + 1L) %/% 2L
+  sql_case(
+    paste(sql, "<", cuts[half]), sql_interval(sql, cuts[seq_len(half - 1)], below),
+    sql_interval(sql, cuts[-seq_len(half)], below + half)
+  )
+}
+
+# The frame of a window that holds the rows tied with this one.
+sql_ties <- "RANGE BETWEEN CURRENT ROW AND CURRENT ROW"
+
 sql_select <- function(columns, from, ...) {
   paste("SELECT", paste(columns, "AS", names(columns), collapse = ", "), "FROM", from, ...)
 }

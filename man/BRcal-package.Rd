@@ -18,13 +18,14 @@ Predictions come as one column, as a column for each of two classes or of
    \code{assess_calibration()} \tab yes \tab yes \tab yes \tab yes \tab yes \cr
    \code{boldness_path()} \tab yes \tab yes \tab yes \tab yes \tab yes \cr
    \code{validate_recalibration()} \tab yes \tab yes \tab yes \tab no \tab no \cr
-   \code{plot_reliability()} \tab yes \tab yes \tab yes \tab no \tab no \cr
-   \code{reliability_table()} \tab yes \tab yes \tab yes \tab no \tab no \cr
-   \code{net_benefit()} \tab yes \tab yes \tab no \tab no \tab no \cr
+   \code{plot_reliability()} \tab yes \tab yes \tab yes \tab no \tab yes \cr
+   \code{reliability_table()} \tab yes \tab yes \tab yes \tab no \tab yes \cr
+   \code{net_benefit()} \tab yes \tab yes \tab no \tab no \tab yes \cr
    \code{monitor_calibration()} \tab yes \tab yes \tab no \tab no \tab yes \cr
    \code{summarize_predictions()} \tab yes \tab no \tab no \tab no \tab yes \cr
    \code{augment(replace = TRUE)} \tab yes \tab yes \tab yes \tab no \tab no \cr
    A column for each class \tab no \tab yes \tab yes \tab no \tab no \cr
+   Validation with weights that are not counts \tab yes \tab yes \tab yes \tab no \tab no \cr
    \code{cluster} \tab yes \tab yes \tab yes \tab no \tab no \cr
    \code{class = "likeliest"} \tab no \tab no \tab yes \tab no \tab no \cr
    A confidence interval \tab yes \tab yes \tab no \tab yes \tab yes \cr
@@ -76,10 +77,14 @@ event rate.
 \item \code{reversed}: the adjustment reverses the predictions, or \eqn{\gamma} is negative with p <
 0.001. They may be too weak to recalibrate, or \code{event} may name the wrong class.
 \item \code{unreachable}: no adjustment reaches \code{t}. You get the best calibrated one.
+\item \code{assurance}: no fit has the chance that \code{assurance} asks for, or no chance can be stated. You
+get the MLE, and the status \code{"unassured"}.
+\item \code{p_value}: with weights or clusters, the classes are too many for any valid test, so \code{lrt_p}
+is \code{NA}.
 \item \code{overflow}: \eqn{\delta} is beyond what a double holds, and shows as \code{Inf} or 0. Predictions
 are computed from \eqn{\log\delta}, and are right.
 \item \code{convergence}: \code{optim()} or NLopt stopped short, weights of wildly different sizes defeated
-the exact search, or a fit of several classes failed.
+the exact search, or a group's fit failed, and its results are \code{NA}.
 \item \code{weights}: the weights do not look like counts, proportions came without any, or a fit with
 sampling weights is scored without them.
 \item \code{clusters}: there are under ten, or a fit with clusters is scored without them.

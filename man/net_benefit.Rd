@@ -29,7 +29,7 @@ net_benefit(
 Or a fit from \code{\link[=recalibrate]{recalibrate()}}, to show \code{data} before and after it. The fit's \code{event}, groups
 and \code{epsilon} then apply.}
 
-\item{data}{A data frame.}
+\item{data}{A data frame, or a lazy table, whose rows then stay in the database.}
 
 \item{thresholds}{Probabilities from 0 to below 1. A prediction that misses one only by rounding
 error counts as reaching it.}
@@ -68,7 +68,8 @@ a ggplot.
 The decision curve of Vickers and Elkin (2006). Acting on every row whose prediction is at or
 above a threshold \eqn{t} catches some events, at the cost of some false alarms. Whoever chooses
 that threshold values a false alarm at \eqn{t / (1 - t)} of a catch. Give a fit to see whether
-its bolder predictions lead to better decisions.
+its bolder predictions lead to better decisions. A lazy table takes one scan, and gives the same
+result as its rows in memory.
 }
 \examples{
 fit <- recalibrate(home_win ~ cautious, subset(simulated_matches, season < 2024))

@@ -26,7 +26,7 @@ plot_reliability(
 Or a fit from \code{\link[=recalibrate]{recalibrate()}}, to show \code{data} before and after it. The fit's \code{event}, groups
 and \code{epsilon} then apply.}
 
-\item{data}{A data frame.}
+\item{data}{A data frame, or a lazy table, whose rows then stay in the database.}
 
 \item{...}{Must be empty.}
 
@@ -83,6 +83,15 @@ leaves your random stream alone.
 When most predictions are near 0, both axes have a square-root scale, and the last bar holds any
 predictions beyond it. Added layers and zooms are in probabilities all the same.
 }
+\section{Lazy tables}{
+
+Bins with given edges are those of the rows in memory, from one scan. Bins of equal size and the
+isotonic fit need ranks, so the database counts the rows in fine bins, 1/64 wide in the log odds,
+and the rows of a fine bin are taken as tied. An edge can then be off by that width, which is at
+most 0.004 in probability, but the counts and rates are exact for the edges shown. If a fine bin
+holds over 2\% of the rows, or the outcomes barely overlap, a second scan makes narrower ones.
+}
+
 \examples{
 plot_reliability(home_win ~ cautious + brash, simulated_matches)
 plot_reliability(home_win ~ brash, simulated_matches, method = "smooth")

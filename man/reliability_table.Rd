@@ -25,7 +25,7 @@ reliability_table(
 Or a fit from \code{\link[=recalibrate]{recalibrate()}}, to show \code{data} before and after it. The fit's \code{event}, groups
 and \code{epsilon} then apply.}
 
-\item{data}{A data frame.}
+\item{data}{A data frame, or a lazy table, whose rows then stay in the database.}
 
 \item{bins}{The number of bins of about equal size, or the edges of the bins, which must span the
 predictions. Tied predictions stay together, so there may be fewer bins than were asked for.}
@@ -82,6 +82,15 @@ show a rate near 1: a single further row would have made it 0.17. So under
 the other at like predictions, that factor is first taken out of the weights. The interval is
 then Clopper and Pearson's, with the factor put back into its odds. The bands of
 \code{\link[=plot_reliability]{plot_reliability()}} allow for it likewise.
+}
+
+\section{Lazy tables}{
+
+Bins with given edges are those of the rows in memory, from one scan. Bins of equal size and the
+isotonic fit need ranks, so the database counts the rows in fine bins, 1/64 wide in the log odds,
+and the rows of a fine bin are taken as tied. An edge can then be off by that width, which is at
+most 0.004 in probability, but the counts and rates are exact for the edges shown. If a fine bin
+holds over 2\% of the rows, or the outcomes barely overlap, a second scan makes narrower ones.
 }
 
 \examples{

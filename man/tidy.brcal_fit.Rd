@@ -9,7 +9,7 @@
 \usage{
 \method{tidy}{brcal_fit}(x, conf.int = FALSE, conf.level = 0.95, ...)
 
-\method{glance}{brcal_fit}(x, ...)
+\method{glance}{brcal_fit}(x, ..., n_new = NULL)
 
 \method{augment}{brcal_fit}(x, data = NULL, newdata = NULL, ..., new_data = NULL, replace = FALSE)
 
@@ -22,6 +22,9 @@ required_pkgs.brcal_fit(x, ...)
 their level. They are \code{NA} for a beta, spline or isotonic curve.}
 
 \item{...}{Ignored, with a warning.}
+
+\item{n_new}{The number of new rows in each group that \code{chance} is about. By default it is the
+fit's own \code{n_new}.}
 
 \item{data, newdata, new_data}{The rows to recalibrate, under any one name: a data frame or a lazy
 table.}
@@ -36,6 +39,8 @@ table.}
 \item \code{glance()}: a row for each group, with \code{n}, \code{events}, \code{delta}, \code{gamma}, the probability of
 calibration and the boldness before and after, \code{logLik}, and \code{status}, which is \code{"ok"} or names
 the group's troubles. Then \code{n_effective} and \code{shape_p}, as in \code{\link[=assess_calibration]{assess_calibration()}}.
+\code{chance} is that \code{n_new} new rows of the same kind show a probability of calibration of at
+least \code{t}: see the section on new rows in \code{\link[=recalibrate]{recalibrate()}}.
 \item \code{augment()}: the rows, with the recalibrated prediction in \code{.fitted}. A lazy table stays lazy,
 so nothing can warn or stop: an unseen group or a prediction outside [0, 1] gives \code{NULL}.
 \item \code{required_pkgs()}: the packages that predicting needs: BRcal, and any that the prediction

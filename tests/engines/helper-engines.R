@@ -77,10 +77,15 @@ connect_sparklyr <- function() {
     spark.driver.host = "127.0.0.1", spark.driver.bindAddress = "127.0.0.1",
     spark.sql.warehouse.dir = scratch_file("")
   ))
+  # The tests' many small queries spend their time being compiled and planned.
+  if (testthat::is_testing()) {
+    config[["sparklyr.shell.driver-java-options"]] <- "-XX:TieredStopAtLevel=1"
+    config[["spark.sql.adaptive.enabled"]] <- "false"
+  }
   home <- scratch_setting("BRCAL_SPARK_HOME")
-  withr::with_envvar(
-    c(SPARK_HOME = home), sparklyr::spark_connect("local[2]", spark_home = home, config = config)
-  )
+  withr::local_envvar(SPARK_HOME = home)
+  # It warns that there is no web UI.
+  suppressWarnings(sparklyr::spark_connect("local[2]", spark_home = home, config = config))
 }
 
 run_statement <- function(con, statement) {

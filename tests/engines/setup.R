@@ -5,6 +5,8 @@ if (engine$driver == "sparklyr-arrow") {
   withr::local_package("arrow", .local_envir = teardown_env())
 }
 
+withr::local_options(rlib_message_verbosity = "quiet", .local_envir = teardown_env())
+
 forecasts <- withr::with_seed(1, {
   z <- rnorm(3000)
   data.frame(

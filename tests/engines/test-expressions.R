@@ -46,7 +46,7 @@ test_that("what the database would compute otherwise is refused", {
 test_that("zeros and infinities within an expression go on as in R", {
   grid <- expand.grid(a = c(-2, 0, 0.5, 1, 3, NA), b = c(-1, 0, 2), c = c(-1, 0, 2, NA))
   grid$id <- seq_len(nrow(grid))
-  remote <- BRcal:::sql_source(put(engine, grid), NULL)
+  remote <- BRcal:::new_remote(put(engine, grid), NULL)
   expressions <- expression(
     a / b + c, a / b + c / b, a / b - c / b, a / b * c, c / abs(a / b), (a / b) / c,
     (a / b) / abs(c / b), sqrt(a / b), log(a / b), exp(a / b), exp(log(a)),

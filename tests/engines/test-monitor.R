@@ -7,7 +7,8 @@ test_that("monitoring takes one scan, and matches that in memory", {
   }
   expect_length(scan_sizes(expect_as_in_memory(y ~ p, rows, fun = monitor, lazy = lazy)), 1)
   expect_as_in_memory(tied ~ p, rows, by = "site", weights = count, fun = monitor, lazy = lazy)
-  expect_as_in_memory(recalibrate(y ~ p, rows, by = "site"), rows, fun = monitor, lazy = lazy)
+  fit <- recalibrate(y ~ p, rows, "mle", by = "site")
+  expect_as_in_memory(fit, rows, fun = monitor, lazy = lazy)
   expect_error(monitor_calibration(y ~ p, lazy, site), "as.Date", class = "brcal_error")
 })
 

@@ -1,11 +1,11 @@
 test_that("a connection passes every probe, and is probed once", {
-  expect_length(BRcal:::sql_source(table, NULL)$lacks, 0)
+  expect_length(BRcal:::new_remote(table, NULL)$lacks, 0)
   expect_match(names(query_sizes(recalibrate(y ~ p, table))), "brcal_table")
 })
 
 test_that("the probes find what a dialect gets wrong", {
   skip_if(engine$name == "spark", "A failure has each probe tried alone, which is slow there.")
-  remote <- BRcal:::sql_source(table, NULL)
+  remote <- BRcal:::new_remote(table, NULL)
   lacks <- function(...) {
     remote$dialect <- utils::modifyList(remote$dialect, list(...))
     toString(names(BRcal:::find_lacks(remote)))

@@ -34,14 +34,14 @@ test_that("rows that a fit cannot recalibrate are reported as in memory", {
   rows <- transform(forecasts, week = id %/% 100L, p = ifelse(id %% 3 == 0, 100 * p, p))
   rows$y[rows$p > 1] <- NA
   percent <- put(engine, rows)
-  fit <- recalibrate(y ~ p, forecasts)
+  fit <- recalibrate(y ~ p, forecasts, "mle")
   outside <- sprintf("`p` is outside .* in %s rows.*divide by 100", format(1000, big.mark = ","))
   expect_error(assess_calibration(fit, percent), outside, class = "brcal_error")
   expect_error(monitor_calibration(fit, percent, week), outside, class = "brcal_error")
 
   rows$p <- forecasts$p
   lazy <- put(engine, rows)
-  partial <- recalibrate(y ~ p, subset(forecasts, site != "c"), by = "site")
+  partial <- recalibrate(y ~ p, subset(forecasts, site != "c"), "mle", by = "site")
   unseen <- function(code) {
     conditionMessage(expect_warning(code, class = "brcal_warning_unseen"))
   }
@@ -61,9 +61,18 @@ test_that("arrow's data reach the package through DuckDB", {
   stored <- arrow::arrow_table(forecasts)
   filtered <- dplyr::filter(stored, id > 500)
   reader <- function() arrow::as_record_batch_reader(stored)
+  fit <- recalibrate(y ~ p, forecasts, "mle")
+  for (data in list(stored, filtered, reader())) {
+    expect_error(recalibrate(y ~ p, data), "to_duckdb", class = "brcal_error")
+    expect_error(augment(fit, data), "to_duckdb", class = "brcal_error")
+    expect_error(predict(fit, data), "to_duckdb", class = "brcal_error")
+  }
   in_duckdb <- function(data) arrow::to_duckdb(data, engine$con)
   expect_as_in_memory(y ~ p, subset(forecasts, id > 500), lazy = in_duckdb(filtered))
   expect_as_in_memory(y ~ p, forecasts, lazy = in_duckdb(reader()))
+  once <- dplyr::mutate(in_duckdb(reader()), .pred_0 = 1 - .data$p)
+  expect_identical(recalibrate(y ~ .pred_0, once)$event, 0)
+  expect_error(recalibrate(y ~ p, once), "no rows.*stream", class = "brcal_error")
   # Each of these needs a second scan.
   for (formula in c(y ~ I(0.5 + (p - 0.5) * 1e-4), rival ~ p)) {
     expect_error(recalibrate(formula, in_duckdb(reader())), "stream", class = "brcal_error")
