@@ -43,6 +43,8 @@ receive_bins <- function(scan, query) {
   # A driver may round the last digits, which matters only where they tell bins apart.
   is_marked <- which(abs(bins$low) > mark_unit / 2)
   bins$low[is_marked] <- round(bins$low[is_marked] / mark_unit) * mark_unit
+  # Spark's integer keys for the marks are all one double.
+  bins$bin[is_marked] <- bins$low[is_marked]
   labels <- Filter(is_plain_double, bins[names(scan$keys)])
   labels <- c(labels, list(replace(bins$bin, is_marked, 0)))
   if (any(vapply(labels, \(x) any(x != round(x) | abs(x) >= 1e15, na.rm = TRUE), TRUE))) {
