@@ -26,7 +26,7 @@ ask_of_groups <- function(question, data, request, call = caller_env()) {
     if (nrow(grids) == 0 || is.null(data$refine)) break
     data$summaries <- data$refine(data$summaries, grids)
   }
-  if (nrow(grids) == nrow(data$groups)) {
+  if (nrow(grids) > 0 && is.null(answer$verdict$n)) {
     abort_coarse(grids, data$groups, call)
   }
   # A group with no answer has failed, unless it only needs a finer summary.

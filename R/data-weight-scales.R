@@ -1,28 +1,26 @@
 # The scale of sampling weights means nothing, but their squares must fit in a double. So a group
-# whose weights are extreme has them divided by a power of two, which changes no digit.
+# whose weights are all tiny has them divided by a power of two, which changes no digit.
 
-extreme_weight <- 1e100
+tiny_weight <- 1e-100
 
 # The `data` to ask about, and the `scales` by which each group's weights were divided, if any were.
 with_scaled_weights <- function(data) {
   weights <- data$weights
-  if (!has_design(data) || is.null(weights) || nrow(data$groups) < 2) {
-    return(list(data = data))
-  }
-  ends <- c(min(weights, Inf, na.rm = TRUE), max(weights, 0, na.rm = TRUE))
-  if (all(abs(log(ends)) <= log(extreme_weight)) || !any(is_extreme(weights), na.rm = TRUE)) {
+  may_be_tiny <- has_design(data) && nrow(data$groups) > 1 &&
+    min(weights, Inf, na.rm = TRUE) < tiny_weight && any(is_tiny(weights), na.rm = TRUE)
+  if (!may_be_tiny) {
     return(list(data = data))
   }
   group <- data$code_groups[data$codes]
-  is_known <- !is.na(weights) & !is.na(group)
-  largest <- tapply(weights[is_known], factor(group[is_known], seq_len(nrow(data$groups))), max)
-  scales <- ifelse(is_extreme(largest) %in% TRUE, 2^floor(log2(largest)), 1)
+  used <- !is.na(weights) & !is.na(group)
+  largest <- as.vector(tapply(weights[used], factor(group[used], seq_len(nrow(data$groups))), max))
+  scales <- ifelse(is_tiny(largest) %in% TRUE, 2^floor(log2(largest)), 1)
   data$weights <- weights / (scales[group] %|% 1)
-  list(data = data, scales = as.vector(scales))
+  list(data = data, scales = scales)
 }
 
-is_extreme <- function(weights) {
-  weights > 0 & abs(log(pmax(weights, 0))) > log(extreme_weight)
+is_tiny <- function(weights) {
+  weights > 0 & weights < tiny_weight
 }
 
 # Gives each group's sums of weights their own scale again.

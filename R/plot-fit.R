@@ -19,7 +19,9 @@ autoplot.brcal_fit <- function(object, ...) {
   results <- fit$results
   curves <- adjustment_curves(fit, results$mle_tau, results$mle_gamma, "MLE")
   if (fit$method == "boldness") {
-    label <- paste("Boldest at t =", key_text(fit$t))
+    assurance <- fit$outlook$assurance
+    label <- paste0("Boldest at t = ", key_text(fit$t),
+                    if (!is.null(assurance)) paste(", assurance", key_text(assurance)))
     curves <- rbind(curves, adjustment_curves(fit, results$tau, results$gamma, label))
   }
   ggplot2::ggplot(curves, ggplot2::aes(.data$original, .data$recalibrated, colour = .data$curve)) +

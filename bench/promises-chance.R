@@ -2,7 +2,6 @@
 
 library(BRcal)
 source("bench/simulated.R")
-set.seed(1)
 runs <- as.integer(c(commandArgs(trailingOnly = TRUE), 1000)[1])
 
 timid <- function(n, truth = function(z) 0.2 + 1.4 * z) {

@@ -2,7 +2,6 @@
 
 library(BRcal)
 source("bench/simulated.R")
-set.seed(1)
 runs <- as.integer(c(commandArgs(trailingOnly = TRUE), 1000)[1])
 
 # Percentages of the runs. A test without a p-value rejects nothing.

@@ -4,6 +4,7 @@ quietly <- function(code) suppressWarnings(code, classes = "brcal_warning")
 
 # Each run is a group, so that one call serves a hundred of them. `answer` returns a data frame.
 each_run <- function(runs, make, answer) {
+  set.seed(1)
   batches <- lapply(diff(unique(c(seq(0, runs, 100), runs))), function(count) {
     answer(as_runs(count, make))
   })

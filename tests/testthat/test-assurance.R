@@ -115,6 +115,12 @@ test_that("a path and a validation take the fit's assurance", {
   }), many$k)
   validation <- validate_recalibration(y ~ x, many, folds = k, assurance = 0.8)
   expect_equal(validation$brier[3], mean((held_out - many$y)^2))
+  for (data in list(list(y ~ x, many), list(results, simulated_results))) {
+    short <- expect_trouble(
+      validate_recalibration(data[[1]], data[[2]], folds = 2, assurance = 0.999), "assurance"
+    )
+    expect_equal(short$brier[3], short$brier[2])
+  }
 })
 
 test_that("bad assurance is refused", {

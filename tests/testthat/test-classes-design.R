@@ -34,7 +34,7 @@ test_that("the verdict on clustered classes is the sandwich's, in any order of t
   centred <- lapply(terms, function(term) term - rowSums(p * term))
   information <- crossprod(vapply(centred, function(term) c(sqrt(p) * term), c(p)))
   scores <- rowsum(vapply(centred, function(term) rowSums(happened * term), p[, 1]), rows$site)
-  meat <- crossprod(scores) * 30 / 29 / (1 - 1 / 30)^2
+  meat <- crossprod(scores) * 30 / 29 / (1 - 1 / 30)^3
   ray <- c(log(p[1, 2:3] / p[1, 1]) - glance(mle)$gamma * log(rows$x[1, 2:3] / rows$x[1, 1]),
            glance(mle)$gamma - 1)
   pull <- information %*% ray
@@ -84,7 +84,7 @@ test_that("warnings of certain rows and of absent classes are true", {
   }
 })
 
-test_that("one group's extreme weights harm neither it nor the others", {
+test_that("one group's tiny weights harm neither it nor the others", {
   rows <- withr::with_seed(7, transform(class_rows(1200, 3, sites = 40), g = rep(1:2, each = 600)))
   rows$first <- rows$x[, 1]
   for (formula in c(y ~ x, y == "c001" ~ first)) {
@@ -103,4 +103,22 @@ test_that("one group's extreme weights harm neither it nor the others", {
       for (scale in c(1e-160, 1e-300)) expect_equal(answers(scale), answers(1), tolerance = 1e-6)
     }
   }
+})
+
+test_that("a group whose fit fails has that status, and the others their own results", {
+  # A summary holds squared weights, and these have lost their digits.
+  rows <- transform(rows, g = 1:2, w = c(1, 1e-160))
+  summarized <- function(rows) {
+    summarize_predictions(y ~ x, rows, weights = w, weighting = "sampling", by = g)
+  }
+  for (curve in c("llo", "spline")) {
+    fit <- expect_trouble(recalibrate(summarized(rows), curve = curve), "groups", "failed: 2")
+    alone <- recalibrate(summarized(rows[rows$g == 1, ]), curve = curve)
+    expect_identical(glance(fit)$status, c("ok", "failed"))
+    expect_equal(glance(fit)[1, ], glance(alone))
+    expect_identical(is.na(predict(fit, rows)), rows$g == 2)
+    expect_output(print(summary(fit)), "failed")
+  }
+  scores <- expect_trouble(assess_calibration(summarized(rows)), "groups", "failed: 2")
+  expect_identical(is.na(scores$posterior), c(FALSE, TRUE))
 })

@@ -50,6 +50,7 @@ pub fn trouble_record(validation: Option<&Validation>) -> Record {
         one_fold: validation.is_none(),
         irregular_folds: troubles.irregular,
         unreachable_folds: troubles.unreachable,
+        unassured_folds: troubles.unassured,
         reversed_folds: troubles.reversed,
         unconverged_folds: troubles.failed,
         fell_back: troubles.fell_back,

@@ -35,8 +35,8 @@ pub fn each_group<T: Send>(
     })
 }
 
-/// For each group an answer or, if its summary is too coarse, the grid that it needs.
-pub struct Answers<T>(Vec<std::result::Result<T, Grid>>);
+/// For each group an answer, unless its fit failed or its summary is too coarse.
+pub struct Answers<T>(Vec<Result<T>>);
 
 impl<T: Send> Answers<T> {
     /// Fits each group, and asks `question` of its number, its fit and any rows behind it.
@@ -49,20 +49,28 @@ impl<T: Send> Answers<T> {
         let answer = |group: usize, source: Source, work: &Work| match source
             .solve(work, |fit| question(group, fit, source.parts(), work))
         {
-            Err(Error::Coarse(grid)) => Ok(Err(grid)),
+            Err(own @ (Error::Coarse(_) | Error::NoConvergence(_))) => Ok(Err(own)),
             outcome => outcome.map(Ok),
         };
         let Some(summaries) = data.optional("summaries") else {
             let of_rows =
                 |group, rows: &Rows, work: &Work| answer(group, Source::Rows(*rows), work);
-            return each_group(data, session, cost, of_rows).map(Self);
+            return each_group(data, session, cost, of_rows).and_then(Self::unless_all_failed);
         };
         let fields = Fields::new(&summaries);
         let stored = Stored::new(&fields);
         let of_summary =
             |group, work: &Work| answer(group, Source::Summary(stored.summary(group)), work);
         let job = |work: &Work| work.map(0..stored.count(), |group| of_summary(group, work));
-        session.run(10 * cost * stored.count(), job).map(Self)
+        session.run(10 * cost * stored.count(), job).and_then(Self::unless_all_failed)
+    }
+
+    fn unless_all_failed(answers: Vec<Result<T>>) -> Result<Self> {
+        let has_failed = |answer: &Result<T>| matches!(answer, Err(Error::NoConvergence(_)));
+        match answers.first() {
+            Some(Err(error)) if answers.iter().all(has_failed) => Err(error.clone()),
+            _ => Ok(Self(answers)),
+        }
     }
 
     pub fn iter(&self) -> impl Iterator<Item = Option<&T>> {
@@ -74,10 +82,10 @@ impl<T: Send> Answers<T> {
         table(self.iter().map(|answer| answer.map(&record).unwrap_or_default()))
     }
 
-    /// A row for each group that has no answer.
+    /// A row for each group that needs a finer summary.
     pub fn coarse(&self) -> Reply {
         table(self.0.iter().enumerate().filter_map(|(group, answer)| {
-            let Grid { width, window } = *answer.as_ref().err()?;
+            let Err(Error::Coarse(Grid { width, window })) = *answer else { return None };
             Some(record! { group: group + 1, width: width, low: window.low, high: window.high })
         }))
     }

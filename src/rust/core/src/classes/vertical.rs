@@ -23,6 +23,8 @@ impl Vertical {
         let slope_inflation = (meat.slope.1 / gamma_variance / effect).max(RIDGE);
         let scale = meat.sizes.leverage_correction().recip();
         let robust = if meat.is_invertible() && shape.absent.is_empty() {
+            // The inverse of an estimated variance is the more inflated, the more rows it has.
+            let scale = scale.sqrt().powi(size as i32 - 1);
             let inverse = meat.inverse(model, effect);
             let columns: Vec<_> = (0..size).map(|i| model.times(&axis(i, size))).collect();
             let solved: Vec<_> = columns.iter().map(|column| inverse.solve(column)).collect();

@@ -9,6 +9,7 @@ use crate::data::rows::TILE_ROWS;
 use crate::evaluate::folds::{Assignment, Plan, Roster, picked};
 use crate::evaluate::held_out::{Tally, Troubles, Unit, Validation};
 use crate::evaluate::losses::Losses;
+use crate::llo::boldness::Stop;
 use crate::numeric::error::{Error, Result};
 use crate::numeric::memory::CollectLarge;
 use crate::numeric::work::Work;
@@ -110,7 +111,8 @@ fn train(
             fit => fit?,
         };
         troubles.irregular |= !fit.verdict.shape.is_regular();
-        troubles.unreachable |= fit.boldest.iter().any(|point| point.is_unreachable);
+        troubles.unreachable |= fit.boldest.iter().any(|point| point.stop == Stop::Unreachable);
+        troubles.unassured |= fit.boldest.iter().any(|point| point.stop == Stop::Unassured);
         troubles.reversed |= fit.mle.curve.reverses();
         curves.extend([fit.mle].into_iter().chain(fit.boldest).map(|point| Some(point.curve)));
     }

@@ -69,6 +69,7 @@ impl Trial<'_> {
             let troubles = Troubles {
                 irregular: fit.mle.shape != Shape::Regular,
                 unreachable: steps().any(|step| step.stop == Stop::Unreachable),
+                unassured: steps().any(|step| step.stop == Stop::Unassured),
                 reversed: steps().any(|step| step.adjustment.gamma < 0.0),
                 fell_back: fits.iter().any(|fitted| fitted.curve.fallback().is_some()),
                 failed: false,

@@ -30,6 +30,7 @@ pub struct Troubles {
     /// The likelihood had no true maximum.
     pub irregular: bool,
     pub unreachable: bool,
+    pub unassured: bool,
     pub reversed: bool,
     pub fell_back: bool,
     /// A curve's fit did not converge, so its scores are unknown.
@@ -40,6 +41,7 @@ impl Troubles {
     pub fn merge(&mut self, other: Self) {
         self.irregular |= other.irregular;
         self.unreachable |= other.unreachable;
+        self.unassured |= other.unassured;
         self.reversed |= other.reversed;
         self.fell_back |= other.fell_back;
         self.failed |= other.failed;
