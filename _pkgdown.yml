@@ -37,4 +37,5 @@ reference:
 articles:
   - title: Guides
     navbar: ~
-    contents: [BRcal, risk-model, season, classes, large-data, case-studies, migration, how-it-works]
+    contents:
+      [BRcal, risk-model, season, classes, tidymodels, large-data, case-studies, migration, how-it-works]

@@ -59,6 +59,7 @@
 #' * `bold`: a boldness fit is being monitored, and will raise alarms by design.
 #' * `groups`: some groups met any of the above. This one warning has their classes too.
 #' * `unseen`: new data hold a group that the fit lacks. Its rows get `NA`.
+#' * `submodels`: this release of tune scores recalibrated submodels wrongly.
 #'
 #' @references Guthrie, A. P. and Franck, C. T. (2024). Boldness-Recalibration for Binary Event
 #'   Predictions. *The American Statistician*. \doi{10.1080/00031305.2024.2339266}

@@ -21,7 +21,7 @@ boldness_t <- function(range = c(0.5, 0.95), trans = NULL) {
 
 #' @rdname boldness_parameters
 #' @export
-boldness_assurance <- function(range = c(0.5, 0.9), trans = NULL) {
+boldness_assurance <- function(range = c(0.4, 0.8), trans = NULL) {
   probability_parameter(c(assurance = "Assurance"), range, trans)
 }
 

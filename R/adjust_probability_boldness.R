@@ -10,8 +10,9 @@
 #'
 #' @section Calibration rows:
 #' `fit()` of a workflow takes them as `data_calibration`. tune sets them aside from each analysis
-#' set, so they can be few. If `t` is then out of reach, you get the best calibrated fit and a
-#' warning. With two classes, the first level is the event.
+#' set, so they can be few. If `t` or `assurance` is then out of reach, you get the best calibrated
+#' fit and a warning. `assurance` is about as many new rows as there are calibration rows, unless
+#' you give `n_new`. With two classes, the first level is the event.
 #'
 #' @section Case weights:
 #' The weights of `workflows::add_case_weights()` weight the recalibration too: importance weights
@@ -24,11 +25,13 @@
 #' @section Submodels:
 #' Before version 2.1.0, tune recalibrates every submodel, such as each `penalty` of glmnet, with
 #' the fit that belongs to just one of them. That gives wrong metrics, and a warning from here.
+#' tune 2.0.1 also stops if a tailor is tuned while glmnet's `penalty` is fixed. To avoid both, mark
+#' `penalty` with `tune()` and give it one value in the grid.
 #'
 #' @param x A `tailor::tailor()`. Add this adjustment before any that changes the class.
 #' @param t,curve,assurance As in [recalibrate()]. Each may be `tune()`: see [boldness_parameters].
-#' @param ... `method`, `Pmc`, `epsilon`, `weighting` or `cluster`, for [recalibrate()]. `cluster`
-#'   names its columns in quotes.
+#' @param ... `method`, `n_new`, `Pmc`, `epsilon`, `weighting` or `cluster`, for [recalibrate()].
+#'   `cluster` names its columns in quotes.
 #' @param use_case_weights Whether case weights, if there are any, weight the recalibration.
 #' @return The tailor, with the adjustment added. Once trained, the adjustment holds its
 #'   `brcal_fit` as `results$fit`.
@@ -48,9 +51,9 @@ adjust_probability_boldness <- function(x, t = 0.95, curve = "llo", assurance = 
   }
   if (!is_tuned(t)) check_probability(t)
   if (!is_tuned(curve)) check_curves(curve)
-  if (!is_tuned(assurance) && !is.null(assurance)) check_probability(assurance)
+  if (!is_tuned(assurance)) check_outlook(assurance, NULL)
   options <- check_options(
-    rlang::list2(...), c("method", "Pmc", "epsilon", "weighting", "cluster"), "..."
+    rlang::list2(...), c("method", "n_new", "Pmc", "epsilon", "weighting", "cluster"), "..."
   )
   if (any(vapply(options, is_tuned, TRUE))) {
     abort("Only `t`, `curve` and `assurance` can be tuned.")
@@ -104,7 +107,7 @@ print.probability_boldness <- function(x, ...) {
   # The default needs no mention, and the MLE has no level.
   unused <- c(
     if (shown$use_case_weights) "use_case_weights",
-    if (identical(shown$method, "mle")) c("t", "assurance")
+    if (identical(shown$method, "mle")) "t"
   )
   shown <- shown[setdiff(names(shown), unused)]
   cli::cli_verbatim(paste0(

@@ -11,7 +11,7 @@ read_source <- function(formula, data, needs, takes = character(), call = caller
     abort("`formula` is needed, as in `outcome ~ prediction`.", call = call)
   }
   request <- list(
-    data = if (!missing(data)) data, needs = needs, takes = takes, call = call,
+    data = if (!missing(data)) as_rows(data, call), needs = needs, takes = takes, call = call,
     given = Filter(function(arg) is_given(arg, call), intersect(shared_arguments, names(call)))
   )
   as_source(formula, request)

@@ -1,4 +1,4 @@
-# Tests the adaptors against the real packages, then runs their examples.
+# Tests the adaptors against the real packages, then runs their examples and their vignette.
 # Run it through dev/with-conda.sh.
 
 Sys.setenv(TZ = "UTC", BRCAL_HAS_TIDYMODELS = "true")
@@ -16,3 +16,7 @@ for (page in Filter(is_adaptor, Sys.glob("man/*.Rd"))) {
   tools::Rd2ex(page, examples)
   source(examples, local = new.env())
 }
+
+knitr::opts_chunk$set(error = FALSE, warning = NA)
+knitr::knit("vignettes/tidymodels.Rmd", ".work/tidymodels.md", quiet = TRUE)
+stopifnot("the vignette lacks a package" = can_run)

@@ -96,6 +96,7 @@ sampling weights is scored without them.
 \item \code{bold}: a boldness fit is being monitored, and will raise alarms by design.
 \item \code{groups}: some groups met any of the above. This one warning has their classes too.
 \item \code{unseen}: new data hold a group that the fit lacks. Its rows get \code{NA}.
+\item \code{submodels}: this release of tune scores recalibrated submodels wrongly.
 }
 }
 

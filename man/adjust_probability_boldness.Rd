@@ -18,8 +18,8 @@ adjust_probability_boldness(
 
 \item{t, curve, assurance}{As in \code{\link[=recalibrate]{recalibrate()}}. Each may be \code{tune()}: see \link{boldness_parameters}.}
 
-\item{...}{\code{method}, \code{Pmc}, \code{epsilon}, \code{weighting} or \code{cluster}, for \code{\link[=recalibrate]{recalibrate()}}. \code{cluster}
-names its columns in quotes.}
+\item{...}{\code{method}, \code{n_new}, \code{Pmc}, \code{epsilon}, \code{weighting} or \code{cluster}, for \code{\link[=recalibrate]{recalibrate()}}.
+\code{cluster} names its columns in quotes.}
 
 \item{use_case_weights}{Whether case weights, if there are any, weight the recalibration.}
 }
@@ -38,8 +38,9 @@ it, this function stops and says so.
 \section{Calibration rows}{
 
 \code{fit()} of a workflow takes them as \code{data_calibration}. tune sets them aside from each analysis
-set, so they can be few. If \code{t} is then out of reach, you get the best calibrated fit and a
-warning. With two classes, the first level is the event.
+set, so they can be few. If \code{t} or \code{assurance} is then out of reach, you get the best calibrated
+fit and a warning. \code{assurance} is about as many new rows as there are calibration rows, unless
+you give \code{n_new}. With two classes, the first level is the event.
 }
 
 \section{Case weights}{
@@ -56,6 +57,8 @@ calibration rows as they are, set \code{use_case_weights = FALSE}.
 
 Before version 2.1.0, tune recalibrates every submodel, such as each \code{penalty} of glmnet, with
 the fit that belongs to just one of them. That gives wrong metrics, and a warning from here.
+tune 2.0.1 also stops if a tailor is tuned while glmnet's \code{penalty} is fixed. To avoid both, mark
+\code{penalty} with \code{tune()} and give it one value in the grid.
 }
 
 \examples{

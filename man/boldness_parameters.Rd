@@ -9,7 +9,7 @@
 \usage{
 boldness_t(range = c(0.5, 0.95), trans = NULL)
 
-boldness_assurance(range = c(0.5, 0.9), trans = NULL)
+boldness_assurance(range = c(0.4, 0.8), trans = NULL)
 
 boldness_curve(values = c("llo", "temperature"))
 }

@@ -37,7 +37,11 @@ test_that("it gives what recalibrate() gives, with every curve and option", {
   for (curve in c("llo", "matrix")) {
     expect_identical(adjusted(bold(0.9, curve), three), direct(three, t = 0.9, curve = curve))
   }
-  expect_identical(adjusted(bold(), three), direct(three))
+  for (rows in list(two, three)) {
+    assured <- adjusted(bold(assurance = 0.8, n_new = 500), rows)
+    expect_identical(assured, direct(rows, assurance = 0.8, n_new = 500))
+    expect_lt(sd(assured[[1]]), sd(adjusted(bold(), rows)[[1]]))
+  }
   expect_identical(
     adjusted(bold(method = "mle", epsilon = 0.1), two), direct(two, method = "mle", epsilon = 0.1)
   )
@@ -96,9 +100,11 @@ test_that("a column of case weights is used, whatever follows the adjustment", {
   expect_trouble(adjusted(bold(), two), "weights", "unweighted")
 })
 
-test_that("with too few rows for t, it warns and gives the best calibrated fit", {
+test_that("with too few rows for t or assurance, it warns and gives the best calibrated fit", {
   few <- two[1:60, ]
   result <- expect_trouble(adjusted(bold(0.99), few), "unreachable")
+  expect_equal(result, direct(few, method = "mle"))
+  result <- expect_trouble(adjusted(bold(assurance = 0.8), few), "assurance")
   expect_equal(result, direct(few, method = "mle"))
 })
 

@@ -20,6 +20,10 @@ by_hand <- function(analysis, calibration, new_rows, ...) {
   unname(predict(fit, predict(model, new_rows, type = "response")))
 }
 
+glance_at_step <- function(trained) {
+  glance(workflows::extract_postprocessor(trained, estimated = TRUE)$adjustments[[1]]$results$fit)
+}
+
 expect_no_notes <- function(results) {
   testthat::expect_identical(tune::collect_notes(results)$note, character())
 }
@@ -136,6 +140,19 @@ test_that("tuning gives each candidate its own fit, in parallel too", {
   expect_identical(tune::collect_metrics(tuned()), scores)
 })
 
+test_that("a tuned assurance is the chance of each fold's fit", {
+  withr::local_seed(1)
+  results <- tune::tune_grid(
+    bold_workflow(0.8, assurance = hardhat::tune()), rsample::vfold_cv(two, 2),
+    grid = dials::grid_regular(boldness_assurance(), levels = 2), metrics = log_loss,
+    control = tune::control_grid(extract = glance_at_step)
+  )
+  expect_no_notes(results)
+  fits <- tune::collect_extracts(results)
+  expect_identical(sort(fits$assurance), c(0.4, 0.4, 0.8, 0.8))
+  expect_equal(vapply(fits$.extracts, `[[`, 0, "chance"), fits$assurance, tolerance = 1e-6)
+})
+
 test_that("several classes are tuned over the default grid, with case weights", {
   skip_without("rpart")
   withr::local_seed(1)
@@ -146,10 +163,7 @@ test_that("several classes are tuned over the default grid, with case weights", 
   results <- tune::tune_grid(
     workflows::add_case_weights(workflow, w), rsample::vfold_cv(three, 2), grid = 3,
     metrics = yardstick::metric_set(yardstick::accuracy, boldness),
-    control = tune::control_grid(extract = \(trained) {
-      post <- workflows::extract_postprocessor(trained, estimated = TRUE)
-      glance(post$adjustments[[1]]$results$fit)
-    })
+    control = tune::control_grid(extract = glance_at_step)
   )
   expect_no_notes(results)
   fits <- tune::collect_extracts(results)
