@@ -40,6 +40,11 @@ chance_of_answer <- function(data, answer) {
 
 # `settings` is a fit or its summary.
 chance_of_fit <- function(settings, results, n_new = NULL, shortfall = results$shortfall) {
+  # The promise of a pooled fit is for all its groups together.
+  if (is_pooled(settings)) {
+    overall <- settings$overall
+    return(lapply(chance_of_fit(overall, overall$results, n_new), rep, nrow(results)))
+  }
   outlook <- settings$outlook
   chance_columns(
     results, shortfall, outlook$t, settings$Pmc, n_new %||% outlook$n_new, settings$weighting

@@ -9,6 +9,11 @@
 #' `method = "mle"`. `coef()` puts a beta curve's `a`, `b` and `c` before them. `confint()` and
 #' `vcov()` have no meaning there, and say so.
 #'
+#' With `pool = TRUE`, a group's MLE is its posterior mode. Its covariance and Wald intervals allow
+#' for the error in the mean curve, but take the spread between groups as known, so they are too
+#' narrow when there are few groups. `logLik()` is the marginal likelihood of the pooled MLE,
+#' whatever the method.
+#'
 #' @inheritParams predict.brcal_fit
 #' @param parm `"delta"`, `"gamma"` or both, by name or number.
 #' @param level The confidence level, up to 0.999999.
@@ -66,7 +71,7 @@ require_intervals <- function(fit, call = caller_env()) {
 confidence_limits <- function(fit, level, arg = rlang::caller_arg(level), call = caller_env()) {
   level <- check_confidence(level, arg, call)
   require_estimates(fit, call)
-  ends <- if (fit$curve == "llo") {
+  ends <- if (fit$curve == "llo" && !is_pooled(fit)) {
     ask(engine_profile, fit$likelihoods, fit$results, level, call = call)
   } else {
     wald_limits(fit$results, level)
@@ -105,9 +110,11 @@ vcov.brcal_fit <- function(object, ...) {
 #' @export
 logLik.brcal_fit <- function(object, ...) {
   warn_of_dots(...)
-  results <- readable(object)$results
+  fit <- readable(object)
+  results <- (fit[["overall"]] %||% fit)$results
   structure(
-    sum(results$log_likelihood), df = sum(results$curve_df), nobs = sum(results$n_effective),
+    fit[["overall"]]$variation$log_likelihood %||% sum(results$log_likelihood),
+    df = sum(results$curve_df), nobs = sum(results$n_effective),
     class = "logLik"
   )
 }

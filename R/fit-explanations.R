@@ -56,6 +56,10 @@ explain_trouble.brcal_set <- function(data, name, answer, taus) {
       "Some training sets cannot give the chance that `assurance` asks for.", "Their MLEs are used."
     ),
     "reversed in folds" = c(sprintf("Some training sets reverse the order of %s.", x), too_weak),
+    "too small to pool" = c(
+      "The groups are too small to say how much they differ, so all get one fit.",
+      "Pooling needs more than a row or two in a group, and more still for rare events."
+    ),
     failed = "The fit did not converge, so its results are NA."
   )
 }

@@ -107,7 +107,9 @@ seen_groups <- function(fit, rows, x, call) {
   groups <- match_groups(coded$distinct, fit$groups)
   is_unseen <- is.na(groups) & is_complete(coded$distinct)
   if (any(is_unseen)) {
-    warn_of_unseen(vctrs::vec_slice(coded$distinct, is_unseen), sum(is_unseen[coded$codes]))
+    unseen <- vctrs::vec_slice(coded$distinct, is_unseen)
+    warn_of_unseen(unseen, sum(is_unseen[coded$codes]), is_pooled(fit))
+    groups[is_unseen & is_pooled(fit)] <- nrow(fit$groups) + 1L
   }
   row_index(coded$codes, groups)
 }

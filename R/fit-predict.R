@@ -62,7 +62,8 @@ apply_fit.brcal_classes_fit <- function(fit, new, type, call) {
   forecasts <- new$values
   forecasts$epsilon <- fit$epsilon
   forecasts$group <- new$index$code_groups[new$index$codes]
-  ask(engine_classes_predict, forecasts, fit$applied, type == "link", call = call)
+  ask(engine_classes_predict, forecasts, with_unseen_group(fit)$applied,
+      type == "link", call = call)
 }
 
 recalibrate_column <- function(fit, new, as_log_odds, call) {
@@ -70,7 +71,7 @@ recalibrate_column <- function(fit, new, as_log_odds, call) {
     new$values$x, new$values$is_log_odds, index = new$index, epsilon = fit$epsilon,
     about = new_about(x_name = new$label)
   )
-  recalibrated(data, fit, as_log_odds = as_log_odds, call = call)
+  recalibrated(data, with_unseen_group(fit), as_log_odds = as_log_odds, call = call)
 }
 
 both_classes <- function(fit, new, as_logs, call) {

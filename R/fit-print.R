@@ -9,15 +9,29 @@ print.brcal_fit <- function(x, ...) {
 print_fit <- function(settings, keys, results, most_groups, scores = NULL) {
   withr::local_options(OutDec = ".")
   writeLines(c(describe_fit(settings, keys, results), ""))
-  if (length(keys) > 0) {
-    writeLines(c(grouped_verdict_lines(results, settings), ""))
-    print_groups(results, keys, most_groups)
-    note <- "The parameters are those of the boldness step, which follows each group's curve."
-    return(writeLines(c(note[!is_linear(settings$curve)], "", outlook_lines(settings, results))))
+  if (length(keys) == 0) {
+    return(print_whole(settings, results, scores))
   }
+  if (is_pooled(settings)) {
+    overall <- settings$overall
+    writeLines("All the groups together:")
+    print_whole(overall, overall$results, scores, describe_pooling(overall))
+    writeLines(c("", "Each group, on its own rows:"))
+  }
+  writeLines(c(grouped_verdict_lines(results, settings), ""))
+  print_groups(results, keys, most_groups)
+  if (!is_pooled(settings)) {
+    note <- "The parameters are those of the boldness step, which follows each group's curve."
+    writeLines(c(note[!is_linear(settings$curve)], "", outlook_lines(settings, results),
+                 pooling_advice(settings, keys, results)))
+  }
+}
+
+# For one set of rows. `notes` are on its adjustment.
+print_whole <- function(settings, results, scores, notes = NULL) {
   writeLines(c(verdict_lines(results, settings), ""))
   print_before_after(results, scores)
-  writeLines(c("", describe_adjustment(settings, results), describe_status(results$status)))
+  writeLines(c("", describe_adjustment(settings, results), notes, describe_status(results$status)))
   writeLines(c("", outlook_lines(settings, results)))
 }
 
@@ -30,6 +44,7 @@ describe_fit <- function(fit, keys, results) {
            if (!is.null(assurance)) paste(" with assurance", key_text(assurance)))
   }
   curve <- if (fit$curve != "llo") sprintf(", %s curve", fit$curve) else ""
+  curve <- paste0(curve, if (is_pooled(fit)) ", pooled")
   total <- function(column) sum(results[[column]], na.rm = TRUE)
   c(
     sprintf("%s%s: %s ~ %s", method, curve, label_of(fit$outcome), label_of(fit$prediction)),

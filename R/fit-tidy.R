@@ -29,9 +29,12 @@ generics::augment
 #'   calibration and the boldness before and after, `logLik`, and `status`, which is `"ok"` or names
 #'   the group's troubles. Then `n_effective` and `shape_p`, as in [assess_calibration()].
 #'   `chance` is that `n_new` new rows of the same kind show a probability of calibration of at
-#'   least `t`: see the section on new rows in [recalibrate()].
+#'   least `t`: see the section on new rows in [recalibrate()]. A pooled fit has one `chance` for
+#'   all its groups. It also has `sd_log_delta` and `sd_gamma`, the standard deviations of the MLE
+#'   between groups, and for one or two columns their `correlation`.
 #' * `augment()`: the rows, with the recalibrated prediction in `.fitted`. A lazy table stays lazy,
 #'   so nothing can warn or stop: an unseen group or a prediction outside \[0, 1\] gives `NULL`.
+#'   A pooled fit gives an unseen group its mean curve.
 #' * `required_pkgs()`: the packages that predicting needs: BRcal, and any that the prediction
 #'   calls with `::`.
 #' @family methods of a fit
@@ -61,9 +64,11 @@ glance.brcal_fit <- function(x, ..., n_new = NULL) {
   fit <- readable(x)
   chance <- chance_of_fit(fit, fit$results, check_outlook(NULL, n_new)$n_new)
   columns <- c(with_delta(fit$results), list(logLik = fit$results$log_likelihood), chance)
+  columns <- c(columns, variation_columns(fit))
   with_groups(fit$groups, present(columns, c(
     "n", "events", "delta", "gamma", "posterior_before", "posterior_after", "boldness_before",
-    "boldness_after", "logLik", "status", "n_effective", "shape_p", "chance", "n_new"
+    "boldness_after", "logLik", "status", "n_effective", "shape_p", "chance", "n_new",
+    "sd_log_delta", "sd_gamma", "correlation"
   )))
 }
 

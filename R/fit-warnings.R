@@ -6,8 +6,12 @@ trouble_kinds <- c(
   "few clusters" = "clusters", "too coarse" = "coarse", "fell back to LLO" = "curve",
   "one fold" = "folds", "irregular folds" = "folds", "unreachable in folds" = "unreachable",
   "reversed in folds" = "reversed", "absent class" = "separation", failed = "convergence",
-  unassured = "assurance", "unassured in folds" = "assurance", "no p-value" = "p_value"
+  unassured = "assurance", "unassured in folds" = "assurance", "no p-value" = "p_value",
+  "too small to pool" = "pool"
 )
+
+# Those that a pooled group can have alone. Pooling mends the others, unless all the rows have them.
+own_troubles <- c("missed certainty", "reversed", "overflow", "failed")
 
 # Which troubles apply, as a logical matrix with a row per group and a column per status.
 #
@@ -41,6 +45,7 @@ troubles <- function(data, answer, slopes = NULL, taus = NULL) {
     "reversed in folds" = in_group(verdict$reversed_folds) & !verdict$reversed,
     "absent class" = in_group(verdict$absent > 0) & !verdict$one_outcome & !verdict$immovable,
     "no p-value" = in_group(is.na(verdict$lrt_p) & verdict$units > 2 & !is.null(answer$counts)),
+    "too small to pool" = in_group(verdict$too_small),
     failed = in_group(verdict$failed) | in_group(verdict$unconverged_folds)
   )
 }
@@ -48,7 +53,10 @@ troubles <- function(data, answer, slopes = NULL, taus = NULL) {
 # Warns of each trouble of a single group, or once for all groups. Returns each group's status.
 warn_of_fit <- function(data, answer, slopes = NULL, taus = NULL) {
   found <- troubles(data, answer, slopes, taus)
-  if (length(data$groups) > 0) {
+  if (is_pooled(answer)) {
+    found[, !colnames(found) %in% own_troubles] <- FALSE
+    warn_of_groups(found, data$groups, data$about$x_name, are_alone = FALSE)
+  } else if (length(data$groups) > 0) {
     advice <- if (length(answer$coarse) > 0) coarse_advice(answer$coarse)
     advice <- c(advice, if (any(found[, "unassured"])) explain_unassured(data, answer))
     warn_of_groups(found, data$groups, data$about$x_name, advice)
@@ -69,15 +77,17 @@ statuses <- function(troubles) {
   ifelse(nzchar(status), substring(status, 3), "ok")
 }
 
-warn_of_groups <- function(found, groups, x_name, advice = NULL) {
+warn_of_groups <- function(found, groups, x_name, advice = NULL, are_alone = TRUE) {
   names <- colnames(found)[colSums(found) > 0]
   if (length(names) > 0) {
     labels <- group_labels(groups)
+    help <- c(if (are_alone) "Each group is fitted on its own.",
+              "`?BRcal` explains each kind of trouble.")
     lines <- vapply(names, function(name) paste0(name, ": ", listed(labels[found[, name]], 5)), "")
     warn(
       sprintf("Trouble with `%s` in %d of %s.", x_name, sum(rowSums(found) > 0),
               counted(nrow(found), "group")),
-      c(lines, advice, "Each group is fitted on its own. `?BRcal` explains each kind of trouble."),
+      c(lines, advice, paste(help, collapse = " ")),
       c("groups", unique(trouble_kinds[names]))
     )
   }

@@ -21,6 +21,26 @@ new_fit <- function(data, answer, request) {
   with_parts(data, fit, answer, point)
 }
 
+# `answer` is that for the groups, with the engine's `overall` answer and the `variation`.
+new_pooled_fit <- function(data, answer, request, call = caller_env()) {
+  if (length(answer$coarse) > 0) {
+    abort_coarse(answer$coarse, data$groups, call)
+  }
+  variation <- answer$variation
+  answer$overall$verdict$too_small <- variation$too_small
+  overall <- new_fit(ungrouped(data), c(answer$overall, answer["request"]), request)
+  overall$variation <- variation[names(variation) != "too_small"]
+  # A group is reversed if its pooled curve is, whatever its own rows say.
+  answer$verdict$reversed[] <- FALSE
+  fit <- new_fit(data, answer, request)
+  shared <- setdiff(strsplit(overall$results$status, ", ")[[1]], c("ok", own_troubles))
+  if (length(shared) > 0) {
+    fit$results$status <- sub(", ok$", "", paste0(toString(shared), ", ", fit$results$status))
+  }
+  fit$overall <- overall
+  fit
+}
+
 fit_results <- function(answer, chosen, status) {
   before_after <- function(score) {
     rlang::set_names(

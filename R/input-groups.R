@@ -115,14 +115,16 @@ group_labels <- function(groups) {
 }
 
 # `keys` are those that match no group of a fit, in so many `rows`.
-warn_of_unseen <- function(keys, rows) {
+warn_of_unseen <- function(keys, rows, has_mean_curve = FALSE) {
   if (nrow(keys) > 0) {
     unseen <- unique(group_labels(keys))
-    warn(
-      sprintf("The fit has not seen %s: %s.", counted(length(unseen), "group"), listed(unseen)),
-      sprintf("The result is NA in %s.", counted(rows, "row")),
-      "unseen"
-    )
+    heading <- sprintf("The fit has not seen %s: %s.", counted(length(unseen), "group"),
+                       listed(unseen))
+    if (has_mean_curve) {
+      advice <- sprintf("The mean curve is used in %s.", counted(rows, "row"))
+      return(rlang::inform(c(heading, i = advice), class = "brcal_message_unseen"))
+    }
+    warn(heading, sprintf("The result is NA in %s.", counted(rows, "row")), "unseen")
   }
 }
 

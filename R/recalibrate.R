@@ -56,6 +56,27 @@
 #' 20 rows, under three distinct predictions, separated outcomes or no rising fit, a group falls
 #' back to LLO with \eqn{\gamma \ge 0}, and says so.
 #'
+#' @section Groups that borrow from each other:
+#' A fit for each small group is noisy, and one fit for all ignores their differences. With
+#' `pool = TRUE`, each group's \eqn{(\log\delta, \gamma)} is drawn from one normal distribution,
+#' estimated by Laplace's approximation, and each group gets its posterior mode. That is
+#' `lme4::glmer(y ~ z + (z | group), family = binomial)`. With several classes, all their
+#' \eqn{\log\delta} share one variance and \eqn{\gamma} has another.
+#'
+#' A tiny or separated group stays near the mean curve. A group that the fit has not seen gets that
+#' curve, with a message. `print()` and [glance()][glance.brcal_fit()] give the standard deviations
+#' between groups. In groups of a row or two the approximation can fail: then all get one fit, with
+#' a warning.
+#'
+#' Boldness is a second step, one adjustment for all rows. So `t`, `chance`, `assurance` and `n_new`
+#' are about all the groups together, and new rows come from the same groups. A group's own rows
+#' flatter its curve, so the chance and the assurance use leave-one-out predictions. So does `t`
+#' when that bias alone puts the pooled MLE below it, since a step in sample would then undo the
+#' pooling. `print()` says when. [bayes_ms()] on the fitted rows is then not `t`.
+#'
+#' Pooling needs three groups or more, `curve = "llo"`, at most 100 classes and no `cluster`. The
+#' scale of each group's sampling weights is divided out, so that a group counts by its rows.
+#'
 #' @section Several classes:
 #' `outcome ~ cbind(home, draw, away)`, or a matrix of predictions, recalibrates the classes
 #' together. See [several_classes].
@@ -118,6 +139,8 @@
 #'   section on new rows in [recalibrate()].
 #' @param n_new The number of new rows in each group that the chance is about. By default it is as
 #'   many as are fitted. Weights that are counts count as rows.
+#' @param pool Whether the groups of `by` borrow from each other. See the section on that in
+#'   [recalibrate()].
 #' @return A `brcal_fit`. See [predict.brcal_fit()], [coef.brcal_fit()], [tidy.brcal_fit()] and
 #'   [autoplot.brcal_fit()] for what it can do.
 #' @family model functions
@@ -130,7 +153,8 @@
 recalibrate <- function(formula, data, method = c("boldness", "mle"), t = 0.95, Pmc = 0.5,
                         event = 1, weights = NULL, by = NULL, epsilon = .Machine$double.eps,
                         na.action = na.omit, ..., weighting = c("counts", "sampling"),
-                        cluster = NULL, curve = "llo", assurance = NULL, n_new = NULL) {
+                        cluster = NULL, curve = "llo", assurance = NULL, n_new = NULL,
+                        pool = FALSE) {
   # The dots let `weight =` go on matching `weights`.
   check_no_dots(...)
   curve <- check_curves(curve)
@@ -142,14 +166,18 @@ recalibrate <- function(formula, data, method = c("boldness", "mle"), t = 0.95, 
     abort("`assurance` limits boldness, so it cannot be used with `method = \"mle\"`.",
           "Leave out one of them. `glance()` gives the MLE's chance.")
   }
+  pool <- check_flag(pool)
   needs <- c("`recalibrate()`", curve_abilities(curve))
   source <- read_source(formula, data, needs, takes = "new rows")
   data <- checked(data_sets(source), says_dropped = FALSE)[[1]]
+  if (pool) {
+    check_poolable(data, curve)
+  }
   if (method == "boldness") {
     warn_of_bold_shift(curve)
   }
   request <- list(prior = prior, t = level, curve = curve, keeps = TRUE, chance_level = mle_level(t))
-  request <- c(request, outlook)
+  request <- c(request, outlook, pool = pool)
   answer <- ask_of_groups("fit", data, request)
-  new_fit(data, answer, request)
+  if (pool) new_pooled_fit(data, answer, request) else new_fit(data, answer, request)
 }

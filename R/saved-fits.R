@@ -45,8 +45,18 @@ results_tests <- function(fit, columns) {
       is.data.frame(fit$results) && count > 0 && is.character(fit$results$status) &&
         are_columns(fit$results[columns], count)
     },
-    groups = \() are_groups(fit$groups, count)
+    groups = \() are_groups(fit$groups, count),
+    overall = \() is.null(fit[["overall"]]) || is_overall_of(fit$overall, fit)
   )
+}
+
+# Only a pooled fit has one, and none before format 3.
+is_overall_of <- function(overall, fit) {
+  numbers <- c("sd_log_delta", "sd_gamma", "correlation", "log_likelihood")
+  check_whole(overall, NULL)
+  identical(class(overall), class(fit)) && identical(overall$classes, fit$classes) &&
+    fit$curve == "llo" && nrow(overall$results) == 1 &&
+    are_columns(overall$variation[numbers], 1) && rlang::is_bool(overall$variation$left_out)
 }
 
 #' @export

@@ -14,6 +14,10 @@ sql_fitted <- function(remote, fit, env) {
   x <- sql_prediction(remote, prediction, env)
   reading <- sql_reading(remote, x, scale_of(prediction), fit$epsilon)
   in_group <- sql_in_group(remote, fit$groups)
+  if (is_pooled(fit)) {
+    in_group <- c(in_group, sql_has_group(remote, names(fit$groups)))
+    fit <- with_unseen_group(fit)
+  }
 
   # Any z beyond these gives 0 or 1, and none within them overflows when multiplied.
   z <- reading$z
@@ -26,6 +30,15 @@ sql_fitted <- function(remote, fit, env) {
   })
   by_group <- function(case) sql_case(in_group, vapply(groups, `[[`, "", case))
   sql_case(c(reading$is_movable, reading$is_zero, reading$is_one), vapply(1:3, by_group, ""))
+}
+
+# Whether none of these columns is missing.
+sql_has_group <- function(remote, names) {
+  keys <- vapply(names, FUN.VALUE = "", function(name) {
+    term <- column_term(remote, name)
+    if (term$type == "number") sql_without_nan(remote, term$sql) else term$sql
+  })
+  paste(keys, "IS NOT NULL", collapse = " AND ")
 }
 
 # The function that writes the curve which comes before the adjustment, or NULL if there is none.

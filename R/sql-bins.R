@@ -110,7 +110,8 @@ check_input <- function(bins, scan, source) {
   if (length(groups) > 0) {
     keys <- rlang::set_names(bins[names(scan$keys)], source$by)[names(groups)]
     is_unseen <- is.na(match_groups(keys, groups)) & is_complete(keys)
-    warn_of_unseen(vctrs::vec_slice(keys, is_unseen), sum(bins$row_count[is_unseen]))
+    warn_of_unseen(vctrs::vec_slice(keys, is_unseen), sum(bins$row_count[is_unseen]),
+                   is_pooled(source$fit))
   }
 }
 

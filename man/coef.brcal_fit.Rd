@@ -48,6 +48,11 @@ maximum.
 After a beta, spline or isotonic curve, \code{delta} and \code{gamma} are the boldness step, and are 1 for
 \code{method = "mle"}. \code{coef()} puts a beta curve's \code{a}, \code{b} and \code{c} before them. \code{confint()} and
 \code{vcov()} have no meaning there, and say so.
+
+With \code{pool = TRUE}, a group's MLE is its posterior mode. Its covariance and Wald intervals allow
+for the error in the mean curve, but take the spread between groups as known, so they are too
+narrow when there are few groups. \code{logLik()} is the marginal likelihood of the pooled MLE,
+whatever the method.
 }
 \examples{
 fit <- recalibrate(home_win ~ cautious, simulated_matches, method = "mle")

@@ -20,7 +20,8 @@ recalibrate(
   cluster = NULL,
   curve = "llo",
   assurance = NULL,
-  n_new = NULL
+  n_new = NULL,
+  pool = FALSE
 )
 }
 \arguments{
@@ -68,6 +69,9 @@ section on new rows in \code{\link[=recalibrate]{recalibrate()}}.}
 
 \item{n_new}{The number of new rows in each group that the chance is about. By default it is as
 many as are fitted. Weights that are counts count as rows.}
+
+\item{pool}{Whether the groups of \code{by} borrow from each other. See the section on that in
+\code{\link[=recalibrate]{recalibrate()}}.}
 }
 \value{
 A \code{brcal_fit}. See \code{\link[=predict.brcal_fit]{predict.brcal_fit()}}, \code{\link[=coef.brcal_fit]{coef.brcal_fit()}}, \code{\link[=tidy.brcal_fit]{tidy.brcal_fit()}} and
@@ -133,6 +137,29 @@ Beta, spline and isotonic curves never reverse two predictions, and never give e
 Predictions of exactly 0 or 1 get their own event rate, held in order with the rest. With under
 20 rows, under three distinct predictions, separated outcomes or no rising fit, a group falls
 back to LLO with \eqn{\gamma \ge 0}, and says so.
+}
+
+\section{Groups that borrow from each other}{
+
+A fit for each small group is noisy, and one fit for all ignores their differences. With
+\code{pool = TRUE}, each group's \eqn{(\log\delta, \gamma)} is drawn from one normal distribution,
+estimated by Laplace's approximation, and each group gets its posterior mode. That is
+\code{lme4::glmer(y ~ z + (z | group), family = binomial)}. With several classes, all their
+\eqn{\log\delta} share one variance and \eqn{\gamma} has another.
+
+A tiny or separated group stays near the mean curve. A group that the fit has not seen gets that
+curve, with a message. \code{print()} and \link[=glance.brcal_fit]{glance()} give the standard deviations
+between groups. In groups of a row or two the approximation can fail: then all get one fit, with
+a warning.
+
+Boldness is a second step, one adjustment for all rows. So \code{t}, \code{chance}, \code{assurance} and \code{n_new}
+are about all the groups together, and new rows come from the same groups. A group's own rows
+flatter its curve, so the chance and the assurance use leave-one-out predictions. So does \code{t}
+when that bias alone puts the pooled MLE below it, since a step in sample would then undo the
+pooling. \code{print()} says when. \code{\link[=bayes_ms]{bayes_ms()}} on the fitted rows is then not \code{t}.
+
+Pooling needs three groups or more, \code{curve = "llo"}, at most 100 classes and no \code{cluster}. The
+scale of each group's sampling weights is divided out, so that a group counts by its rows.
 }
 
 \section{Several classes}{

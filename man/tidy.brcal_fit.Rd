@@ -40,9 +40,12 @@ table.}
 calibration and the boldness before and after, \code{logLik}, and \code{status}, which is \code{"ok"} or names
 the group's troubles. Then \code{n_effective} and \code{shape_p}, as in \code{\link[=assess_calibration]{assess_calibration()}}.
 \code{chance} is that \code{n_new} new rows of the same kind show a probability of calibration of at
-least \code{t}: see the section on new rows in \code{\link[=recalibrate]{recalibrate()}}.
+least \code{t}: see the section on new rows in \code{\link[=recalibrate]{recalibrate()}}. A pooled fit has one \code{chance} for
+all its groups. It also has \code{sd_log_delta} and \code{sd_gamma}, the standard deviations of the MLE
+between groups, and for one or two columns their \code{correlation}.
 \item \code{augment()}: the rows, with the recalibrated prediction in \code{.fitted}. A lazy table stays lazy,
 so nothing can warn or stop: an unseen group or a prediction outside [0, 1] gives \code{NULL}.
+A pooled fit gives an unseen group its mean curve.
 \item \code{required_pkgs()}: the packages that predicting needs: BRcal, and any that the prediction
 calls with \code{::}.
 }

@@ -6,3 +6,4 @@ pub mod class_forecasts;
 pub mod curved;
 pub mod dense;
 pub mod forecasts;
+pub mod laplace;

@@ -19,3 +19,5 @@ pub mod curves;
 pub mod classes;
 
 pub mod evaluate;
+
+pub mod pool;

@@ -14,11 +14,13 @@ use brcal_core::llo::boldness::Stop;
 use brcal_core::numeric::error::{Error, Result};
 use brcal_core::numeric::memory::CollectLarge;
 use brcal_core::numeric::work::Work;
+use brcal_core::pool::classes::pool;
 use extendr_api::prelude::*;
 
 use crate::convert::classes::{Classes, matrix, write_curves};
 use crate::convert::folds::{held_out_table, read_plan, trouble_record};
 use crate::convert::goals::assurance;
+use crate::convert::pool::write_variation;
 use crate::convert::records::scores_record;
 use crate::convert::table::{Record, record, table};
 use crate::convert::values::Fields;
@@ -48,43 +50,77 @@ impl<T> Answer<T> {
 #[extendr]
 fn engine_classes_fit(data: Robj, request: Robj, session: Robj) -> Robj {
     respond(&session, |session| {
-        let (data, request) = (Fields::new(&data), Fields::new(&request));
-        let (classes, request) = (Classes::new(&data), read_request(&data, &request));
+        let (data, fields) = (Fields::new(&data), Fields::new(&request));
+        let (classes, request) = (Classes::new(&data), read_request(&data, &fields));
         let observations = classes.observations();
-        let answers =
-            solve(&classes, session, |rows, work| recalibrate(observations, rows, &request, work))?;
-
+        if fields.flag("pool") {
+            return pooled_reply(&classes, &request, session);
+        }
+        let answers = solve(&classes, session, |_, rows, work| {
+            recalibrate(observations, rows, &request, work)
+        })?;
         let k = observations.forecasts.classes();
-        let fits = || answers.iter().map(Answer::solved);
-        let mle = fits().map(|fit| Some(&fit?.mle)).collect_large();
-        let levels = |fit| (0..request.levels.len()).map(move |i| boldest_point(fit, i));
-        let boldest = fits().flat_map(levels).collect_large();
-        let curves = |points: &[Option<&Point>]| {
-            let curves = points.iter().map(|&point| Some(&point?.curve)).collect_large();
-            write_curves(&curves, k, request.family == Family::Matrix)
-        };
         let degrees = match request.family {
             Family::Llo => k as f64,
             Family::Temperature => 1.0,
             Family::Matrix => f64::NAN,
         };
-        let covariance = |fit: Option<&Recalibration>| match fit.and_then(|f| f.covariance.as_ref())
-        {
-            Some(cells) => matrix(k, cells.chunks(k).map(Some)),
-            None => Reply::Null,
-        };
-        Ok(list!(
-            verdict = table(answers.iter().map(verdict_record)),
-            counts = counts(&answers, k),
-            original = table(fits().map(|fit| scores_record(fit.map(|fit| fit.original)))),
-            mle =
-                table(mle.iter().map(|&mle| point_record(mle).and(record! { curve_df: degrees }))),
-            mle_curves = curves(&mle),
-            covariance = fits().map(covariance).collect::<Reply>(),
-            boldest = table(boldest.iter().zip(request.levels.iter().cycle()).map(boldest_record)),
-            boldest_curves = curves(&boldest)
-        ))
+        Ok(Reply::named(write_answers(&answers, &request, k, |_| degrees)))
     })
+}
+
+/// The groups' answers, with the `overall` one and the `variation` between them.
+fn pooled_reply(classes: &Classes, request: &Request, session: &Session) -> Result<Reply> {
+    let observations = classes.observations();
+    let (codes, count) = (classes.per_row("group"), classes.group_count());
+    let (pooled, overall) = session.run(usize::MAX, |work| {
+        let groups = observations.grouped(codes, count);
+        let pooled = pool(observations, &groups, request, work)?;
+        let overall = pooled.overall(observations, &groups, request.prior, work)?;
+        Ok((pooled, [Answer::Solved(overall)]))
+    })?;
+    let answers = solve(classes, session, |group, rows, work| {
+        pooled.assess(&pooled.groups[group], observations, rows, request.prior, work)
+    })?;
+    let (k, parameters) = (observations.forecasts.classes(), pooled.variation.parameters as f64);
+    let mut fields = write_answers(&answers, request, k, |i| pooled.groups[i].degrees_of_freedom);
+    fields.extend([
+        ("overall", Reply::named(write_answers(&overall, request, k, |_| parameters))),
+        ("variation", write_variation(&pooled.variation, &pooled.second)),
+    ]);
+    Ok(Reply::named(fields))
+}
+
+/// There are `k` classes, and `degrees` gives each group's degrees of freedom.
+fn write_answers(
+    answers: &[Answer<Recalibration>],
+    request: &Request,
+    k: usize,
+    degrees: impl Fn(usize) -> f64,
+) -> Vec<(&'static str, Reply)> {
+    let fits = || answers.iter().map(Answer::solved);
+    let mle = fits().map(|fit| Some(&fit?.mle)).collect_large();
+    let levels = |fit| (0..request.levels.len()).map(move |i| boldest_point(fit, i));
+    let boldest = fits().flat_map(levels).collect_large();
+    let curves = |points: &[Option<&Point>]| {
+        let curves = points.iter().map(|&point| Some(&point?.curve)).collect_large();
+        write_curves(&curves, k, request.family == Family::Matrix)
+    };
+    let covariance = |fit: Option<&Recalibration>| match fit.and_then(|f| f.covariance.as_ref()) {
+        Some(cells) => matrix(k, cells.chunks(k).map(Some)),
+        None => Reply::Null,
+    };
+    let mle_record = |(i, &mle)| point_record(mle).and(record! { curve_df: degrees(i) });
+    vec![
+        ("verdict", table(answers.iter().map(verdict_record))),
+        ("counts", counts(answers, k)),
+        ("original", table(fits().map(|fit| scores_record(fit.map(|fit| fit.original))))),
+        ("mle", table(mle.iter().enumerate().map(mle_record))),
+        ("mle_curves", curves(&mle)),
+        ("covariance", fits().map(covariance).collect()),
+        ("boldest", table(boldest.iter().zip(request.levels.iter().cycle()).map(boldest_record))),
+        ("boldest_curves", curves(&boldest)),
+    ]
 }
 
 // As `engine_assess`, whose scores are in the `verdict` too.
@@ -94,8 +130,9 @@ fn engine_classes_assess(data: Robj, request: Robj, session: Robj) -> Robj {
         let (data, request) = (Fields::new(&data), Fields::new(&request));
         let (classes, request) = (Classes::new(&data), read_request(&data, &request));
         let observations = classes.observations();
-        let answers =
-            solve(&classes, session, |rows, work| recalibrate(observations, rows, &request, work))?;
+        let answers = solve(&classes, session, |_, rows, work| {
+            recalibrate(observations, rows, &request, work)
+        })?;
         let record = |answer: &Answer<Recalibration>| {
             let fit = answer.solved();
             verdict_record(answer)
@@ -119,9 +156,10 @@ fn engine_classes_validate(data: Robj, request: Robj, session: Robj) -> Robj {
         let requests: Vec<_> =
             fields.get("curve").as_str_iter().expect("curves").map(of_curve).collect();
         let verdict = Request { family: Family::Llo, levels: &[], ..request };
-        let fits =
-            solve(&classes, session, |rows, work| recalibrate(observations, rows, &verdict, work))?;
-        let trials = solve(&classes, session, |rows, work| {
+        let fits = solve(&classes, session, |_, rows, work| {
+            recalibrate(observations, rows, &verdict, work)
+        })?;
+        let trials = solve(&classes, session, |_, rows, work| {
             cross_validate(observations, rows, plan, &requests, work)
         })?;
         let validations = || trials.iter().map(|trial| trial.solved()?.as_ref());
@@ -156,18 +194,18 @@ fn family(name: &str) -> Family {
     }
 }
 
-/// Puts a question to each group's rows.
+/// Puts a question to each group's number and rows.
 fn solve<T: Send>(
     classes: &Classes,
     session: &Session,
-    question: impl Fn(&[u32], &Work) -> Result<T> + Sync,
+    question: impl Fn(usize, &[u32], &Work) -> Result<T> + Sync,
 ) -> Result<Vec<Answer<T>>> {
     let (observations, groups) = (classes.observations(), classes.per_row("group"));
     let count = classes.group_count();
     // Even a few rows of many classes can take long, so it always runs where it can be interrupted.
     session.run(usize::MAX, |work| {
-        work.map(observations.grouped(groups, count), |rows| {
-            match (!rows.is_empty()).then(|| question(&rows, work)) {
+        work.map(observations.grouped(groups, count).into_iter().enumerate(), |(group, rows)| {
+            match (!rows.is_empty()).then(|| question(group, &rows, work)) {
                 None => Ok(Answer::Empty),
                 Some(Err(Error::NoConvergence(_))) => Ok(Answer::Failed),
                 Some(result) => result.map(Answer::Solved),

@@ -7,6 +7,7 @@ pub mod folds;
 pub mod goals;
 pub mod groups;
 pub mod nodes;
+pub mod pool;
 pub mod records;
 pub mod solver;
 pub mod summaries;
