@@ -4,10 +4,12 @@ use extendr_api::prelude::*;
 
 mod adjust;
 mod assess;
+mod censoring;
 mod census;
 mod classes_fit;
 mod classes_predict;
 mod classic;
+mod compare;
 mod curves;
 mod likelihood;
 mod memory;
@@ -23,10 +25,12 @@ extendr_module! {
     mod calls;
     use adjust;
     use assess;
+    use censoring;
     use census;
     use classes_fit;
     use classes_predict;
     use classic;
+    use compare;
     use curves;
     use likelihood;
     use memory;

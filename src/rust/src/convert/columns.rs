@@ -3,7 +3,7 @@
 use brcal_core::data::column::Column;
 use brcal_core::data::groups::Index;
 use brcal_core::data::predictions::Scale;
-use brcal_core::data::rows::{Outcomes, Rows, Units};
+use brcal_core::data::rows::{FollowUp, Outcomes, Rows, Units};
 use extendr_api::SEXP;
 use extendr_api::prelude::*;
 
@@ -54,12 +54,24 @@ pub fn rows(data: &Fields) -> Rows<'_> {
         scale: scale(data),
         y,
         weights: data.slice("weights"),
-        units: match data.slice("clusters") {
-            Some(codes) => Units::Clusters(codes),
-            None if data.get("weighting").as_str() == Some("sampling") => Units::Rows,
-            None => Units::Repeats,
-        },
+        units: units(data),
         epsilon: data.number("epsilon"),
         is_checked: data.flag("is_checked"),
+    }
+}
+
+fn units(data: &Fields) -> Units<'_> {
+    let clusters = data.slice("clusters");
+    let are_counts = clusters.is_none() && data.get("weighting").as_str() != Some("sampling");
+    match (data.slice("exits"), clusters) {
+        (Some(exits), _) => Units::Censored(FollowUp {
+            exits,
+            weights: data.slice("given_weights"),
+            clusters,
+            are_counts,
+        }),
+        (None, Some(codes)) => Units::Clusters(codes),
+        (None, None) if are_counts => Units::Repeats,
+        (None, None) => Units::Rows,
     }
 }

@@ -30,7 +30,9 @@ pub fn each_group<T: Send>(
         None => Ok(vec![task(0, &rows, work)?]),
         Some(index) => {
             let gathered = Gathered::new(&rows, &index.partition(work)?, work)?;
-            work.map(gathered.parts().iter().enumerate(), |(group, rows)| task(group, rows, work))
+            work.map(gathered.parts().iter().enumerate(), |(group, rows)| {
+                task(group, &rows.as_group(), work)
+            })
         }
     })
 }

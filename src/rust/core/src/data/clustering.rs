@@ -8,9 +8,10 @@ use std::ops::Range;
 
 use rustc_hash::FxHashMap;
 
+use crate::data::censoring::{Censoring, add_by_exit, add_influences, part_repeats};
 use crate::data::meat::{Products, Terms, Values, Variance};
 use crate::data::predictions::Reading;
-use crate::data::rows::{BLOCK_ROWS, Rows, TILE_ROWS, Tile, Units};
+use crate::data::rows::{BLOCK_ROWS, Rows, TILE_ROWS, Tile};
 use crate::numeric::error::Result;
 use crate::numeric::memory::{ReserveLarge, with_room, zeros};
 use crate::numeric::simd::{fetch_ahead, vectorized};
@@ -24,6 +25,7 @@ pub struct Clustering<'a> {
     parts: &'a [Rows<'a>],
     /// Nothing if each row is a unit.
     slots: Option<Slots<'a>>,
+    censoring: Option<Censoring>,
     work: &'a Work,
     pub sizes: Sizes,
     /// Σw² over the non-events, and over the events.
@@ -88,9 +90,24 @@ type Run = (usize, Range<usize>);
 impl<'a> Clustering<'a> {
     pub fn new(parts: &'a [Rows<'a>], work: &'a Work) -> Result<Self> {
         let slots = Slots::new(parts, work)?;
-        let blank = Self { parts, slots, work, sizes: Sizes::default(), squared_weights: [0.0; 2] };
-        let (sizes, squared_weights) = blank.weigh()?;
+        let censoring = Censoring::of(parts);
+        let blank = Self {
+            parts,
+            slots,
+            censoring,
+            work,
+            sizes: Sizes::default(),
+            squared_weights: [0.0; 2],
+        };
+        let (mut sizes, squared_weights) = blank.weigh()?;
+        if blank.censoring.is_some() {
+            sizes.count = blank.count_with_censored();
+        }
         Ok(Self { sizes, squared_weights, ..blank })
+    }
+
+    pub fn has_clusters(&self) -> bool {
+        self.slots.is_some()
     }
 
     /// Of `size` sums whose means are zero. If the work is cancelled it is of only some rows,
@@ -109,15 +126,20 @@ impl<'a> Clustering<'a> {
     }
 
     fn products(&self, size: usize, terms: &dyn Terms) -> Products {
+        let influences = self.censoring_influences(size, terms);
         let (mut products, mut sums) = (Products::new(size), Vec::new());
         let of_run = |(part, rows): Run| {
             let (mut products, mut sums) = (Products::new(size), self.table(size));
             let mut values = vec![[0.0; TILE_ROWS]; size];
             self.each_tile(part, rows, self.parts[part].reading(), &mut |tile| {
                 terms(tile, &mut values);
+                if let Some(follow_up) = self.parts[part].units.follow_up() {
+                    add_influences(follow_up, tile, &influences, &mut values);
+                    part_repeats(follow_up, tile, &mut values);
+                }
                 match &self.slots {
                     Some(slots) => slots.add(part, tile, &values, &mut sums),
-                    None => tile.used().for_each(|i| products.add(|k| values[k][i], 1.0)),
+                    None => products.add_rows(&values),
                 }
             })?;
             Ok((products, sums))
@@ -135,19 +157,65 @@ impl<'a> Clustering<'a> {
         products
     }
 
+    /// Takes a pass of its own, and is empty without censoring.
+    fn censoring_influences(&self, size: usize, terms: &dyn Terms) -> Vec<f64> {
+        let Some(censoring) = &self.censoring else { return Vec::new() };
+        let blank = || zeros(censoring.exits() * size);
+        let of_run = |(part, rows): Run| {
+            let follow_up = self.parts[part].units.follow_up().expect("censored rows");
+            let (mut sums, mut values) = (blank(), vec![[0.0; TILE_ROWS]; size]);
+            self.each_tile(part, rows, self.parts[part].reading(), &mut |tile| {
+                terms(tile, &mut values);
+                add_by_exit(follow_up, tile, &values, &mut sums);
+            })?;
+            Ok(sums)
+        };
+        let (runs, mut sums) = (self.runs(), blank());
+        let _cancelled = self.work.fold(
+            runs.len(),
+            |run| of_run(runs[run].clone()),
+            |more| merge_tables(&mut sums, more),
+        );
+        censoring.influences(sums, size)
+    }
+
+    /// A censored row has no weight, yet is a unit or a part of one.
+    fn count_with_censored(&self) -> f64 {
+        let (mut count, mut is_seen) = (0.0, zeros::<u8>(self.slot_count()));
+        for (part, follow_up) in
+            self.parts.iter().filter_map(|rows| rows.units.follow_up()).enumerate()
+        {
+            for (row, (_, weight)) in follow_up.each(0).enumerate().filter(|(_, row)| row.1 > 0.0) {
+                count += match &self.slots {
+                    Some(slots) => {
+                        let slot = slots.codes[part][row].abs_diff(slots.first) as usize;
+                        f64::from(1 - std::mem::replace(&mut is_seen[slot], 1))
+                    }
+                    None if follow_up.are_counts => weight,
+                    None => 1.0,
+                };
+            }
+        }
+        count
+    }
+
     fn weigh(&self) -> Result<(Sizes, [f64; 2])> {
         let (mut sizes, mut squares, mut weights) = (Sizes::default(), [0.0; 2], Vec::new());
         let of_run = |(part, rows): Run| {
             let (mut sizes, mut weights) = (Sizes::default(), self.table(1));
             let mut squares = [[0.0; TILE_ROWS]; 2];
             self.each_tile(part, rows, self.parts[part].reading().unconverted(), &mut |tile| {
-                for (i, (weight, y)) in tile.weight.iter().zip(&tile.y).enumerate() {
+                let mut own = [tile.weight];
+                if let Some(follow_up) = self.parts[part].units.follow_up() {
+                    part_repeats(follow_up, tile, &mut own);
+                }
+                for (i, (weight, y)) in own[0].iter().zip(&tile.y).enumerate() {
                     squares[0][i] += weight * weight * (1.0 - y);
                     squares[1][i] += weight * weight * y;
                 }
                 match &self.slots {
-                    Some(slots) => slots.add(part, tile, &[tile.weight], &mut weights),
-                    None => tile.weight.iter().for_each(|&weight| sizes.add(weight)),
+                    Some(slots) => slots.add(part, tile, &own, &mut weights),
+                    None => own[0].iter().for_each(|&weight| sizes.add(weight)),
                 }
             })?;
             Ok((sizes, squares.map(|lanes| lanes.iter().sum::<f64>()), weights))
@@ -215,10 +283,7 @@ fn merge_tables(total: &mut Vec<f64>, more: Vec<f64>) {
 
 impl<'a> Slots<'a> {
     fn new(parts: &[Rows<'a>], work: &Work) -> Result<Option<Self>> {
-        let codes_of = |rows: &Rows<'a>| match rows.units {
-            Units::Clusters(codes) => Some(codes),
-            Units::Repeats | Units::Rows => None,
-        };
+        let codes_of = |rows: &Rows<'a>| rows.units.clusters();
         let Some(codes) = parts.iter().map(codes_of).collect::<Option<Vec<_>>>() else {
             return Ok(None);
         };

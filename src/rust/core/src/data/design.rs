@@ -14,13 +14,16 @@ pub enum Design<'a> {
     /// Each of so many rows is independent, and its weight says how many it stands for.
     Sampled(&'a Squares, f64),
     Clustered(&'a Clustering<'a>),
+    /// As sampled rows, with weights that were estimated. Censored clusters are `Clustered`.
+    Censored(&'a Clustering<'a>),
 }
 
 impl<'a> Design<'a> {
     pub fn of(summary: &'a Summary, clusters: Option<&'a Clustering<'a>>) -> Self {
         match (&summary.squares, clusters) {
             (Some(squares), _) => Self::Sampled(squares, summary.rows),
-            (None, Some(clusters)) => Self::Clustered(clusters),
+            (None, Some(clusters)) if clusters.has_clusters() => Self::Clustered(clusters),
+            (None, Some(rows)) => Self::Censored(rows),
             (None, None) => Self::Counts,
         }
     }
@@ -30,7 +33,9 @@ impl<'a> Design<'a> {
         match *self {
             Self::Counts => None,
             Self::Sampled(squares, rows) => Some((rows, squares.outcomes.weights().iter().sum())),
-            Self::Clustered(clusters) => Some((clusters.sizes.count, clusters.sizes.squares)),
+            Self::Clustered(clusters) | Self::Censored(clusters) => {
+                Some((clusters.sizes.count, clusters.sizes.squares))
+            }
         }
     }
 
@@ -39,7 +44,7 @@ impl<'a> Design<'a> {
         match *self {
             Self::Counts => None,
             Self::Sampled(squares, _) => Some(squares.outcomes.weights()),
-            Self::Clustered(clusters) => Some(clusters.squared_weights),
+            Self::Clustered(clusters) | Self::Censored(clusters) => Some(clusters.squared_weights),
         }
     }
 
@@ -57,7 +62,9 @@ impl<'a> Design<'a> {
                 };
                 Some(sampled_products(squares, size, &terms).variance(rows))
             }
-            Self::Clustered(clusters) => Some(clusters.variance(size, terms)),
+            Self::Clustered(clusters) | Self::Censored(clusters) => {
+                Some(clusters.variance(size, terms))
+            }
         }
     }
 }

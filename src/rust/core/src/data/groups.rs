@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use crate::data::column::Column;
-use crate::data::rows::{Outcomes, Rows, Units};
+use crate::data::rows::{FollowUp, Outcomes, Rows, Units};
 use crate::numeric::error::Result;
 use crate::numeric::memory::CollectLarge;
 use crate::numeric::partition::{NO_PART, Partition, copied, ranges};
@@ -59,12 +59,17 @@ pub struct Gathered {
     shares: Option<Vec<f64>>,
     weights: Option<Vec<f64>>,
     clusters: Option<Vec<i32>>,
+    /// Of censored rows, as in [`FollowUp`].
+    exits: Option<Vec<i32>>,
+    given_weights: Option<Vec<f64>>,
     pub ends: Vec<usize>,
 }
 
 impl Gathered {
     pub fn new(rows: &Rows, partition: &Partition, work: &Work) -> Result<Self> {
         let numbers = |column: &[f64]| partition.arrange(copied(column), work);
+        let codes = |column: &[i32]| partition.arrange(copied(column), work);
+        let follow_up = rows.units.follow_up();
         let (events, shares) = match rows.y {
             Outcomes::Shares(shares) => (Vec::new(), Some(numbers(shares)?)),
             Outcomes::Labels(labels, event) => {
@@ -81,17 +86,17 @@ impl Gathered {
             }
         };
         let Rows { scale, epsilon, is_checked, .. } = *rows;
-        let units = if matches!(rows.units, Units::Rows) { Units::Rows } else { Units::Repeats };
+        let units =
+            if matches!(rows.as_given().units, Units::Rows) { Units::Rows } else { Units::Repeats };
         Ok(Self {
             like: Rows { scale, units, epsilon, is_checked, ..Rows::plain(&[], &[]) },
             x: numbers(rows.x)?,
             events,
             shares,
             weights: rows.weights.map(numbers).transpose()?,
-            clusters: match rows.units {
-                Units::Clusters(codes) => Some(partition.arrange(copied(codes), work)?),
-                _ => None,
-            },
+            clusters: rows.units.clusters().map(codes).transpose()?,
+            exits: follow_up.map(|rows| codes(rows.exits)).transpose()?,
+            given_weights: follow_up.and_then(|rows| rows.weights).map(numbers).transpose()?,
             ends: partition.ends.iter().copied().collect_large(),
         })
     }
@@ -102,9 +107,18 @@ impl Gathered {
             x: &self.x,
             y: self.shares.as_deref().map_or(labels, Outcomes::Shares),
             weights: self.weights.as_deref(),
-            units: self.clusters.as_deref().map_or(self.like.units, Units::Clusters),
+            units: self.units(),
             ..self.like
         }
+    }
+
+    fn units(&self) -> Units<'_> {
+        let clusters = self.clusters.as_deref();
+        let given = clusters.map_or(self.like.units, Units::Clusters);
+        let Some(exits) = &self.exits else { return given };
+        let (weights, are_counts) =
+            (self.given_weights.as_deref(), matches!(given, Units::Repeats));
+        Units::Censored(FollowUp { exits, weights, clusters, are_counts })
     }
 
     pub fn parts(&self) -> Vec<Rows<'_>> {

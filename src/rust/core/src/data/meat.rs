@@ -3,6 +3,8 @@
 use nalgebra::DMatrix;
 
 use crate::data::rows::{TILE_ROWS, Tile};
+use crate::numeric::moments::lane_sum;
+use crate::numeric::simd::vectorized;
 
 /// One number for each row of a tile.
 pub type Values = [f64; TILE_ROWS];
@@ -51,6 +53,24 @@ impl Products {
                 *entry += weight * sum(row) * right;
             }
         }
+    }
+
+    /// Each row of a tile is a unit.
+    pub fn add_rows(&mut self, sums: &[Values]) {
+        vectorized(
+            #[inline(always)]
+            || {
+                for (column, entries) in self.entries.chunks_exact_mut(self.size).enumerate() {
+                    for (entry, left) in entries.iter_mut().zip(sums).skip(column) {
+                        let right = &sums[column];
+                        *entry += lane_sum::<TILE_ROWS>(
+                            #[inline(always)]
+                            |i| left[i] * right[i],
+                        );
+                    }
+                }
+            },
+        );
     }
 
     pub fn merge(&mut self, other: &Self) {

@@ -2,12 +2,14 @@
 
 pub mod bin;
 pub mod blocks;
+pub mod censoring;
 pub mod census;
 pub mod clustering;
 pub mod coding;
 pub mod column;
 pub mod design;
 pub mod groups;
+pub mod kaplan_meier;
 pub mod meat;
 pub mod nodes;
 pub mod predictions;

@@ -57,6 +57,58 @@ pub enum Units<'a> {
     Rows,
     /// Each set of rows with one code.
     Clusters(&'a [i32]),
+    /// None quite, since each row's weight was estimated from the follow-up of all.
+    Censored(FollowUp<'a>),
+}
+
+impl<'a> Units<'a> {
+    pub fn clusters(self) -> Option<&'a [i32]> {
+        match self {
+            Self::Repeats | Self::Rows => None,
+            Self::Clusters(codes) => Some(codes),
+            Self::Censored(follow_up) => follow_up.clusters,
+        }
+    }
+
+    pub fn follow_up(self) -> Option<FollowUp<'a>> {
+        if let Self::Censored(follow_up) = self { Some(follow_up) } else { None }
+    }
+}
+
+/// How censored rows left the study, and what they were before they were weighted for it.
+#[derive(Clone, Copy)]
+pub struct FollowUp<'a> {
+    /// In order of time: 2k for a row censored at the kth time of censoring, and 2k + 1 for one that
+    /// outlasted k of them. 0 for a row to skip.
+    pub exits: &'a [i32],
+    pub weights: Option<&'a [f64]>,
+    pub clusters: Option<&'a [i32]>,
+    /// Whether the repeats that a weight counts are independent.
+    pub are_counts: bool,
+}
+
+pub fn is_censored(exit: usize) -> bool {
+    exit > 0 && exit % 2 == 0
+}
+
+impl<'a> FollowUp<'a> {
+    /// The exit and the weight of each row from `start` on.
+    #[inline(always)]
+    pub fn each(self, start: usize) -> impl Iterator<Item = (usize, f64)> + 'a {
+        self.exits[start..].iter().zip(start..).map(move |(&exit, row)| {
+            let weight = self.weights.map_or(1.0, |weights| weights[row]);
+            (exit as usize, if exit > 0 { weight } else { 0.0 })
+        })
+    }
+
+    fn slice(self, range: Range<usize>) -> Self {
+        Self {
+            exits: &self.exits[range.clone()],
+            weights: self.weights.map(|weights| &weights[range.clone()]),
+            clusters: self.clusters.map(|codes| &codes[range]),
+            ..self
+        }
+    }
 }
 
 /// Columns of equal length. Weights are finite and not negative.
@@ -130,10 +182,25 @@ impl<'a> Rows<'a> {
             weights: self.weights.map(|weights| &weights[range.clone()]),
             units: match self.units {
                 Units::Clusters(codes) => Units::Clusters(&codes[range]),
+                Units::Censored(follow_up) => Units::Censored(follow_up.slice(range)),
                 units => units,
             },
             ..*self
         }
+    }
+
+    /// Without the weights for censoring, so that censored rows pass for non-events.
+    pub fn as_given(&self) -> Self {
+        let Units::Censored(follow_up) = self.units else { return *self };
+        let unclustered = if follow_up.are_counts { Units::Repeats } else { Units::Rows };
+        let units = follow_up.clusters.map_or(unclustered, Units::Clusters);
+        Self { weights: follow_up.weights, units, ..*self }
+    }
+
+    /// A group in which no row happens to be censored is like any other rows.
+    pub fn as_group(&self) -> Self {
+        let has_censored = |rows: FollowUp| rows.each(0).any(|(exit, _)| is_censored(exit));
+        if self.units.follow_up().is_some_and(has_censored) { *self } else { self.as_given() }
     }
 
     /// Nothing for a row to skip. The rows must have been checked, by a census or a scan.

@@ -1,7 +1,7 @@
 //! The area under the ROC curve, with the variance of DeLong, DeLong and Clarke-Pearson (1988).
 
 use crate::data::clustering::Clustering;
-use crate::data::meat::Values;
+use crate::data::meat::{Terms, Values};
 use crate::data::ranks::{Ranking, Ties};
 use crate::data::rows::{Rows, Tile, Units};
 use crate::numeric::error::Result;
@@ -16,7 +16,7 @@ pub struct Auc {
     pub value: f64,
     pub variance: f64,
     /// The weights of the non-events and of the events.
-    totals: [f64; 2],
+    pub(crate) totals: [f64; 2],
 }
 
 impl Auc {
@@ -31,14 +31,8 @@ impl Auc {
         let ranking = Ranking::with_rows(rows, work)?;
         let auc = Self::of_counts(&ranking, work)?;
         let influences = auc.influences(&ranking, rows.count(), work)?;
-        // Each row's influence is summed within its row or cluster (Obuchowski, 1997).
-        let terms = |tile: &Tile, terms: &mut [Values]| {
-            let own = influences[tile.start..].iter().zip(&tile.y);
-            for (term, ([non_event, event], y)) in terms[0].iter_mut().zip(own) {
-                *term = (1.0 - y) * non_event + y * event;
-            }
-        };
-        let variance = Clustering::new(&[*rows], work)?.variance(1, terms).matrix[0];
+        let variance =
+            Clustering::new(&[*rows], work)?.variance(1, influence_terms(&influences)).matrix[0];
         Ok((Self { variance, ..auc }, ranking))
     }
 
@@ -70,7 +64,7 @@ impl Auc {
         Ok(influences)
     }
 
-    fn of_counts(ranking: &Ranking, work: &Work) -> Result<Self> {
+    pub(crate) fn of_counts(ranking: &Ranking, work: &Work) -> Result<Self> {
         // For each outcome, the weight of the other outcome that lies below its rows.
         let mut below = [Moments::default(); 2];
         for piece in work.map(ranking.pieces(), |ties| Ok(placements(ties)))? {
@@ -84,6 +78,16 @@ impl Auc {
         let spread = |i: usize| standard_deviation(below[i].squares, totals[i]) / totals[1 - i];
         let variance = spread(0).powi(2) / totals[0] + spread(1).powi(2) / totals[1];
         Ok(Self { value, variance, totals })
+    }
+}
+
+/// Each row's influence, to be summed within its row or cluster (Obuchowski, 1997).
+pub(crate) fn influence_terms(influences: &[[f64; 2]]) -> impl Terms + '_ {
+    |tile: &Tile, terms: &mut [Values]| {
+        let own = influences[tile.start..].iter().zip(&tile.y);
+        for (term, ([non_event, event], y)) in terms[0].iter_mut().zip(own) {
+            *term = (1.0 - y) * non_event + y * event;
+        }
     }
 }
 

@@ -2,15 +2,19 @@
 
 use crate::data::clustering::Clustering;
 use crate::data::groups::Gathered;
-use crate::data::meat::by_outcome;
+use crate::data::meat::{Values, by_outcome};
 use crate::data::predictions::Scale;
-use crate::data::rows::{Row, Rows, Units};
+use crate::data::rows::{Row, Rows, Tile, Units};
 use crate::numeric::error::Result;
 use crate::numeric::math::logistic;
 use crate::numeric::memory::{CollectLarge, repeated};
 use crate::numeric::moments::Moments;
-use crate::numeric::partition::{NO_PART, Partition, one_by_one};
+use crate::numeric::partition::{NO_PART, Partition, copied};
 use crate::numeric::work::Work;
+
+/// Estimating the censoring lowers a bin's variance in proportion to its share of the weight. Below
+/// this share that is not worth a pass over all the rows.
+const LEAST_CORRECTED_SHARE: f64 = 1.0 / 64.0;
 
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Tallied {
@@ -61,7 +65,7 @@ fn placed(rows: &Rows, i: usize, cuts: &[f64]) -> Option<(usize, f64, Row)> {
 pub fn weight_ratio(rows: &Rows) -> Result<f64> {
     // For each half unit of log odds and each outcome, the weights: by row, then by weight.
     let mut strata = [[[Moments::default(); 2]; 2]; 64];
-    rows.each_tile(|tile| {
+    rows.as_given().each_tile(|tile| {
         for i in tile.used() {
             let stratum = &mut strata[(2.0 * tile.z[i] + 32.0).clamp(0.0, 63.0) as usize];
             for (means, share) in stratum.iter_mut().zip([1.0 - tile.y[i], tile.y[i]]) {
@@ -106,22 +110,47 @@ pub fn sizes(
             .map(|bin| Size { effective: bin.weight, kish: bin.weight })
             .collect_large());
     }
-    let bin_of = one_by_one(|i| placed(rows, i, cuts).map_or(NO_PART, |(bin, ..)| bin as u32));
-    let by_bin =
-        Gathered::new(rows, &Partition::new(rows.count(), bins.len(), bin_of, work)?, work)?;
-    work.map(by_bin.parts().into_iter().zip(bins), |(rows, bin)| {
+    let bin_of = |i| placed(rows, i, cuts).map_or(NO_PART, |(bin, ..)| bin as u32);
+    let places = (0..rows.count()).map(bin_of).collect_large();
+    let by_bin = Gathered::new(
+        rows,
+        &Partition::new(rows.count(), bins.len(), copied(&places), work)?,
+        work,
+    )?;
+    let (whole, total) = ([*rows], bins.iter().map(|bin| bin.weight).sum::<f64>());
+    let censored = rows.units.follow_up().map(|_| Clustering::new(&whole, work)).transpose()?;
+    work.map(by_bin.parts().into_iter().zip(bins).zip(0..), |((rows, bin), place)| {
         let weight = bin.events + (bin.weight - bin.events) / ratio;
         let (rate, scales) = (bin.events / weight, [1.0 / (ratio * weight), 1.0 / weight]);
         let share = |row: Row| row.weight * ((1.0 - row.y) * scales[0] + row.y * scales[1]);
-        let shares = (0..rows.count()).filter_map(|i| rows.row(i)).map(share);
-        let kish = shares.map(|share| share * share).sum::<f64>().recip();
+        let counts =
+            rows.units.follow_up().filter(|rows| rows.are_counts).and_then(|rows| rows.weights);
+        let square =
+            |i: usize| Some(share(rows.row(i)?).powi(2) / counts.map_or(1.0, |counts| counts[i]));
+        let kish = (0..rows.count()).filter_map(square).sum::<f64>().recip();
         let parts = [rows];
         let clustering = Clustering::new(&parts, work)?;
-        let variance = |terms: [f64; 2]| {
-            let term = |_, is_event| terms[usize::from(is_event)] * scales[usize::from(is_event)];
-            clustering.variance(1, by_outcome(term)).matrix[0]
+        let terms = |terms: [f64; 2]| {
+            by_outcome(move |_, is_event| {
+                terms[usize::from(is_event)] * scales[usize::from(is_event)]
+            })
         };
-        let size = rate * (1.0 - rate) / variance([-rate, 1.0 - rate]);
+        let variance = |own: [f64; 2]| clustering.variance(1, terms(own)).matrix[0];
+        let residuals = [-rate, 1.0 - rate];
+        let of_rate = match &censored {
+            Some(all) if bin.weight >= LEAST_CORRECTED_SHARE * total => {
+                let of_any_row = terms(residuals);
+                let of_bin = |tile: &Tile, terms: &mut [Values]| {
+                    of_any_row(tile, terms);
+                    for (term, &own) in terms[0].iter_mut().zip(&places[tile.start..]) {
+                        *term = if own == place { *term } else { 0.0 };
+                    }
+                };
+                all.variance(1, of_bin).matrix[0]
+            }
+            _ => variance(residuals),
+        };
+        let size = rate * (1.0 - rate) / of_rate;
         // Outcomes that are all alike show no variance, so the rows of a cluster count as copies.
         let size = if size.is_normal() && size < 1e15 {
             size

@@ -25,11 +25,7 @@ pub fn cross_validate(
 ) -> Result<Option<Validation>> {
     let Assignment { count, folds, pieces } = assign(&all, rows, plan, work)?;
     let run = |all: Observations, rows: &[u32]| {
-        let unit = match all.clusters {
-            Some(_) => Unit::Cluster,
-            None if all.are_counts() => Unit::Repeat,
-            None => Unit::Row(all.mean_weight(rows)),
-        };
+        let unit = unit(&all, rows);
         let rows_in = |is_kept: &dyn Fn(u32) -> bool| -> Vec<u32> {
             rows.iter()
                 .zip(&folds)
@@ -44,7 +40,8 @@ pub fn cross_validate(
             let curves = train(all, &training, requests, &mut total.troubles, work)?;
             let held_out = rows_in(&|fold| fold == own);
             let blocks = held_out.chunks(all.forecasts.block_rows());
-            let tallies = work.map(blocks, |rows| tally(&all, rows, &curves, unit))?;
+            let methods = curves.iter().map(|curve| (all.forecasts, curve)).collect_large();
+            let tallies = work.map(blocks, |rows| tally(&all, rows, &methods, unit))?;
             total = tallies.into_iter().fold(total, Tally::merge);
         }
         Ok(Some(total.validation(None)))
@@ -119,17 +116,31 @@ fn train(
     Ok(curves)
 }
 
-/// Scores held-out rows after each curve.
-fn tally(all: &Observations, rows: &[u32], curves: &[Option<Curve>], unit: Unit) -> Result<Tally> {
+pub(crate) fn unit(all: &Observations, rows: &[u32]) -> Unit {
+    match all.clusters {
+        Some(_) => Unit::Cluster,
+        None if all.are_counts() => Unit::Repeat,
+        None => Unit::Row(all.mean_weight(rows)),
+    }
+}
+
+/// Scores some rows by each of `predictors`, which are forecasts and the curve to apply to them.
+pub(crate) fn tally(
+    all: &Observations,
+    rows: &[u32],
+    predictors: &[(Forecasts, &Option<Curve>)],
+    unit: Unit,
+) -> Result<Tally> {
     let forecasts = all.forecasts;
-    let predictor = Predictor { forecasts, curves, wants_logs: true, missing: f64::NAN };
-    let mut methods = curves.iter().map(|_| Losses::blank(forecasts.classes())).collect_large();
+    let mut methods = predictors.iter().map(|_| Losses::blank(forecasts.classes())).collect_large();
     let mut tally = Tally::new(unit);
     for rows in rows.chunks(TILE_ROWS) {
         let outcomes: Vec<usize> = rows.iter().map(|&row| all.outcome(row)).collect();
-        for (method, losses) in methods.iter_mut().enumerate() {
+        for (&(forecasts, curve), losses) in predictors.iter().zip(&mut methods) {
+            let curves = std::slice::from_ref(curve);
+            let predictor = Predictor { forecasts, curves, wants_logs: true, missing: f64::NAN };
             let mut logs: Vec<_> = losses.probabilities.iter_mut().map(|p| &mut p[..]).collect();
-            predictor.write(rows, |_| Some(method), &mut logs)?;
+            predictor.write(rows, |_| Some(0), &mut logs)?;
             losses.score_classes(&outcomes, forecasts.epsilon);
         }
         let weights = std::array::from_fn(|i| rows.get(i).map_or(0.0, |&row| all.weight(row)));

@@ -4,9 +4,13 @@
 use std::ops::Range;
 
 use crate::curves::recalibration::{Recalibration, Request, recalibrate};
+use crate::data::censoring::Censoring;
 use crate::data::census::is_whole;
 use crate::data::groups::{Gathered, Index};
-use crate::data::rows::{Outcomes, Row, Rows, TILE_ROWS, Units};
+use crate::data::meat::Values;
+use crate::data::rows::{
+    BLOCK_ROWS, FollowUp, Outcomes, Row, Rows, TILE_ROWS, Tile, Units, is_censored,
+};
 use crate::data::summary::Summary;
 use crate::evaluate::folds::{Plan, Roster, picked};
 use crate::evaluate::held_out::{Tally, Troubles, Unit, Validation};
@@ -19,7 +23,8 @@ use crate::llo::source::{Source, first_grid, summarize};
 use crate::numeric::error::Result;
 use crate::numeric::memory::{CollectLarge, zeros};
 use crate::numeric::partition::{NO_PART, Partition, copied, ranges};
-use crate::numeric::work::Work;
+use crate::numeric::simd::vectorized;
+use crate::numeric::work::{Work, runs};
 
 pub struct Trial<'a> {
     /// One for each curve.
@@ -43,11 +48,8 @@ impl Trial<'_> {
         let grid = first_grid(&all);
         let summaries = work.map(&parts, |rows| summarize(rows, grid, work))?;
         let whole = sum(&Summary::default(), &summaries);
-        let unit = match all.units {
-            Units::Clusters(_) => Unit::Cluster,
-            _ if self.rows_are_units => Unit::Row(whole.weights().iter().sum::<f64>() / whole.rows),
-            _ => Unit::Repeat,
-        };
+        let typical = whole.weights().iter().sum::<f64>() / whole.rows;
+        let unit = Unit::of(all.units, self.rows_are_units, typical);
         let (verdict, effect) = Source::Parts(whole, vec![all])
             .solve(work, |fit| Ok((verdict(fit)?, fit.sandwich.effect)))?;
         if parts.len() < 2 {
@@ -56,7 +58,24 @@ impl Trial<'_> {
         let (ranges, is_forward) = (ranges(&folds.ends).collect_large(), plan.is_forward());
         let run = Run { trial: self, all, ranges, summaries, is_forward, unit, work };
         let tally = run.hold_out(0..parts.len(), Summary::default())?;
-        Ok((verdict, Some(tally.validation(Some(effect)))))
+        Ok((verdict, Some(tally.validation_of(&all, Some(effect), work)?)))
+    }
+
+    /// A training set is weighted by its own `censoring`, which may differ from that of all rows.
+    fn train_censored(
+        &self,
+        parts: &[Rows],
+        censoring: &Censoring,
+        work: &Work,
+    ) -> Result<(Vec<Recalibration>, Troubles)> {
+        let follow_ups = parts.iter().filter_map(|rows| rows.units.follow_up());
+        let weights: Vec<_> = follow_ups.map(|rows| censoring.weights(rows)).collect();
+        let parts = parts.iter().zip(&weights);
+        let parts: Vec<_> = parts.map(|(rows, own)| Rows { weights: Some(own), ..*rows }).collect();
+        let summaries = work.map(&parts, |rows| summarize(rows, first_grid(rows), work))?;
+        let source = Source::Parts(sum(&Summary::default(), &summaries), parts);
+        let (fits, troubles) = self.train(&source, work)?;
+        Ok((fits, Troubles { irregular: troubles.irregular || censoring.runs_out(), ..troubles }))
     }
 
     /// Fits each curve to a training set.
@@ -102,12 +121,15 @@ pub fn for_each_group<T: Send>(
             Plan::Forward { times: own, .. } => *own = &times[range.clone()],
             Plan::Random { seed, .. } => *seed += group,
         }
-        task(&groups.all().slice(range), plan)
+        task(&groups.all().slice(range).as_group(), plan)
     })
 }
 
 /// The rows, fold after fold. No fold is empty.
 pub fn gather_folds(rows: &Rows, plan: Plan, work: &Work) -> Result<Gathered> {
+    if let Units::Censored(follow_up) = rows.units {
+        return gather_censored_folds(rows, follow_up, plan, work);
+    }
     let repeats: [Vec<f64>; 3];
     let mut rows = *rows;
     if matches!(plan, Plan::Random { splits_rows: true, .. }) {
@@ -122,9 +144,45 @@ pub fn gather_folds(rows: &Rows, plan: Plan, work: &Work) -> Result<Gathered> {
         pieces = [picked(rows.x, &of), picked(y, &of), weights];
         rows = with_columns(rows, &pieces);
     }
-    let partition =
-        Partition::new(rows.count(), assignment.count, copied(&assignment.folds), work)?;
-    Gathered::new(&rows, &partition, work)
+    gather(&rows, &assignment.folds, assignment.count, work)
+}
+
+/// Censored rows have no weight, yet each training set needs its share of them.
+fn gather_censored_folds(
+    rows: &Rows,
+    follow_up: FollowUp,
+    plan: Plan,
+    work: &Work,
+) -> Result<Gathered> {
+    let given = rows.as_given();
+    let mut roster = Roster { stratum_count: 3, ..roster(&given)? };
+    for (stratum, (exit, _)) in roster.strata.iter_mut().zip(follow_up.each(0)) {
+        *stratum = if is_censored(exit) { 2 } else { *stratum };
+    }
+    let assignment = roster.assign(plan, work)?;
+    let Some((of, repeats)) = assignment.pieces else {
+        return gather(rows, &assignment.folds, assignment.count, work);
+    };
+    let whole = || of.iter().map(|&row| (given.row(row as usize).expect("a row"), row as usize));
+    let factor =
+        |(given, row): (Row, usize)| rows.row(row).map_or(0.0, |own| own.weight / given.weight);
+    let pieces = [
+        picked(rows.x, &of),
+        whole().map(|(row, _)| row.y).collect_large(),
+        whole().zip(&repeats).map(|(row, repeats)| repeats * factor(row)).collect_large(),
+    ];
+    let exits = &picked(follow_up.exits, &of);
+    let units = Units::Censored(FollowUp { exits, weights: Some(&repeats), ..follow_up });
+    gather(
+        &Rows { units, ..with_columns(*rows, &pieces) },
+        &assignment.folds,
+        assignment.count,
+        work,
+    )
+}
+
+fn gather(rows: &Rows, folds: &[u32], count: usize, work: &Work) -> Result<Gathered> {
+    Gathered::new(rows, &Partition::new(rows.count(), count, copied(folds), work)?, work)
 }
 
 fn with_columns<'a>(like: Rows<'a>, [x, y, weights]: &'a [Vec<f64>; 3]) -> Rows<'a> {
@@ -154,12 +212,8 @@ fn roster<'a>(rows: &Rows<'a>) -> Result<Roster<'a>> {
             }
         },
     )?;
-    let (weights, clusters) = (rows.weights, clusters_of(rows));
+    let (weights, clusters) = (rows.weights, rows.units.clusters());
     Ok(Roster { strata, stratum_count: 2, seed_offsets: vec![0], weights, clusters })
-}
-
-fn clusters_of<'a>(rows: &Rows<'a>) -> Option<&'a [i32]> {
-    if let Units::Clusters(codes) = rows.units { Some(codes) } else { None }
 }
 
 /// Scores held-out rows as they stand, and then after each mapping.
@@ -169,21 +223,40 @@ pub fn tally(
     unit: Unit,
     work: &Work,
 ) -> Result<Tally> {
+    let mapped = |method: usize, _, tile: &Tile| {
+        let mut z = tile.z;
+        vectorized(
+            #[inline(always)]
+            || mappings[method].map(&mut z),
+        );
+        z
+    };
+    tally_methods(rows, mappings.len(), &mapped, unit, work)
+}
+
+/// Scores rows as they stand, and then by `count` other methods. `log_odds` gives those of one
+/// method for a tile, whose first row's place it is told.
+pub(crate) fn tally_methods(
+    rows: &Rows,
+    count: usize,
+    log_odds: &(dyn Fn(usize, usize, &Tile) -> Values + Sync),
+    unit: Unit,
+    work: &Work,
+) -> Result<Tally> {
     // Every block would hold most of the clusters, which are slow to merge.
-    let blocks = if matches!(unit, Unit::Cluster) { vec![*rows] } else { rows.blocks() };
-    let tallies = work.map(blocks, |rows| {
-        let (mut tally, mut methods) =
-            (Tally::new(unit), vec![Losses::blank(1); 1 + mappings.len()]);
+    let length = if matches!(unit, Unit::Cluster) { rows.count().max(1) } else { BLOCK_ROWS };
+    let tallies = work.map(runs(rows.count(), length), |block| {
+        let (first, rows) = (block.start, rows.slice(block));
+        let (mut tally, mut methods) = (Tally::new(unit), vec![Losses::blank(1); 1 + count]);
         rows.each_tile(
             #[inline(always)]
             |tile| {
                 methods[0].score_log_odds(&tile.z, &tile.y, &rows);
-                for (losses, mapping) in methods[1..].iter_mut().zip(mappings) {
-                    let mut z = tile.z;
-                    mapping.map(&mut z);
+                for (method, losses) in methods[1..].iter_mut().enumerate() {
+                    let z = log_odds(method, first + tile.start, tile);
                     losses.score_log_odds(&z, &tile.y, &rows);
                 }
-                let clusters = clusters_of(&rows).map_or(&[][..], |codes| &codes[tile.start..]);
+                let clusters = rows.units.clusters().map_or(&[][..], |codes| &codes[tile.start..]);
                 tally.add(&methods, &tile.weight, clusters);
             },
         )?;
@@ -232,7 +305,10 @@ impl Run<'_> {
         if parts.is_empty() {
             return Ok(Tally::new(self.unit));
         }
-        let (fits, troubles) = self.trial.train(&Source::Parts(training, parts), self.work)?;
+        let (fits, troubles) = match Censoring::of(&parts) {
+            None => self.trial.train(&Source::Parts(training, parts), self.work)?,
+            Some(censoring) => self.trial.train_censored(&parts, &censoring, self.work)?,
+        };
         let mappings: Vec<_> = fits.iter().flat_map(Recalibration::predictors).collect();
         let mut tally = tally(&self.all.slice(held_out), &mappings, self.unit, self.work)?;
         tally.troubles = troubles;

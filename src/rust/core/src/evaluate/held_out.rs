@@ -1,16 +1,21 @@
 //! The scores of predictions on rows that their fit never saw, for one column or several classes.
 
+use crate::data::clustering::Clustering;
 use crate::data::coding::Dictionary;
 use crate::data::meat::Values;
-use crate::data::rows::TILE_ROWS;
+use crate::data::rows::{Rows, TILE_ROWS, Tile, Units};
 use crate::evaluate::losses::Losses;
+use crate::numeric::error::Result;
 use crate::numeric::math::standard_deviation;
-use crate::numeric::memory::{CollectLarge, PushLarge};
+use crate::numeric::memory::{CollectLarge, PushLarge, zeros};
 use crate::numeric::moments::{Moments, lane_sum};
+use crate::numeric::work::Work;
 
 pub struct Validation {
     /// The original. Then, for each curve, the maximum likelihood fit and one per level.
     pub methods: Vec<HeldOut>,
+    /// Of the standard errors. Infinite for counts, and NaN for a lone row or cluster.
+    pub degrees: f64,
     pub troubles: Troubles,
 }
 
@@ -57,6 +62,20 @@ pub enum Unit {
     Row(f64),
     /// Each cluster, in however many folds its rows lie.
     Cluster,
+    /// None, as the rows are censored. Their changes are kept, for [`Tally::validation_of`].
+    Censored,
+}
+
+impl Unit {
+    /// `typical` is the weight of a row.
+    pub fn of(units: Units, rows_are_units: bool, typical: f64) -> Self {
+        match units {
+            Units::Censored(_) => Self::Censored,
+            Units::Clusters(_) => Self::Cluster,
+            Units::Repeats | Units::Rows if rows_are_units => Self::Row(typical),
+            Units::Repeats | Units::Rows => Self::Repeat,
+        }
+    }
 }
 
 /// The running sums of each way to predict the same rows. The first is the original.
@@ -80,6 +99,8 @@ struct Sums {
     row_changes: [Moments; 2],
     /// Each cluster's weighted sum of them.
     cluster_changes: Vec<[f64; 2]>,
+    /// Those of each row that has a weight, if the rows are censored.
+    kept_changes: Vec<[f64; 2]>,
 }
 
 impl Tally {
@@ -109,6 +130,10 @@ impl Tally {
             let changes = sums.add(losses, &methods[0], weights);
             match self.unit {
                 Unit::Repeat => {}
+                Unit::Censored => {
+                    let used = (0..TILE_ROWS).filter(|&i| weights[i] > 0.0);
+                    sums.kept_changes.extend_large(used.map(|i| [changes[0][i], changes[1][i]]));
+                }
                 Unit::Row(typical) => {
                     let squares = weights.map(|weight| (weight / typical).powi(2));
                     (0..2).for_each(|k| {
@@ -157,7 +182,37 @@ impl Tally {
                 log_loss_se: errors[1],
             }
         };
-        Validation { methods: self.methods.iter().map(held_out).collect(), troubles: self.troubles }
+        let degrees = degrees_among(match self.unit {
+            Unit::Repeat => f64::INFINITY,
+            Unit::Row(_) => self.rows,
+            Unit::Cluster => self.cluster_weights.len() as f64,
+            Unit::Censored => panic!("the errors of censored rows need those rows"),
+        });
+        Validation {
+            methods: self.methods.iter().map(held_out).collect(),
+            degrees,
+            troubles: self.troubles,
+        }
+    }
+
+    /// The same for one column, which may be censored. `rows` are all that were scored, in order.
+    pub fn validation_of(
+        mut self,
+        rows: &Rows,
+        effect: Option<f64>,
+        work: &Work,
+    ) -> Result<Validation> {
+        if !matches!(self.unit, Unit::Censored) {
+            return Ok(self.validation(effect));
+        }
+        self.unit = Unit::Repeat;
+        let (mut validation, parts) = (self.validation(effect), [*rows]);
+        let clustering = Clustering::new(&parts, work)?;
+        validation.degrees = degrees_among(clustering.sizes.count);
+        for (scores, sums) in validation.methods.iter_mut().zip(&self.methods).skip(1) {
+            [scores.brier_se, scores.log_loss_se] = sums.censored_errors(rows, &clustering)?;
+        }
+        Ok(validation)
     }
 
     /// Kish's effective number of units, and the standard error of each mean change.
@@ -165,7 +220,7 @@ impl Tally {
         let weight = sums.scores[0].weight;
         // The units' number and total weight, and their mean changes under their squared weights.
         let (units, total, means) = match self.unit {
-            Unit::Repeat => (weight, weight, sums.changes),
+            Unit::Repeat | Unit::Censored => (weight, weight, sums.changes),
             Unit::Row(typical) => (self.rows, weight / typical, sums.row_changes),
             Unit::Cluster => {
                 let mut means = [Moments::default(); 2];
@@ -203,7 +258,27 @@ impl Tally {
     }
 }
 
+fn degrees_among(units: f64) -> f64 {
+    if units > 1.0 { units - 1.0 } else { f64::NAN }
+}
+
 impl Sums {
+    fn censored_errors(&self, rows: &Rows, clustering: &Clustering) -> Result<[f64; 2]> {
+        let (mut changes, mut kept) = (zeros::<[f64; 2]>(rows.count()), self.kept_changes.iter());
+        rows.each_tile_unconverted(|tile| {
+            tile.used().zip(&mut kept).for_each(|(i, &change)| changes[tile.start + i] = change);
+        })?;
+        let variance = clustering.variance(2, |tile: &Tile, terms: &mut [Values]| {
+            for (k, (terms, all)) in terms.iter_mut().zip(self.changes).enumerate() {
+                for (term, change) in terms.iter_mut().zip(&changes[tile.start..]) {
+                    *term = (change[k] - all.mean) / all.weight;
+                }
+            }
+        });
+        Ok([0, 1]
+            .map(|k| if variance.units > 1.0 { variance.matrix[(k, k)].sqrt() } else { f64::NAN }))
+    }
+
     /// Returns each row's differences from the original's scores.
     #[inline(always)]
     fn add(&mut self, losses: &Losses, original: &Losses, weights: &Values) -> [Values; 2] {
@@ -227,6 +302,7 @@ impl Sums {
     /// `places` are those of the other's clusters among these.
     fn merge(&mut self, other: &Self, places: &[usize]) {
         self.probabilities.iter_mut().zip(&other.probabilities).for_each(|(own, p)| own.merge(p));
+        self.kept_changes.extend_large(other.kept_changes.iter().copied());
         for k in 0..2 {
             self.scores[k].merge(&other.scores[k]);
             self.changes[k].merge(&other.changes[k]);

@@ -3,6 +3,7 @@
 pub mod auc;
 pub mod bins;
 pub mod class_crossval;
+pub mod comparison;
 pub mod crossval;
 pub mod deciles;
 pub mod folds;

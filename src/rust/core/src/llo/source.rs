@@ -43,8 +43,10 @@ impl<'a> Source<'a> {
             Self::Rows(rows) => Cow::Owned(summarize(rows, first_grid(rows), work)?),
             Self::Summary(summary) | Self::Parts(summary, _) => Cow::Borrowed(summary),
         };
-        let is_clustered = parts.iter().any(|rows| matches!(rows.units, Units::Clusters(_)));
-        let clusters = is_clustered.then(|| Clustering::new(parts, work)).transpose()?;
+        let are_linked =
+            |rows: &Rows| matches!(rows.units, Units::Clusters(_) | Units::Censored(_));
+        let clusters =
+            parts.iter().any(are_linked).then(|| Clustering::new(parts, work)).transpose()?;
         for _ in 0..MAX_REFINEMENTS {
             let answer =
                 Fit::with_clusters(&summary, clusters.as_ref()).and_then(|fit| question(&fit));
