@@ -16,6 +16,12 @@ sampled <- function(rows, chance) {
 }
 down_sampled <- function(rows, base = 1) sampled(rows, base * ifelse(rows$y == 1, 1, 1 / 50))
 
+# One of three classes against the rest. Only the common class, this share of the rest, is thinned.
+one_of_three <- function(share) {
+  rows <- calibrated(2e4)
+  sampled(rows, ifelse(rows$y == 0 & runif(2e4) < share, 1 / 50, 1))
+}
+
 designs <- list(
   "One non-event in 50" = list(make = \() down_sampled(calibrated(2e4))),
   "The same in a survey" = list(make = \() down_sampled(calibrated(4e4), runif(4e4, 0.2, 1))),
@@ -23,12 +29,8 @@ designs <- list(
     rows <- down_sampled(calibrated(2e4))
     rows[rep(seq_len(nrow(rows)), 5), ]
   }),
-  # One class against the rest, of which only the common class is down-sampled.
-  "One of three classes" = list(make = function() {
-    rows <- calibrated(2e4)
-    is_common <- rows$y == 0 & runif(2e4) < 0.95
-    sampled(rows, ifelse(is_common, 1 / 50, 1))
-  }),
+  "A class beside one of 95%" = list(make = \() one_of_three(0.95)),
+  "A class beside one of 70%" = list(make = \() one_of_three(0.7)),
   "One low prediction in 50" = list(make = function() {
     rows <- calibrated(2e4)
     sampled(rows, ifelse(rows$x < 0.1, 1 / 50, 1))
