@@ -219,7 +219,7 @@ fn roster<'a>(rows: &Rows<'a>) -> Result<Roster<'a>> {
 /// Scores held-out rows as they stand, and then after each mapping.
 pub fn tally(
     rows: &Rows,
-    mappings: &[impl Mapping + Sync],
+    mappings: &[impl Mapping],
     unit: Unit,
     work: &Work,
 ) -> Result<Tally> {
