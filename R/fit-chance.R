@@ -107,9 +107,10 @@ no_chance_reasons <- function(settings, status) {
   if (isTRUE(settings$outlook$is_outdated)) {
     return("an earlier version of BRcal made this fit, and kept too little")
   }
-  is_irregular <- grepl("separated|one outcome|constant|absent class|failed|too coarse", status)
+  is_irregular <- grepl("separated|one outcome|constant|absent class", status)
   has_clusters <- length(settings$cluster) > 0
-  unique(vapply(is_irregular, why_no_chance, "", curve = settings$curve, has_clusters))
+  reasons <- vapply(is_irregular, why_no_chance, "", curve = settings$curve, has_clusters)
+  unique(replace(reasons, grepl("failed|too coarse", status), "the fit failed"))
 }
 
 log_loss_lines <- function(settings, results) {

@@ -104,7 +104,8 @@ smooth_lines <- function(data, blocks, bins, level, call) {
       curve = list(prediction = prediction, observed = fitted$observed),
       band = c(list(prediction = prediction), fitted[c("lower", "upper")])
     )
-  }, predictions, ask(engine_smooth, data, predictions, level, call = call))
+  }, predictions, ask(engine_smooth, with_scaled_weights(data)$data, predictions, level,
+                      call = call))
 }
 
 tails <- function(level) {

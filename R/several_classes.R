@@ -39,8 +39,20 @@
 #'
 #' The boldest fit gives up \eqn{(K/2)\log n + \mathrm{logit}(Pmc) - \mathrm{logit}(t)} of log
 #' likelihood. That allowance grows with \eqn{K}, so with many classes and few rows of each,
-#' boldness is costly. Check it with [validate_recalibration()], or use `method = "mle"`. Above 100
-#' classes the search climbs to one peak of the boldness, and does not look for others.
+#' boldness is costly. `assurance = 0.8` keeps the cost to that of two classes. Above 100 classes
+#' the search climbs to one peak of the boldness, and does not look for others.
+#'
+#' @section The test with many classes:
+#' The likelihood ratio statistic runs high when many classes have few rows each. Where that would
+#' make the 5% test reject more than about 7% of calibrated sets, `lrt_p` is found another way. For
+#' counts, the statistic gets Williams's correction. With sampling weights or clusters, two score
+#' tests stand in, joined by Bonferroni's rule: one of \eqn{\gamma}, and one of all the parameters
+#' that needs no inverse of their variance (Chen and Qin, 2010). If the number of rows or clusters
+#' times \eqn{K^2} is above 4e9, they would take too long, and `lrt_p` is `NA` with a warning.
+#'
+#' Fewer than \eqn{3(K - 1)} clusters cannot show the variance in every direction. The same score
+#' tests are then used, and the verdict has one design effect for \eqn{\gamma} and one for the
+#' deltas.
 #'
 #' @section Methods of a fit:
 #' * `coef()`, `tidy()`: `delta_<class>` for each class after the first, and `gamma`. A matrix curve
@@ -50,8 +62,8 @@
 #' * `augment()` adds a column `.fitted_<class>` for each class.
 #' * `print()`, `summary()`, `glance()`, `logLik()`, `nobs()` and [saveRDS()] work as usual.
 #'
-#' The `status` has two more troubles: `absent class`, when a class never happened, and `failed`,
-#' when a group's fit did not converge. Summaries and lazy tables take one column of predictions
+#' The `status` has two more troubles: `absent class`, when a class never happened, and
+#' `no p-value`, as above. Summaries and lazy tables take one column of predictions
 #' only. [net_benefit()], [monitor_calibration()], intervals and the other curves take one or two.
 #'
 #' @section Predictions:

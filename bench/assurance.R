@@ -11,9 +11,9 @@ read <- function(name) {
   if (!file.exists(path)) stop("Set BRCAL_DATA to a folder that has ", basename(path), ".")
   readRDS(path)
 }
-nba <- with(read("nba_538"), vctrs::data_frame(date, x = p, y))
+nba <- with(read("nba_538"), vctrs::data_frame(date = date, x = p, y = y))
 football <- with(subset(read("soccer_spi"), draw > 0), {
-  vctrs::data_frame(date, league, x = cbind(home, draw, away), y = outcome)
+  vctrs::data_frame(date = date, league = league, x = cbind(home, draw, away), y = outcome)
 })
 cifar <- with(read("cifar10"), vctrs::data_frame(x = probs, y = label))
 

@@ -50,9 +50,10 @@ chances <- function(design, n) {
     new <- as_runs(max(rows$run), function() design$make(c(n_new, n)[1]))
     columns <- lapply(fits, function(arguments) {
       fit <- do.call(fit_runs, c(list(rows, n_new = n_new), arguments, curve = design$curve))
-      new$x <- predict(fit, new)
+      adjusted <- new
+      adjusted$x <- predict(fit, new)
       stated <- glance(fit)$chance
-      is_kept <- glance(fit_runs(new, method = "mle"))$posterior_before >= 0.95
+      is_kept <- glance(fit_runs(adjusted, method = "mle"))$posterior_before >= 0.95
       data.frame(stated, simulated = ifelse(is.na(stated), NA, is_kept))
     })
     do.call(cbind, columns)

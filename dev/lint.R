@@ -3,7 +3,7 @@
 library(BRcal)
 library(testthat)
 # The linter must see the helpers that tests and benchmarks call.
-helpers <- c(Sys.glob("tests/*/helper-*.R"), "bench/timing.R")
+helpers <- c(Sys.glob("tests/*/helper-*.R"), "bench/timing.R", "bench/simulated.R")
 invisible(lapply(c(helpers, setdiff(Sys.glob("tools/*.R"), "tools/config.R")), source))
 
 folders <- c("R", "tests", "bench", "dev", "tools", "data-raw", "vignettes")

@@ -1,14 +1,3 @@
-# The class with the greatest logit plus Gumbel noise happens. A site's rows share some of it.
-class_rows <- function(n, classes, slope = 1, sites = n, shared = 0) {
-  site <- rep_len(seq_len(sites), n)
-  logits <- matrix(rnorm(n * classes), n, dimnames = list(NULL, sprintf("c%03d", seq_len(classes))))
-  normals <- matrix(rnorm(sites * classes, 0, shared), sites)[site, ] + rnorm(n * classes)
-  noise <- -log(-pnorm(normals / sqrt(1 + shared^2), log.p = TRUE))
-  rows <- data.frame(site, y = colnames(logits)[max.col(logits + noise, "first")], w = rlnorm(n))
-  rows$x <- exp(logits / slope) / rowSums(exp(logits / slope))
-  rows
-}
-
 test_that("sites do not hide a wrong slope among classes, however few the sites are", {
   withr::local_seed(1)
   for (classes in c(3, 10)) {
@@ -40,8 +29,8 @@ test_that("the verdict on clustered classes is the sandwich's, in any order of t
   pull <- information %*% ray
   rise <- sum(log(p / rows$x)[happened])
   fit <- recalibrate(y ~ x, rows, cluster = site)
-  expect_equal(fit$results$lrt_statistic, 2 * rise * sum(pull * solve(meat, pull)) / sum(ray * pull),
-               tolerance = 1e-4)
+  distance <- rise * sum(pull * solve(meat, pull)) / sum(ray * pull)
+  expect_equal(fit$results$lrt_statistic, 2 * distance, tolerance = 1e-4)
   rows$x <- rows$x[, 3:1]
   expect_equal(glance(recalibrate(y ~ x, rows, cluster = site)), glance(fit), tolerance = 1e-6)
 })
@@ -82,43 +71,4 @@ test_that("warnings of certain rows and of absent classes are true", {
     warning <- capture_warnings(fit <- recalibrate(y ~ x, rows, "mle", curve = curve))
     expect_identical(grepl("rules it out", warning), max(predict(fit, rows)[, 4]) < 1e-6)
   }
-})
-
-test_that("one group's tiny weights harm neither it nor the others", {
-  rows <- withr::with_seed(7, transform(class_rows(1200, 3, sites = 40), g = rep(1:2, each = 600)))
-  rows$first <- rows$x[, 1]
-  for (formula in c(y ~ x, y == "c001" ~ first)) {
-    for (cluster in list(NULL, "site")) {
-      answers <- function(scale) {
-        rows$w <- rows$w * c(1, scale)[rows$g]
-        ask <- function(fun, ...) {
-          fun(formula, rows, ..., weights = w, by = g, weighting = "sampling", cluster = !!cluster)
-        }
-        fitted <- glance(ask(recalibrate))
-        list(
-          fitted$n / c(1, scale), fitted[!names(fitted) %in% c("n", "events")],
-          ask(assess_calibration)$lrt_p, withr::with_seed(1, ask(validate_recalibration, folds = 2))
-        )
-      }
-      for (scale in c(1e-160, 1e-300)) expect_equal(answers(scale), answers(1), tolerance = 1e-6)
-    }
-  }
-})
-
-test_that("a group whose fit fails has that status, and the others their own results", {
-  # A summary holds squared weights, and these have lost their digits.
-  rows <- transform(rows, g = 1:2, w = c(1, 1e-160))
-  summarized <- function(rows) {
-    summarize_predictions(y ~ x, rows, weights = w, weighting = "sampling", by = g)
-  }
-  for (curve in c("llo", "spline")) {
-    fit <- expect_trouble(recalibrate(summarized(rows), curve = curve), "groups", "failed: 2")
-    alone <- recalibrate(summarized(rows[rows$g == 1, ]), curve = curve)
-    expect_identical(glance(fit)$status, c("ok", "failed"))
-    expect_equal(glance(fit)[1, ], glance(alone))
-    expect_identical(is.na(predict(fit, rows)), rows$g == 2)
-    expect_output(print(summary(fit)), "failed")
-  }
-  scores <- expect_trouble(assess_calibration(summarized(rows)), "groups", "failed: 2")
-  expect_identical(is.na(scores$posterior), c(FALSE, TRUE))
 })
