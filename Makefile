@@ -12,7 +12,7 @@ CRATES = src/rust rust
 SUITE = trixie
 
 .PHONY: demo install test test-engines test-tidymodels bench bench-classes bench-curves \
-	bench-engines bench-kernels bench-optimizers bench-promises bench-assurance \
+	bench-engines bench-kernels bench-optimizers bench-pool bench-promises bench-assurance \
 	lint document check-generated site dist check check-install check-bare-install \
 	check-platforms test-debian
 
@@ -61,6 +61,10 @@ bench-promises: install
 
 bench-assurance: install
 	Rscript bench/assurance.R
+
+bench-pool: install
+	dev/setup.sh test
+	Rscript bench/pool.R
 
 bench-optimizers: install
 	Rscript bench/optimizers.R

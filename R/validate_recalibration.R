@@ -3,6 +3,9 @@
 #' Fits on all folds but one and predicts the one left out, to show whether recalibration helps on
 #' new data.
 #'
+#' With `pool = TRUE` the groups share one set of folds, and are pooled afresh in each training set.
+#' A group with no training rows gets the mean curve, and one with no rows to score is `NA`.
+#'
 #' @inheritParams boldness_path
 #' @param formula `outcome ~ prediction`, where either side may be an expression.
 #' @param data A data frame.
@@ -36,22 +39,26 @@ validate_recalibration <- function(formula, data, t = 0.95, folds = 10, ..., Pmc
                                    weights = NULL, by = NULL, epsilon = .Machine$double.eps,
                                    na.action = na.omit, weighting = c("counts", "sampling"),
                                    cluster = NULL, time = NULL, curve = "llo", assurance = NULL,
-                                   n_new = NULL) {
+                                   n_new = NULL, pool = FALSE) {
   check_no_dots(...)
   curve <- check_curves(curve, size = NULL)
   prior <- check_probability(Pmc)
   levels <- check_levels(t, prior)
   outlook <- check_outlook(assurance, n_new)
+  pool <- check_flag(pool)
   source <- read_source(formula, data, c("`validate_recalibration()`", curve_abilities(curve)))
   times <- if (length(source$time) > 0) time_column(source)
   folds <- evaluate(
     column_expression(enquo(folds), names(source$data)), source$data, NULL, source$call
   )
   data <- checked(data_sets(source))[[1]]
+  if (pool) {
+    check_poolable(data, curve)
+  }
 
   request <- c(fold_plan(data, folds, times), list(prior = prior, t = levels, curve = curve))
-  answer <- ask_of_groups("validate", data, c(request, outlook))
-  warn_of_fit(data, answer)
+  answer <- ask_of_groups("validate", data, c(request, outlook, pool = pool))
+  warn_of_fit(if (pool) ungrouped(data) else data, answer)
   validation_table(data$groups, answer$scores, levels, curve)
 }
 

@@ -23,7 +23,8 @@ validate_recalibration(
   time = NULL,
   curve = "llo",
   assurance = NULL,
-  n_new = NULL
+  n_new = NULL,
+  pool = FALSE
 )
 
 \method{autoplot}{brcal_validation}(object, ...)
@@ -95,6 +96,10 @@ training sets. \code{plot()} and \code{autoplot()} show them as a ggplot.
 \description{
 Fits on all folds but one and predicts the one left out, to show whether recalibration helps on
 new data.
+}
+\details{
+With \code{pool = TRUE} the groups share one set of folds, and are pooled afresh in each training set.
+A group with no training rows gets the mean curve, and one with no rows to score is \code{NA}.
 }
 \examples{
 set.seed(1)

@@ -192,10 +192,49 @@ test_that("a pooled fit is assessed, monitored, summarized and plotted", {
   expect_s3_class(ggplot2::autoplot(fit), "ggplot")
 })
 
+test_that("validation refits the pool without each fold", {
+  for (case in list(list(sites(), y ~ x), list(class_sites(), of_classes))) {
+    rows <- case[[1]]
+    # The first site is never seen in training.
+    rows$fold <- ifelse(rows$site == 1, 1, seq_len(nrow(rows)) %% 3)
+    scores <- validate_recalibration(case[[2]], rows, folds = fold, by = "site", pool = TRUE)
+    for (method in c("mle", "boldness")) {
+      losses <- unsplit(f = rows$fold, lapply(split(rows, rows$fold), function(test) {
+        fit <- pooled(rows[rows$fold != test$fold[1], ], case[[2]], method)
+        p <- suppressMessages(predict(fit, test, type = "prob"))
+        -log(as.matrix(p)[cbind(seq_along(test$y), match(paste0(".pred_", test$y), names(p)))])
+      }))
+      expect_equal(scores$log_loss[scores$method == method],
+                   as.vector(tapply(losses, rows$site, mean)), tolerance = 1e-5)
+    }
+  }
+})
+
+test_that("with `time`, no group learns from another's future", {
+  rows <- sites()
+  rows$day <- rows$site + seq_len(nrow(rows)) %% 10
+  validate <- function(rows) {
+    validate_recalibration(y ~ x, rows, folds = 4, time = day, by = "site", pool = TRUE)
+  }
+  scores <- validate(rows)
+  changed <- validate(transform(rows, y = ifelse(day > 34, 1 - y, y)))
+  is_early <- scores$site %in% 12:20
+  expect_false(anyNA(scores$log_loss[is_early]))
+  expect_equal(changed[is_early, ], scores[is_early, ])
+})
+
+test_that("random folds split the repeats of counts", {
+  rows <- aggregate(w ~ site + x + y, transform(sites(8, 600), x = round(x, 1) * 0.9 + 0.05, w = 1), sum)
+  scores <- validate_recalibration(y ~ x, rows, weights = w, by = "site", pool = TRUE)
+  rows$loss <- -dbinom(rows$y, 1, rows$x, log = TRUE)
+  expect_equal(scores$log_loss[scores$method == "original"],
+               as.vector(by(rows, rows$site, with, weighted.mean(loss, w))))
+})
+
 test_that("what cannot be pooled is refused", {
   rows <- transform(sites(), ward = seq_along(y) %/% 3)
   refused <- function(code, words) expect_error(code, words, class = "brcal_error_unsupported")
-  for (f in list(recalibrate)) {
+  for (f in list(recalibrate, validate_recalibration)) {
     refused(f(y ~ x, rows, pool = TRUE), "needs groups")
     refused(f(y ~ x, subset(rows, site > 28), by = "site", pool = TRUE), "three groups, not 2")
     refused(f(y ~ x, rows, by = "site", pool = TRUE, curve = "beta"), "beta")

@@ -15,12 +15,13 @@ use brcal_core::numeric::error::{Error, Result};
 use brcal_core::numeric::memory::CollectLarge;
 use brcal_core::numeric::work::Work;
 use brcal_core::pool::classes::pool;
+use brcal_core::pool::crossval::validate_classes;
 use extendr_api::prelude::*;
 
 use crate::convert::classes::{Classes, matrix, write_curves};
 use crate::convert::folds::{held_out_table, read_plan, trouble_record};
 use crate::convert::goals::assurance;
-use crate::convert::pool::write_variation;
+use crate::convert::pool::{write_trial, write_variation};
 use crate::convert::records::scores_record;
 use crate::convert::table::{Record, record, table};
 use crate::convert::values::Fields;
@@ -156,6 +157,18 @@ fn engine_classes_validate(data: Robj, request: Robj, session: Robj) -> Robj {
         let requests: Vec<_> =
             fields.get("curve").as_str_iter().expect("curves").map(of_curve).collect();
         let verdict = Request { family: Family::Llo, levels: &[], ..request };
+        if let Some(codes) = classes.per_row("group").filter(|_| fields.flag("pool")) {
+            let count = classes.group_count();
+            let (overall, trial) = session.run(usize::MAX, |work| {
+                let rows = observations.grouped(Some(codes), count).into_iter().flatten();
+                let overall = recalibrate(observations, &rows.collect_large(), &verdict, work)?;
+                let trial = validate_classes(observations, codes, count, plan, &request, work)?;
+                Ok(([Answer::Solved(overall)], trial))
+            })?;
+            let mut reply = write_trial(&trial, verdict_record(&overall[0]), &fields);
+            reply.push(("counts", counts(&overall, observations.forecasts.classes())));
+            return Ok(Reply::named(reply));
+        }
         let fits = solve(&classes, session, |_, rows, work| {
             recalibrate(observations, rows, &verdict, work)
         })?;

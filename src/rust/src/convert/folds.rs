@@ -1,7 +1,7 @@
 //! How rows are assigned to folds, and what was scored on them.
 
 use brcal_core::evaluate::folds::Plan;
-use brcal_core::evaluate::held_out::{HeldOut, Validation};
+use brcal_core::evaluate::held_out::{HeldOut, Troubles, Validation};
 use extendr_api::prelude::*;
 
 use crate::convert::table::{Record, record, table};
@@ -45,9 +45,13 @@ pub fn held_out_table<'a>(
 
 /// A group with one fold has no `validation`.
 pub fn trouble_record(validation: Option<&Validation>) -> Record {
-    let troubles = validation.map(|validation| validation.troubles).unwrap_or_default();
+    troubles_record(validation.map(|validation| validation.troubles))
+}
+
+pub fn troubles_record(found: Option<Troubles>) -> Record {
+    let troubles = found.unwrap_or_default();
     record! {
-        one_fold: validation.is_none(),
+        one_fold: found.is_none(),
         irregular_folds: troubles.irregular,
         unreachable_folds: troubles.unreachable,
         unassured_folds: troubles.unassured,

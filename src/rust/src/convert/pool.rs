@@ -7,12 +7,14 @@ use brcal_core::llo::source::{first_grid, summarize};
 use brcal_core::numeric::error::Result;
 use brcal_core::numeric::memory::{CollectLarge, repeated};
 use brcal_core::numeric::work::Work;
+use brcal_core::pool::crossval::Trial;
 use brcal_core::pool::second::SecondSteps;
 use brcal_core::pool::variation::Variation;
 
 use crate::convert::columns::{index, rows};
+use crate::convert::folds::{held_out_table, troubles_record};
 use crate::convert::summaries::Stored;
-use crate::convert::table::{record, table};
+use crate::convert::table::{Record, record, table};
 use crate::convert::values::Fields;
 use crate::guard::reply::Reply;
 use crate::guard::session::Session;
@@ -38,6 +40,14 @@ pub fn all_groups<T: Send>(
         let mut summaries = work.map(&parts, |rows| summarize(rows, first_grid(rows), work))?;
         job(&mut summaries, &parts.into_iter().map(|rows| vec![rows]).collect_large(), work)
     })
+}
+
+/// The `scores` of each group, and one `verdict` on all the rows, with the troubles of the folds.
+pub fn write_trial(trial: &Trial, verdict: Record, request: &Fields) -> Vec<(&'static str, Reply)> {
+    vec![
+        ("scores", held_out_table(trial.groups.iter().map(Option::as_ref), request)),
+        ("verdict", table([verdict.and(troubles_record(trial.troubles))])),
+    ]
 }
 
 /// A table of one row. `left_out` is of the first boldest point, or of the MLE if there is none.

@@ -23,19 +23,21 @@ pub fn cross_validate(
     requests: &[Request],
     work: &Work,
 ) -> Result<Option<Validation>> {
-    let Assignment { count, folds, pieces } = assign(&all, rows, plan, work)?;
-    let run = |all: Observations, rows: &[u32]| {
+    with_folds(all, rows, plan, work, |all, rows, Assignment { count, folds, .. }, _| {
+        if *count < 2 {
+            return Ok(None);
+        }
         let unit = unit(&all, rows);
         let rows_in = |is_kept: &dyn Fn(u32) -> bool| -> Vec<u32> {
             rows.iter()
-                .zip(&folds)
+                .zip(folds)
                 .filter(|(_, &fold)| is_kept(fold))
                 .map(|(&row, _)| row)
                 .collect_large()
         };
         let mut total = Tally::new(unit);
         // One fold at a time, as each makes a copy of its rows.
-        for own in u32::from(plan.is_forward())..count as u32 {
+        for own in u32::from(plan.is_forward())..*count as u32 {
             let training = rows_in(&|fold| fold < own || (fold > own && !plan.is_forward()));
             let curves = train(all, &training, requests, &mut total.troubles, work)?;
             let held_out = rows_in(&|fold| fold == own);
@@ -45,10 +47,20 @@ pub fn cross_validate(
             total = tallies.into_iter().fold(total, Tally::merge);
         }
         Ok(Some(total.validation(None)))
-    };
-    match pieces {
-        _ if count < 2 => Ok(None),
-        None => run(all, rows),
+    })
+}
+
+/// Gives `task` the rows as the plan splits them, their folds, and the row that each came from.
+pub(crate) fn with_folds<T>(
+    all: Observations,
+    rows: &[u32],
+    plan: Plan,
+    work: &Work,
+    task: impl FnOnce(Observations, &[u32], &Assignment, &[u32]) -> Result<T>,
+) -> Result<T> {
+    let mut assignment = assign(&all, rows, plan, work)?;
+    match assignment.pieces.take() {
+        None => task(all, rows, &assignment, rows),
         Some((of, weights)) => {
             let of = picked(rows, &of);
             let columns: Vec<_> = all.forecasts.columns.iter().map(|x| picked(x, &of)).collect();
@@ -56,7 +68,7 @@ pub fn cross_validate(
             let forecasts = Forecasts { columns: &columns, ..all.forecasts };
             let (outcomes, weights) = (&picked(all.outcomes, &of), Some(&weights[..]));
             let rows = (0..of.len() as u32).collect_large();
-            run(Observations { forecasts, outcomes, weights, ..all }, &rows)
+            task(Observations { forecasts, outcomes, weights, ..all }, &rows, &assignment, &of)
         }
     }
 }

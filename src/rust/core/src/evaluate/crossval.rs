@@ -12,7 +12,7 @@ use crate::data::rows::{
     BLOCK_ROWS, FollowUp, Outcomes, Row, Rows, TILE_ROWS, Tile, Units, is_censored,
 };
 use crate::data::summary::Summary;
-use crate::evaluate::folds::{Plan, Roster, picked};
+use crate::evaluate::folds::{Assignment, Plan, Roster, picked};
 use crate::evaluate::held_out::{Tally, Troubles, Unit, Validation};
 use crate::evaluate::losses::Losses;
 use crate::llo::boldness::Stop;
@@ -130,21 +130,36 @@ pub fn gather_folds(rows: &Rows, plan: Plan, work: &Work) -> Result<Gathered> {
     if let Units::Censored(follow_up) = rows.units {
         return gather_censored_folds(rows, follow_up, plan, work);
     }
+    with_folds(rows, plan, work, |rows, Assignment { count, folds, .. }, _| {
+        gather(rows, folds, *count, work)
+    })
+}
+
+/// Gives `task` the rows as the plan splits them, their folds, and the row that each came from.
+pub(crate) fn with_folds<T>(
+    rows: &Rows,
+    plan: Plan,
+    work: &Work,
+    task: impl FnOnce(&Rows, &Assignment, &(dyn Fn(usize) -> usize + Sync)) -> Result<T>,
+) -> Result<T> {
     let repeats: [Vec<f64>; 3];
-    let mut rows = *rows;
+    let (mut rows, mut origins) = (*rows, Vec::new());
     if matches!(plan, Plan::Random { splits_rows: true, .. }) {
-        let each = || (0..rows.count()).filter_map(|i| rows.row(i)).flat_map(events_and_rest);
-        let column = |value: fn(Row) -> f64| each().map(value).collect_large();
+        let parts = |i| rows.row(i).into_iter().flat_map(events_and_rest);
+        let column =
+            |value: fn(Row) -> f64| (0..rows.count()).flat_map(parts).map(value).collect_large();
+        origins = (0..rows.count()).flat_map(|i| parts(i).map(move |_| i)).collect_large();
         repeats = [column(|row| row.x), column(|row| row.y), column(|row| row.weight)];
         rows = with_columns(rows, &repeats);
     }
-    let assignment = roster(&rows)?.assign(plan, work)?;
+    let mut assignment = roster(&rows)?.assign(plan, work)?;
     let pieces: [Vec<f64>; 3];
-    if let (Some((of, weights)), Outcomes::Shares(y)) = (assignment.pieces, rows.y) {
+    if let (Some((of, weights)), Outcomes::Shares(y)) = (assignment.pieces.take(), rows.y) {
+        origins = picked(&origins, &of);
         pieces = [picked(rows.x, &of), picked(y, &of), weights];
         rows = with_columns(rows, &pieces);
     }
-    gather(&rows, &assignment.folds, assignment.count, work)
+    task(&rows, &assignment, &|i| origins.get(i).copied().unwrap_or(i))
 }
 
 /// Censored rows have no weight, yet each training set needs its share of them.

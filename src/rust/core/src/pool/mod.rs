@@ -10,6 +10,7 @@
 pub mod binary;
 mod class_likelihood;
 pub mod classes;
+pub mod crossval;
 mod frame;
 mod image;
 mod likelihood;
