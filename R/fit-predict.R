@@ -22,7 +22,7 @@ predict.brcal_fit <- function(object, newdata, type = "response", ..., new_data)
   if (!missing(newdata) && !missing(new_data)) {
     abort("Give only one of `newdata` and `new_data`.")
   }
-  rows <- if (!missing(newdata)) newdata else if (!missing(new_data)) new_data
+  rows <- as_rows(if (!missing(newdata)) newdata else if (!missing(new_data)) new_data, call)
   fitted <- apply_fit(fit, read_new(fit, rows, "newdata", parent.frame(), call), type, call)
   switch(type,
     prob = vctrs::new_data_frame(class_columns(fitted, ".pred_")),

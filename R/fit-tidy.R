@@ -80,7 +80,7 @@ augment.brcal_fit <- function(x, data = NULL, newdata = NULL, ..., new_data = NU
   call <- current_env()
   fit <- readable(x)
   replaces <- check_flag(replace)
-  rows <- new_data %||% newdata %||% data
+  rows <- as_rows(new_data %||% newdata %||% data, call)
   if (is_lazy(rows)) {
     if (replaces) require_abilities("lazy", "`augment(replace = TRUE)`")
     return(augment_table(fit, rows, parent.frame(), call))
