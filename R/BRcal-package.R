@@ -58,7 +58,9 @@
 #' * `folds`: some training sets are separated, constant or empty.
 #' * `bold`: a boldness fit is being monitored, and will raise alarms by design.
 #' * `groups`: some groups met any of the above. This one warning has their classes too.
-#' * `unseen`: new data hold a group that the fit lacks. Its rows get `NA`.
+#' * `unseen`: new data hold a group that the fit lacks. Its rows get `NA`. A pooled fit gives them
+#'   its mean curve, with a message of class `brcal_message_unseen`.
+#' * `pool`: the groups are too small to pool, so all get one fit.
 #' * `submodels`: this release of tune scores recalibrated submodels wrongly.
 #'
 #' @references Guthrie, A. P. and Franck, C. T. (2024). Boldness-Recalibration for Binary Event
