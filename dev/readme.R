@@ -2,7 +2,7 @@
 
 library(BRcal)
 past <- subset(simulated_matches, season < 2024)
-fit <- recalibrate(home_win ~ cautious, past, t = 0.95)
+fit <- recalibrate(home_win ~ cautious, past, assurance = 0.8, n_new = 1200)
 print(fit)
 print(predict(fit, c(0.3, 0.5, 0.7)))
 picture <- plot_reliability(fit, subset(simulated_matches, season == 2024))
