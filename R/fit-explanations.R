@@ -74,7 +74,7 @@ explain_trouble.brcal_classes_set <- function(data, name, answer, taus) {
     separated = c(sprintf("%s separates some classes in %s from the rest.", x, y), binary()[-1]),
     "absent class" = c(
       sprintf("In %s, %s never happened where it had a chance.", y,
-              listed(data$classes[answer$counts == 0], format = format_values)),
+              listed(data$classes[answer$counts %in% 0], format = format_values)),
       if (rules_out_absent_classes(answer$request)) {
         "Its delta all but rules it out on new data. `curve = \"temperature\"` would not."
       }

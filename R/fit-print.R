@@ -1,38 +1,43 @@
 #' @export
 print.brcal_fit <- function(x, ...) {
   fit <- readable(x)
-  print_fit(fit, fit$groups, fit$results, most_groups = 10)
+  write_report(fit_report(fit, fit$groups, fit$results, most_groups = 10))
   invisible(x)
 }
 
 # `settings` is a fit or its summary. `scores` are those to show before and after, by title.
-print_fit <- function(settings, keys, results, most_groups, scores = NULL) {
+fit_report <- function(settings, keys, results, most_groups, scores = NULL) {
   withr::local_options(OutDec = ".")
-  writeLines(c(describe_fit(settings, keys, results), ""))
+  heading <- list(describe_fit(settings, keys, results))
   if (length(keys) == 0) {
-    return(print_whole(settings, results, scores))
+    return(c(heading, one_group_report(settings, results, scores)))
+  }
+  groups <- list(grouped_verdict_lines(results, settings), groups_table(results, keys, most_groups))
+  more <- if (nrow(results) > most_groups) {
+    sprintf("... and %s. See glance().", counted(nrow(results) - most_groups, "more group"))
   }
   if (is_pooled(settings)) {
     overall <- settings$overall
-    writeLines("All the groups together:")
-    print_whole(overall, overall$results, scores, describe_pooling(overall))
-    writeLines(c("", "Each group, on its own rows:"))
+    together <- one_group_report(overall, overall$results, scores, describe_pooling(overall))
+    return(c(
+      heading, "All the groups together:", together, "Each group, on its own rows:", groups, more
+    ))
   }
-  writeLines(c(grouped_verdict_lines(results, settings), ""))
-  print_groups(results, keys, most_groups)
-  if (!is_pooled(settings)) {
-    note <- "The parameters are those of the boldness step, which follows each group's curve."
-    writeLines(c(note[!is_linear(settings$curve)], "", outlook_lines(settings, results),
-                 pooling_advice(settings, keys, results)))
-  }
+  note <- "The parameters are those of the boldness step, which follows each group's curve."
+  c(heading, groups, list(
+    c(more, note[!is_linear(settings$curve)]),
+    c(outlook_lines(settings, results), pooling_advice(settings, keys, results))
+  ))
 }
 
-# For one set of rows. `notes` are on its adjustment.
-print_whole <- function(settings, results, scores, notes = NULL) {
-  writeLines(c(verdict_lines(results, settings), ""))
-  print_before_after(results, scores)
-  writeLines(c("", describe_adjustment(settings, results), notes, describe_status(results$status)))
-  writeLines(c("", outlook_lines(settings, results)))
+# `notes` are on its adjustment.
+one_group_report <- function(settings, results, scores, notes = NULL) {
+  list(
+    verdict_lines(results, settings),
+    before_after_table(results, scores),
+    c(describe_adjustment(settings, results), notes, describe_status(results$status)),
+    outlook_lines(settings, results)
+  )
 }
 
 describe_fit <- function(fit, keys, results) {
@@ -83,15 +88,21 @@ describe_weights <- function(is_weighted, weighting, rows) {
   }
 }
 
-print_before_after <- function(results, more_scores) {
-  pair <- function(score) unlist(results[paste0(score, c("_before", "_after"))])
-  scores <- c("Boldness (standard deviation)" = "boldness", more_scores)
-  table <- rbind(
-    "Probability of calibration" = format_posterior(pair("posterior")),
-    t(vapply(scores, function(score) format(pair(score), digits = 4), c("", "")))
+before_after_table <- function(results, more_scores) {
+  pair <- function(score) unlist(present(results, paste0(score, c("_before", "_after"))))
+  likeliest <- c(
+    "Confidence in the likeliest class" = "confidence",
+    "Accuracy of the likeliest class" = "accuracy"
   )
-  colnames(table) <- c("before", "after")
-  print(table, quote = FALSE, right = TRUE)
+  is_known <- vapply(likeliest, function(score) sum(!is.na(pair(score))) == 2, TRUE)
+  scores <- c("Boldness (standard deviation)" = "boldness", likeliest[is_known], more_scores)
+  cells <- unname(cbind(
+    format_posterior(pair("posterior")),
+    vapply(scores, function(score) format(pair(score), digits = 4), c("", ""))
+  ))
+  vctrs::data_frame(
+    " " = c("Probability of calibration", names(scores)), before = cells[1, ], after = cells[2, ]
+  )
 }
 
 describe_adjustment <- function(fit, results) {
@@ -128,21 +139,30 @@ describe_status <- function(status) {
   if (status != "ok") paste0("Status: ", status, ". See ?BRcal.")
 }
 
-print_groups <- function(results, keys, most) {
+groups_table <- function(results, keys, most) {
   shown <- utils::head(seq_len(nrow(results)), most)
   rows <- results[shown, ]
-  change <- function(before, after, format) paste(format(before), "->", format(after))
-  is_misshapen <- caveats_of(rows)$shape
-  table <- with_groups(keys[shown, , drop = FALSE], rlang::list2(
-    n = rows$n,
+  change <- function(score, format) {
+    if (!all(is.na(rows[[paste0(score, "_after")]]))) {
+      paste(format(rows[[paste0(score, "_before")]]), "->", format(rows[[paste0(score, "_after")]]))
+    }
+  }
+  digits <- function(values) sprintf("%#.3g", values)
+  is_misshapen <- findings_of(rows) %in% "shape"
+  text_table(keys[shown, , drop = FALSE], vctrs::data_frame(
+    n = format(rows$n),
     !!!lapply(present(with_delta(rows), c("delta", "gamma")), signif, 4),
-    "P(calibrated)" = change(rows$posterior_before, rows$posterior_after, format_posterior),
-    boldness = change(rows$boldness_before, rows$boldness_after, \(sd) sprintf("%#.3g", sd)),
+    "P(calibrated)" = change("posterior", format_posterior),
+    boldness = change("boldness", digits),
+    confidence = change("confidence", digits),
+    accuracy = if (!all(is.na(rows[["accuracy_after"]]))) digits(rows$accuracy_after),
     shape = if (any(is_misshapen)) ifelse(is_misshapen, "wrong", ""),
     status = rows$status
   ))
-  print(table, row.names = FALSE)
-  if (nrow(results) > most) {
-    writeLines(sprintf("... and %s. See glance().", counted(nrow(results) - most, "more group")))
-  }
+}
+
+text_table <- function(keys, columns) {
+  text <- function(values) if (is.character(values)) values else format(values, digits = 4)
+  with_keys(vctrs::new_data_frame(lapply(keys, key_text), n = nrow(keys)),
+            vctrs::new_data_frame(lapply(columns, text)))
 }

@@ -46,39 +46,44 @@ summary.brcal_classes_fit <- function(object, ...) {
 
 #' @export
 print.summary.brcal_fit <- function(x, ...) {
-  print_report(readable(x))
+  write_report(summary_report(x))
   invisible(x)
 }
 
+#' @exportS3Method knitr::knit_print
+knit_print.summary.brcal_fit <- function(x, ...) {
+  knit_report(summary_report(x))
+}
+
+# Format 2 gave the summary of several classes this class alone.
 #' @export
-print.summary.brcal_classes_fit <- function(x, ...) {
-  report <- summary(x$fit)
-  print_report(report, report$fit)
-  invisible(x)
-}
+print.summary.brcal_classes_fit <- print.summary.brcal_fit
 
-print_report <- function(report, settings = report) {
+summary_report <- function(x, call = caller_env()) {
+  withr::local_options(OutDec = ".")
+  has_fit <- inherits(x, "summary.brcal_classes_fit")
+  report <- if (has_fit) summary(x$fit) else readable(x, call)
   keys <- keys_before(report$groups, "n")
   results <- report$results
   scores <- c("Brier score, in sample" = "brier", "Log loss, in sample" = "log_loss")
   # The first format kept only the verdict.
   has_details <- !all(is.na(results$brier_before))
-  print_fit(settings, keys, results, Inf, if (has_details) scores)
-  if (!is.null(report$estimates) && (is_linear(report$curve) || report$curve == "matrix")) {
-    print_estimates(report$estimates)
-  }
-  if (has_details) {
-    tests <- intersect(c("lrt_statistic", "lrt_p", "shape_p"), names(results))
-    print_section("Tests of the original predictions:", keys, results[tests])
-  }
-  if (has_details && length(keys) > 0) {
-    print_section(
-      "Scores, in sample:", keys, results[paste0(rep(scores, each = 2), c("_before", "_after"))]
-    )
-  }
+  p_values <- lapply(present(results, c("lrt_p", "shape_p")), format_p_value)
+  tests <- c(results["lrt_statistic"], p_values)
+  c(
+    fit_report(if (has_fit) report$fit else report, keys, results, Inf, if (has_details) scores),
+    if (!is.null(report$estimates) && (is_linear(report$curve) || has_fit)) {
+      estimates_section(report$estimates)
+    },
+    if (has_details) list("Tests of the original predictions:", text_table(keys, tests)),
+    if (has_details && length(keys) > 0) {
+      columns <- paste0(rep(scores, each = 2), c("_before", "_after"))
+      list("Scores, in sample:", text_table(keys, results[columns]))
+    }
+  )
 }
 
-print_estimates <- function(estimates) {
+estimates_section <- function(estimates) {
   keys <- keys_before(estimates, "term")
   columns <- c(
     term = "term", MLE = "mle", std.error = "std.error", "2.5 %" = "conf.low",
@@ -86,14 +91,8 @@ print_estimates <- function(estimates) {
   )
   columns <- columns[columns %in% names(estimates)]
   interval <- if ("conf.low" %in% columns) " with its 95% interval"
-  print_section(
+  list(
     paste0("Maximum likelihood estimate", interval, ", beside the adjustment applied:"),
-    keys, rlang::set_names(estimates[columns], names(columns))
+    text_table(keys, rlang::set_names(estimates[columns], names(columns)))
   )
-}
-
-print_section <- function(title, keys, columns) {
-  withr::local_options(OutDec = ".")
-  writeLines(c("", title))
-  print(with_keys(keys, columns), digits = 4, row.names = FALSE)
 }

@@ -174,10 +174,6 @@ format_p <- function(p) {
   ifelse(!is.na(p) & p < 0.0001, "p < 0.0001", sprintf("p = %.2g", p))
 }
 
-caveats_of <- function(results) {
-  list(shape = findings_of(results) %in% "shape")
-}
-
 # In a table, where rounding must not make it 0.
 format_p_value <- function(p) {
   ifelse(!is.na(p) & p < 1e-300, "<1e-300", sprintf("%.2g", p))

@@ -59,9 +59,10 @@ fit_results <- function(answer, chosen, status) {
     !!!unlist(lapply(c("posterior", "boldness", "brier", "log_loss"), before_after), FALSE),
     log_likelihood = -chosen$log_loss * answer$verdict$n_effective,
     status = status,
-    !!!present(answer$verdict, c("rarest", "parameters", "lowest", "highest")),
+    !!!present(answer$verdict, c("rarest", "parameters", "lowest", "highest", "mle_gap")),
     shortfall = chosen$shortfall,
-    log_loss_mle = answer$mle$log_loss
+    log_loss_mle = answer$mle$log_loss,
+    !!!unlist(lapply(intersect(c("confidence", "accuracy"), names(chosen)), before_after), FALSE)
   )
 }
 

@@ -12,7 +12,8 @@ result_columns <- list(
     "lrt_p", "misses", "shape_p", "curve_df", "brier_before", "brier_after",
     "log_loss_before", "log_loss_after"
   ),
-  version_3 = c("rarest", "parameters", "lowest", "highest", "shortfall", "log_loss_mle")
+  version_3 = c("rarest", "parameters", "lowest", "highest", "shortfall", "log_loss_mle",
+                "mle_gap")
 )
 
 # Those that only a fit of one or two columns has.

@@ -38,6 +38,7 @@ fit_from_version_2 <- function(fit) {
   } else {
     fit$results$rarest <- pmin(fit$results$events, fit$results$n - fit$results$events)
   }
+  fit$results$mle_gap <- NA_real_
   with_old_outlook(fit)
 }
 

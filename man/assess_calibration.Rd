@@ -55,47 +55,24 @@ several predictions of one event. It needs the rows in R, and warns of under ten
 \item{conf.level}{A level such as 0.95, to add confidence intervals.}
 }
 \value{
-A data frame with a row for each group and forecaster. It starts with the groups' keys
-and, if there are several predictions, \code{forecaster}. What is undefined is \code{NA}. Below, \eqn{x}
-is the prediction and \eqn{y} is 1 for an event. Sums and means are weighted.
+A data frame with a row for each group and forecaster. It prints as a short report, also
+in R Markdown, and \link[=tidy.brcal_assessment]{tidy()} gives a row for each measure. A subset of
+it, or \code{as.data.frame()}, prints as usual.
+
+It starts with the groups' keys and, if there are several predictions, \code{forecaster}.
+\link{calibration_measures} defines the other columns:
 \itemize{
-\item \code{n}, \code{events}: the number of rows, and of events.
-\item \code{posterior}: the probability that the predictions are calibrated, as in \code{\link[=bayes_ms]{bayes_ms()}}.
-\item \code{log_bf}: the log Bayes factor. Above 0 it favours miscalibration.
-\item \code{lrt_statistic}, \code{lrt_p}: the likelihood ratio test of calibration, as in \code{\link[=llo_lrt]{llo_lrt()}}.
-\item \code{delta}, \code{gamma}: the maximum likelihood adjustment. \code{gamma} is the calibration slope.
-\item \code{calibration_in_the_large}: the best \eqn{\log\delta} with \eqn{\gamma} held at 1. Above 0 the
-predictions are too low.
-\item \code{boldness}: the standard deviation of \eqn{x}.
-\item \code{brier}: the mean of \eqn{(x - y)^2}.
-\item \code{log_loss}: the mean of minus the log of the probability given to what happened, taken as
-\code{epsilon} where that is 0.
-\item \code{auc}: the chance that an event has a higher \eqn{x} than a non-event, with ties counting
-half.
-\item \code{ece}: the gap between the means of \eqn{y} and \eqn{x} in [0, 0.1), ..., [0.9, 1],
-averaged over the rows.
-\item \code{spiegelhalter_z}: \eqn{\sum (y - x)(1 - 2x) / \sqrt{\sum (1 - 2x)^2 x (1 - x)}}, which is
-standard normal under calibration.
-\item \code{miscalibration}: \code{brier} minus the Brier score of the isotonic fit of \eqn{y} on \eqn{x}.
-\item \code{discrimination}: \code{uncertainty} minus the Brier score of the isotonic fit.
-\item \code{uncertainty}: the Brier score of always predicting the event rate.
-\item \code{n_effective}: \eqn{n} over the design effect of sampling weights or clusters.
-\item \code{shape_p}: the p-value of the shape test, which asks whether three more spline terms in the log
-odds improve on the best shift and scale. \code{posterior} and \code{lrt_p} cannot see that. With many
-rows a trifling gain is significant, so look at \code{ici} too. It is \code{NA} for two distinct
-predictions.
-\item \code{oe_ratio}: the events over the expected events, \eqn{\sum y / \sum x}.
-\item \code{ici}, \code{e50}, \code{e90}, \code{emax}: the mean, median, 0.9 quantile and maximum over the rows of the
-gap between \eqn{x} and the smooth curve of \code{\link[=plot_reliability]{plot_reliability()}}.
+\item The size: \code{n}, \code{events} and \code{n_effective}.
+\item The evidence: \code{posterior}, \code{log_bf}, \code{lrt_statistic}, \code{lrt_p}, \code{shape_p} and \code{spiegelhalter_z}.
+\item The calibration slope \code{gamma}, with \code{delta}. The calibration intercept
+\code{calibration_in_the_large}, and observed over expected events, \code{oe_ratio}.
+\item The distance from calibration: \code{ici}, \code{ici_calibrated}, \code{e50}, \code{e90}, \code{emax} and \code{ece}.
+\item \code{boldness}, \code{auc}, \code{log_loss} and \code{brier}, which splits into \code{miscalibration},
+\code{discrimination} and \code{uncertainty}.
 }
 
-\code{ici_calibrated}, the last column, is about the \code{ici} that calibrated predictions would show by
-chance, in as many rows like these. It is 0.06 for 100 rows, so compare \code{ici} with it, not with
-0.
-
-\code{miscalibration}, \code{discrimination} and \code{uncertainty} are the CORP split:
-\code{brier = miscalibration - discrimination + uncertainty}. The first two, \code{auc} and the gaps need
-the rows, so they are \code{NA} for a summary or a lazy table.
+\code{auc}, \code{ici}, \code{e50}, \code{e90}, \code{emax}, \code{miscalibration} and \code{discrimination} need the rows, so they
+are \code{NA} for a summary or a lazy table.
 
 \code{conf.level} adds \verb{_low} and \verb{_high} for five columns. They honour \code{weighting} and \code{cluster}.
 \itemize{
@@ -105,25 +82,12 @@ the rows, so they are \code{NA} for a summary or a lazy table.
 }
 
 For \link[=several_classes]{several classes} the columns are \code{n}, \code{posterior}, \code{log_bf},
-\code{lrt_statistic}, \code{lrt_p}, \code{gamma}, \code{boldness}, \code{brier}, \code{log_loss} and \code{n_effective}. Then
-\code{confidence} is the mean probability of each row's likeliest class, and \code{accuracy} is how often
-that class happened. Calibration makes the two equal.
-
-The data frame prints as a short report, also in R Markdown, and
-\link[=tidy.brcal_assessment]{tidy()} gives a row for each measure. A subset of it, or
-\code{as.data.frame()}, prints as usual.
+\code{lrt_statistic}, \code{lrt_p}, \code{gamma}, \code{boldness}, \code{brier}, \code{log_loss}, \code{n_effective}, \code{confidence}
+and \code{accuracy}.
 }
 \description{
 Gives the evidence on calibration beside the usual scores, for each group and forecaster.
 }
-\section{Beside rms}{
-:val.prob():
-\code{auc} is exact, where \code{val.prob()} bins the predictions and may differ in the fifth digit. Its
-\code{Eavg}, \code{E90} and \code{Emax} use \code{lowess()} on the probabilities, with a fixed span. Here the
-smoother is a spline in the log odds whose smoothness the data choose, so the gaps differ by
-chance, and most in the sparse tails that set \code{emax}.
-}
-
 \examples{
 assess_calibration(home_win ~ cautious + brash, simulated_matches)
 }

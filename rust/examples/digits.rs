@@ -29,7 +29,13 @@ fn main() {
     for kind in ClassKind::ALL {
         let forecasts = ClassForecasts::simulate(kind, 500, 4, 1);
         for family in [classes::Family::Llo, classes::Family::Matrix] {
-            let request = Request { family, prior: 0.5, levels: &[0.9], wants_covariance: true };
+            let request = Request {
+                family,
+                prior: 0.5,
+                levels: &[0.9],
+                assurance: None,
+                wants_details: true,
+            };
             let fit = forecasts
                 .observed(|all, rows| classes::recalibrate(all, rows, &request, &Work::default()))
                 .expect("a fit");

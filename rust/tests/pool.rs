@@ -54,7 +54,7 @@ fn pool_classes(forecasts: &ClassForecasts, groups: &[Vec<u32>]) -> classes::Poo
         prior: 0.5,
         levels: &[0.9],
         assurance: None,
-        wants_covariance: true,
+        wants_details: true,
     };
     forecasts.observed(|all, _| classes::pool(all, groups, &request, &Work::default())).unwrap()
 }

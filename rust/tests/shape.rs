@@ -127,7 +127,9 @@ fn the_band_covers_the_true_curve() {
             let covered = |seed| {
                 let smoother =
                     design.ask(&curved(n, seed, |z| 1.3 * z - 1.0, truth), seed, |source| {
-                        source.solve(&Work::default(), |fit| Ok(Smoother::with_errors(fit))).unwrap()
+                        source
+                            .solve(&Work::default(), |fit| Ok(Smoother::with_errors(fit)))
+                            .unwrap()
                     });
                 let mut curve = grid.clone();
                 smoother.map(&mut curve);

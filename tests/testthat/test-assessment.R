@@ -44,6 +44,10 @@ test_that("reports knit as tables, in which a tiny p-value is not 0", {
   }
   expect_match(knitted("assess_calibration(home_win ~ cautious, matches)"),
                "\n\\|Test of calibration, p-value +\\| +5.6e-20\\|")
+  report <- knitted("summary(recalibrate(home_win ~ cautious, matches))")
+  expect_match(report, "\n\\|gamma +\\| +1.533")
+  expect_match(report, "\\| +5.6e-20\\|")
+  expect_no_match(report, "##")
 })
 
 test_that("calibrated predictions show the index that is given for them", {
@@ -70,14 +74,14 @@ test_that("the verdict does not vouch for what a test rejects, or what the data 
   counts <- data.frame(x = c(0.3, 0.7), k = c(151000, 351000))
   slight <- recalibrate(cbind(k, 5e5 - k) ~ x, counts)
   expect_gt(glance(slight)$posterior_before, 0.9)
-  expect_match(said_of(slight), "not calibrated: the likelihood ratio test")
+  expect_match(said_of(slight), "not calibrated: the likelihood ratio test.*0.2 percentage.*is small")
   grouped <- recalibrate(cbind(k, 5e5 - k) ~ x, cbind(counts, g = c(1, 1, 2, 2)), by = g)
   expect_no_match(said_of(grouped), "likely in")
 })
 
 test_that("the verdict gives the size of an error, against the rate of a rare event", {
   size <- mean(abs(fitted(glm(home_win ~ qlogis(brash), binomial, matches)) - matches$brash))
-  for (fun in c(assess_calibration)) {
+  for (fun in c(recalibrate, assess_calibration)) {
     expect_match(said_of(fun(home_win ~ brash, matches)), paste(signif(100 * size, 2), "perc"))
   }
   rare <- data.frame(x = c(0.002, 0.004), k = c(5000, 7000))
@@ -108,9 +112,18 @@ test_that("several classes have a confidence and an accuracy, and a panel for th
   }
   probs <- as.matrix(results[c("home", "draw", "away")])
   wanted <- direct(probs / rowSums(probs))
+  for (curve in c("llo", "matrix")) {
+    fit <- recalibrate(result, results, weights = w, curve = curve)
+    after <- direct(predict(fit, results))
+    both <- assess_calibration(fit, results, weights = w)
+    expect_equal(rbind(both$confidence, both$accuracy), cbind(wanted, after), ignore_attr = TRUE)
+    expect_match(said_of(fit), sprintf("Confidence[^\n]* %.4f +%.4f", wanted[1], after[1]))
+  }
   bin <- reliability_table(result, results, 1, weights = w, class = "likeliest")
   expect_equal(c(bin$predicted, bin$observed), wanted)
   plot <- plot_reliability(result, results, class = "likeliest")
   expect_equal(nrow(ggplot2::ggplot_build(plot)$layout$layout), 1)
   expect_refusal(plot_reliability(y ~ x, rows, class = "likeliest"), "one column")
 })
+
+

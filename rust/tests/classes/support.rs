@@ -12,7 +12,7 @@ pub fn seeds() -> u64 {
 }
 
 pub fn request(family: Family, levels: &[f64]) -> Request<'_> {
-    Request { family, prior: 0.5, levels, assurance: None, wants_covariance: true }
+    Request { family, prior: 0.5, levels, assurance: None, wants_details: true }
 }
 
 pub fn fit(forecasts: &ClassForecasts, family: Family, t: f64) -> Recalibration {

@@ -84,7 +84,10 @@ fn a_few_coarse_rows_always_get_a_feasible_answer() {
             let fit = fit(&forecasts, family, 0.5);
             let (mle, bold) = (&fit.mle, &fit.boldest[0]);
             assert!(bold.curve.parameters.iter().all(|p| p.is_finite()), "seed {seed}");
-            assert!(bold.stop == Stop::Unreachable || bold.scores.posterior > 0.5 - TOLERANCE, "seed {seed}");
+            assert!(
+                bold.stop == Stop::Unreachable || bold.scores.posterior > 0.5 - TOLERANCE,
+                "seed {seed}"
+            );
             if family == Family::Llo {
                 let [mle, bold] = [mle, bold].map(|point| &point.curve.parameters[1..]);
                 assert!(brute.posterior(bold, mle) > 0.5 - TOLERANCE, "seed {seed}");

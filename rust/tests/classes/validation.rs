@@ -16,8 +16,8 @@ fn validate(forecasts: &ClassForecasts, fold: impl Fn(i32) -> i32, is_forward: b
     let forward = Plan::Forward { count: 4, times: &times, are_counts: true };
     let plan = if is_forward { forward } else { Plan::Given(&labels) };
     let requests = [request(Family::Llo, &[0.9])];
-    let result =
-        forecasts.observed(|all, rows| cross_validate(all, rows, plan, &requests, &Work::default()));
+    let result = forecasts
+        .observed(|all, rows| cross_validate(all, rows, plan, &requests, &Work::default()));
     let HeldOut { boldness, brier, log_loss, brier_se, log_loss_se } =
         result.unwrap().unwrap().methods[2];
     [boldness, brier, log_loss, brier_se, log_loss_se]

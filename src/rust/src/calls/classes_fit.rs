@@ -8,6 +8,7 @@
 
 use brcal_core::classes::curve::Curve;
 use brcal_core::classes::fit::Verdict;
+use brcal_core::classes::likeliest::Likeliest;
 use brcal_core::classes::recalibration::{Family, Point, Recalibration, Request, recalibrate};
 use brcal_core::evaluate::class_crossval::cross_validate;
 use brcal_core::llo::boldness::Stop;
@@ -115,7 +116,7 @@ fn write_answers(
     vec![
         ("verdict", table(answers.iter().map(verdict_record))),
         ("counts", counts(answers, k)),
-        ("original", table(fits().map(|fit| scores_record(fit.map(|fit| fit.original))))),
+        ("original", table(fits().map(original_record))),
         ("mle", table(mle.iter().enumerate().map(mle_record))),
         ("mle_curves", curves(&mle)),
         ("covariance", fits().map(covariance).collect()),
@@ -138,7 +139,7 @@ fn engine_classes_assess(data: Robj, request: Robj, session: Robj) -> Robj {
             let fit = answer.solved();
             verdict_record(answer)
                 .and(record! { gamma: fit.map_or(f64::NAN, |fit| fit.mle.curve.gamma()) })
-                .and(scores_record(fit.map(|fit| fit.original)))
+                .and(original_record(fit))
         };
         let counts = counts(&answers, observations.forecasts.classes());
         Ok(list!(verdict = table(answers.iter().map(record)), counts = counts))
@@ -194,7 +195,7 @@ fn read_request<'a>(data: &Fields, request: &'a Fields) -> Request<'a> {
         prior: request.number("prior"),
         levels: request.optional("t").map_or(&[], |_| request.numbers("t")),
         assurance: assurance(data, request),
-        wants_covariance: request.flag("keeps"),
+        wants_details: request.flag("keeps"),
     }
 }
 
@@ -245,7 +246,8 @@ fn verdict_record(answer: &Answer<Recalibration>) -> Record {
         rarest: value(|v| v.counts.iter().copied().fold(f64::INFINITY, f64::min)),
         n_effective: value(|v| v.n_effective),
         units: value(|v| v.design.units),
-        parameters: value(|v| v.counts.len() as f64),
+        parameters: value(|v| v.parameters),
+        mle_gap: answer.solved().map_or(f64::NAN, |fit| fit.mle_gap),
         log_bf: value(|v| v.log_bayes_factor),
         posterior: value(|v| v.posterior),
         lrt_statistic: value(|v| v.lrt_statistic),
@@ -261,6 +263,16 @@ fn verdict_record(answer: &Answer<Recalibration>) -> Record {
     .and(answer.record())
 }
 
+fn original_record(fit: Option<&Recalibration>) -> Record {
+    scores_record(fit.map(|fit| fit.original))
+        .and(likeliest_record(fit.map(|fit| fit.original_likeliest)))
+}
+
+fn likeliest_record(likeliest: Option<Likeliest>) -> Record {
+    let Likeliest { confidence, accuracy } = likeliest.unwrap_or(Likeliest::UNKNOWN);
+    record! { confidence: confidence, accuracy: accuracy }
+}
+
 fn point_record(point: Option<&Point>) -> Record {
     let value = |field: fn(&Curve) -> f64| point.map_or(f64::NAN, |point| field(&point.curve));
     record! {
@@ -269,6 +281,7 @@ fn point_record(point: Option<&Point>) -> Record {
         extreme_tau: value(Curve::extreme_tau),
     }
     .and(scores_record(point.map(|point| point.scores)))
+    .and(likeliest_record(point.map(|point| point.likeliest)))
 }
 
 fn boldest_record((&point, &t): (&Option<&Point>, &f64)) -> Record {

@@ -5,6 +5,7 @@ use brcal_core::curves::family::Family;
 use brcal_core::curves::recalibration::{Recalibration, Request, recalibrate};
 use brcal_core::curves::shape::ShapeTest;
 use brcal_core::data::nodes::Node;
+use brcal_core::evaluate::scores::mle_gap;
 use brcal_core::llo::adjustment::{Adjustment, Pair};
 use brcal_core::llo::boldness::Stop;
 use brcal_core::llo::condense::condensed;
@@ -127,6 +128,7 @@ fn answer(
     let Request { prior, epsilon, .. } = *request;
     let verdict = verdict_record(fit, fit.mle.least_loss, prior, epsilon)
         .and(shape_record(keeps.then(|| ShapeTest::of(fit)).flatten()))
+        .and(record! { mle_gap: if keeps { mle_gap(fit) } else { f64::NAN } })
         .and(record! { fell_back: fitted.curve.fallback().is_some() });
     let boldest = fitted.boldest.iter().zip(request.goals).map(|(step, goal)| {
         point_record(step.adjustment, step.scores).and(record! {

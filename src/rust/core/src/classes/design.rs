@@ -40,7 +40,7 @@ impl Design {
         let freedom = freedom(shape);
         let metric = mle.curvature.metric(freedom);
         let meat = Meat::of(sample, mle, &metric)?;
-        let present = sample.classes() - shape.absent.len();
+        let present = sample.classes() - shape.idle.len() - shape.absent.len();
         let parameters = (present + usize::from(freedom.gamma)) as f64 - 1.0;
         let (effect, dispersion) = match metric {
             Metric::Exact(_) => {

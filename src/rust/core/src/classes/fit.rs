@@ -34,13 +34,14 @@ pub struct Verdict {
     pub rows: usize,
     pub n_effective: f64,
     pub design: Design,
+    pub parameters: f64,
     /// In favour of the uncalibrated model.
     pub log_bayes_factor: f64,
     pub posterior: f64,
     /// Divided by the design effect.
     pub lrt_statistic: f64,
     pub lrt_p: f64,
-    /// The weight of each outcome, misses aside.
+    /// The weight of each outcome, misses aside. NaN for an idle class.
     pub counts: Vec<f64>,
     /// The weight of the rows whose outcome had probability 0, which the verdict does not see.
     pub misses: f64,
@@ -62,9 +63,14 @@ impl<'a> Fit<'a> {
         self.sample.size() / self.design.effect
     }
 
-    /// Half of what BIC charges for the K parameters.
+    /// γ, and a τ for each class that can move but one.
+    fn parameters(&self) -> f64 {
+        (self.sample.classes() - self.shape.idle.len()) as f64
+    }
+
+    /// Half of what BIC charges for them.
     fn complexity(&self) -> f64 {
-        0.5 * self.sample.classes() as f64 * self.n_effective().ln()
+        0.5 * self.parameters() * self.n_effective().ln()
     }
 
     /// How far the log likelihood is below its best, given an adjusted loss.
@@ -87,7 +93,7 @@ impl<'a> Fit<'a> {
         let mut allowance = self.complexity() + logit(self.prior) - logit(t);
         if let Some(assurance) = assurance {
             let outlook = Outlook {
-                parameters: self.sample.classes() as f64,
+                parameters: self.parameters(),
                 rows: self.sample.size(),
                 weight: self.sample.size() * self.sample.unit,
                 n_effective: self.n_effective(),
@@ -124,16 +130,20 @@ impl<'a> Fit<'a> {
 
     pub fn verdict(&self) -> Result<Verdict> {
         let (sample, gain) = (self.sample, self.shortfall_at(&self.original));
+        let count = |k| {
+            if self.shape.idle.contains(&k) { f64::NAN } else { sample.counts[k] * sample.unit }
+        };
         Ok(Verdict {
             n: sample.size() * sample.unit,
             rows: sample.rows.len(),
             n_effective: self.n_effective(),
             design: self.design,
+            parameters: self.parameters(),
             log_bayes_factor: gain - self.complexity(),
             posterior: self.posterior(gain),
             lrt_statistic: 2.0 * gain,
-            lrt_p: p_value(sample, &self.design, &self.original, 2.0 * gain)?,
-            counts: sample.counts.iter().map(|count| count * sample.unit).collect(),
+            lrt_p: p_value(sample, &self.shape, &self.design, &self.original, 2.0 * gain)?,
+            counts: (0..sample.classes()).map(count).collect(),
             misses: sample.misses * sample.unit,
             shape: self.shape.clone(),
             is_reversed: self.is_reversed()?,

@@ -17,6 +17,7 @@ pub mod design;
 mod edge;
 pub mod fit;
 pub mod forecasts;
+pub mod likeliest;
 pub(crate) mod loss;
 mod matrix;
 mod meat;

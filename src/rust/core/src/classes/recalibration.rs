@@ -6,11 +6,11 @@ use crate::classes::curve::{Curve, Scaling};
 use crate::classes::design::covariance;
 use crate::classes::edge::Peak;
 use crate::classes::fit::{Fit, Verdict};
+use crate::classes::likeliest::{Likeliest, mean_gap};
 use crate::classes::matrix::best_scaling;
 use crate::classes::mle::{best_temperature, freedom};
 use crate::classes::observations::Observations;
 use crate::classes::sample::Sample;
-use crate::classes::vector::difference;
 use crate::llo::assurance::Assurance;
 use crate::llo::boldness::Stop;
 use crate::llo::scores::Scores;
@@ -35,13 +35,17 @@ pub struct Request<'a> {
     /// The least posterior of each boldest point, above 0.
     pub levels: &'a [f64],
     pub assurance: Option<Assurance>,
-    pub wants_covariance: bool,
+    /// Whether to find the covariance, the mean gap and the likeliest classes too.
+    pub wants_details: bool,
 }
 
 #[derive(Clone, Debug)]
 pub struct Recalibration {
     pub verdict: Verdict,
     pub original: Scores,
+    pub original_likeliest: Likeliest,
+    /// The mean probability that the best adjustment moves.
+    pub mle_gap: f64,
     pub mle: Point,
     /// Of the MLE's τ after the first, then γ. There is none for a matrix, for an irregular shape,
     /// or for over 100 classes.
@@ -54,8 +58,8 @@ pub struct Point {
     /// Its first τ is 0.
     pub curve: Curve,
     pub scores: Scores,
+    pub likeliest: Likeliest,
     pub stop: Stop,
-    pub is_unreachable: bool,
 }
 
 /// `rows` is not empty, and comes from [`Observations::grouped`].
@@ -70,6 +74,17 @@ pub fn recalibrate(
     let (verdict, original) = (fit.verdict()?, Peak::at(&sample, fit.original.clone())?);
     let original = fit.scores(&original.loss, &original.spread);
 
+    let original_likeliest = likeliest(&fit, &fit.original.at, request)?;
+    let mle_gap = if request.wants_details { mean_gap(&sample, &fit.mle.at)? } else { f64::NAN };
+    let recalibration = |mle, covariance, boldest| Recalibration {
+        verdict,
+        original,
+        original_likeliest,
+        mle_gap,
+        mle,
+        covariance,
+        boldest,
+    };
     let (estimate, freedom) = match request.family {
         Family::Llo => (fit.mle.clone(), freedom(&fit.shape)),
         _ => (best_temperature(&sample, &fit.original)?, Freedom { tau: false, gamma: true }),
@@ -77,16 +92,17 @@ pub fn recalibrate(
     if request.family == Family::Matrix {
         let scaling = best_scaling(&sample, estimate.gamma(), fit.design.effect)?;
         let (mle, boldest) = after_scaling(&mut sample, &scaling, request)?;
-        return Ok(Recalibration { verdict, original, mle, covariance: None, boldest });
+        return Ok(recalibration(mle, None, boldest));
     }
-    let covariance = if request.wants_covariance && fit.shape.is_regular() {
-        covariance(&sample, &estimate, &estimate.curvature.metric(freedom))?
+    let covariance = if request.wants_details && fit.shape.is_regular() {
+        let cells = covariance(&sample, &estimate, &estimate.curvature.metric(freedom))?;
+        cells.and_then(|cells| without_idle(cells, &fit.shape.idle, sample.classes()))
     } else {
         None
     };
     let centre = Peak::at(&sample, estimate)?;
     let boldest = boldest_points(&fit, &centre, freedom, None, request)?;
-    Ok(Recalibration { verdict, original, mle: point(&fit, &centre, None), covariance, boldest })
+    Ok(recalibration(point(&fit, &centre, None, request)?, covariance, boldest))
 }
 
 /// Treats what `scaling` puts out as new forecasts. Returns them, and their boldest points.
@@ -105,7 +121,7 @@ fn after_scaling(
     let (scaled, centre) =
         (Peak::at(sample, fit.original.clone())?, Peak::at(sample, fit.mle.clone())?);
     let boldest = boldest_points(&fit, &centre, freedom(&fit.shape), Some(scaling), request)?;
-    Ok((point(&fit, &scaled, Some(scaling)), boldest))
+    Ok((point(&fit, &scaled, Some(scaling), request)?, boldest))
 }
 
 fn boldest_points(
@@ -117,24 +133,39 @@ fn boldest_points(
 ) -> Result<Vec<Point>> {
     fit.sample.work.map(request.levels, |&t| {
         Ok(match boldest(fit, centre, freedom, t, request.assurance)? {
-            Ok(peak) => point(fit, &peak, scaling),
-            Err(stop) => Point {
-                stop,
-                is_unreachable: stop == Stop::Unreachable,
-                ..point(fit, centre, scaling)
-            },
+            Ok(peak) => point(fit, &peak, scaling, request)?,
+            Err(stop) => Point { stop, ..point(fit, centre, scaling, request)? },
         })
     })
 }
 
-fn point(fit: &Fit, peak: &Peak, scaling: Option<&Scaling>) -> Point {
-    let at = &peak.loss.at;
-    let mut parameters = difference(at, &vec![at[0]; at.len() - 1]);
-    parameters.push(peak.loss.gamma());
-    Point {
+fn point(fit: &Fit, peak: &Peak, scaling: Option<&Scaling>, request: &Request) -> Result<Point> {
+    let (idle, mut taus) = (&fit.shape.idle, peak.loss.at[..fit.sample.classes()].to_vec());
+    // A new row may give an idle class a chance, which a typical τ neither favours nor rules out.
+    let active =
+        || (0..fit.sample.classes()).filter(|k| !idle.contains(k) && !fit.shape.absent.contains(k));
+    let typical = active().map(|k| peak.loss.at[k]).sum::<f64>() / active().count().max(1) as f64;
+    idle.iter().for_each(|&k| taus[k] = typical);
+    let parameters = taus.iter().map(|tau| tau - taus[0]).chain([peak.loss.gamma()]).collect();
+    Ok(Point {
         curve: Curve { scaling: scaling.cloned(), parameters },
         scores: fit.scores(&peak.loss, &peak.spread),
-        is_unreachable: false,
+        likeliest: likeliest(fit, &peak.loss.at, request)?,
         stop: if peak.has_converged { Stop::Converged } else { Stop::Roundoff },
+    })
+}
+
+fn likeliest(fit: &Fit, at: &[f64], request: &Request) -> Result<Likeliest> {
+    if request.wants_details { Likeliest::of(fit.sample, at) } else { Ok(Likeliest::UNKNOWN) }
+}
+
+/// Nothing is estimated of an idle class, nor of any against the first if that is one.
+fn without_idle(mut cells: Vec<f64>, idle: &[usize], size: usize) -> Option<Vec<f64>> {
+    for class in idle {
+        let term = class.checked_sub(1)?;
+        for other in 0..size {
+            (cells[term * size + other], cells[other * size + term]) = (f64::NAN, f64::NAN);
+        }
     }
+    Some(cells)
 }

@@ -11,7 +11,10 @@ const TIE: f64 = 1e-14;
 /// A row is movable if it is not a miss and gives a chance to two classes or more.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Shape {
-    /// The classes that never happen, misses aside.
+    /// The classes that have a chance in no movable row, as a draw has none in a knockout match.
+    /// No adjustment moves them, so they have no parameter.
+    pub idle: Vec<usize>,
+    /// The others that never happen, misses aside.
     pub absent: Vec<usize>,
     /// No row is movable.
     pub is_immovable: bool,
@@ -25,20 +28,30 @@ pub struct Shape {
 
 impl Shape {
     pub(crate) fn of(sample: &Sample) -> Result<Self> {
-        let absent: Vec<usize> =
-            (0..sample.classes()).filter(|&k| sample.counts[k] == 0.0).collect();
         let is_immovable = all_movable(sample, |_, _| false)?;
-        let has_one_outcome = !is_immovable && absent.len() + 1 == sample.classes();
+        let idle = if is_immovable { Vec::new() } else { idle_classes(sample)? };
+        let active = (0..sample.classes()).filter(|k| !idle.contains(k));
+        let absent: Vec<usize> = active.filter(|&k| sample.counts[k] == 0.0).collect();
+        let has_one_outcome = !is_immovable && idle.len() + absent.len() + 1 == sample.classes();
         let is_constant = !is_immovable && is_constant(sample)?;
         let steepens = || Ok(!is_constant && (is_ranked(sample, 1.0)? || is_ranked(sample, -1.0)?));
         let is_separated =
             !is_immovable && !has_one_outcome && (is_one_way(sample)? || steepens()?);
-        Ok(Self { absent, is_immovable, is_constant, has_one_outcome, is_separated })
+        Ok(Self { idle, absent, is_immovable, is_constant, has_one_outcome, is_separated })
     }
 
     pub fn is_regular(&self) -> bool {
         self.absent.is_empty() && !(self.is_immovable || self.is_constant || self.is_separated)
     }
+}
+
+fn idle_classes(sample: &Sample) -> Result<Vec<usize>> {
+    let mut idle: Vec<usize> = (0..sample.classes()).collect();
+    all_movable(sample, |tile, r| {
+        idle.retain(|&k| tile.z[k][r] == IMPOSSIBLE);
+        !idle.is_empty()
+    })?;
+    Ok(idle)
 }
 
 /// Whether γ alone can grow for ever: each outcome is its row's likeliest class, or its least.

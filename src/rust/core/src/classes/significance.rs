@@ -10,6 +10,7 @@ use crate::classes::design::Design;
 use crate::classes::loss::Loss;
 use crate::classes::meat::Meat;
 use crate::classes::sample::Sample;
+use crate::classes::shape::Shape;
 use crate::classes::vector::dot;
 use crate::numeric::error::Result;
 use crate::numeric::tails::{clustered_p_value, upper_tail};
@@ -21,9 +22,16 @@ const MOST_PRODUCTS: f64 = 4e9;
 const FREE: Freedom = Freedom { tau: true, gamma: true };
 
 /// `statistic` is twice the adjusted gain over the `original` forecasts. NaN if no test is valid.
-pub fn p_value(sample: &Sample, design: &Design, original: &Loss, statistic: f64) -> Result<f64> {
-    let (observations, classes) = (&sample.observations, sample.classes() as f64);
-    let bias = bias(sample, design, original);
+pub fn p_value(
+    sample: &Sample,
+    shape: &Shape,
+    design: &Design,
+    original: &Loss,
+    statistic: f64,
+) -> Result<f64> {
+    let (observations, classes) =
+        (&sample.observations, (sample.classes() - shape.idle.len()) as f64);
+    let bias = bias(sample, shape, design, original);
     let is_sparse = bias > HARMLESS_BIAS * (2.0 * classes).sqrt();
     let tail = |divisor: f64, degrees: f64| {
         ChiSquared::new(degrees).map_or(f64::NAN, |null| null.sf(statistic / divisor))
@@ -57,9 +65,9 @@ pub fn p_value(sample: &Sample, design: &Design, original: &Loss, statistic: f64
 }
 
 /// A bound on how far the mean of the statistic exceeds the number of classes.
-fn bias(sample: &Sample, design: &Design, original: &Loss) -> f64 {
-    let of_class = |&information: &f64| {
-        let count = information / design.effect;
+fn bias(sample: &Sample, shape: &Shape, design: &Design, original: &Loss) -> f64 {
+    let of_class = |class: usize| {
+        let count = original.curvature.diagonal[class] / design.effect;
         if sample.observations.are_counts() {
             // Of a Poisson count's deviance.
             ((1.0 + 2.0 / count) / (6.0 * count)).min(0.16)
@@ -68,7 +76,7 @@ fn bias(sample: &Sample, design: &Design, original: &Loss) -> f64 {
             count.recip().min(0.5)
         }
     };
-    original.curvature.diagonal[..sample.classes()].iter().map(of_class).sum()
+    (0..sample.classes()).filter(|class| !shape.idle.contains(class)).map(of_class).sum()
 }
 
 /// Two score tests that need no inverse of the meat, joined by Bonferroni's rule. One is of γ.

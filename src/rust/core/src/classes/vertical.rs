@@ -24,14 +24,14 @@ impl Vertical {
         let scale = meat.sizes.leverage_correction().recip();
         let robust = if meat.is_invertible() && shape.absent.is_empty() {
             // The inverse of an estimated variance is the more inflated, the more rows it has.
-            let scale = scale.sqrt().powi(size as i32 - 1);
+            let scale = scale.sqrt().powi((size - shape.idle.len()) as i32 - 1);
             let inverse = meat.inverse(model, effect);
             let columns: Vec<_> = (0..size).map(|i| model.times(&axis(i, size))).collect();
             let solved: Vec<_> = columns.iter().map(|column| inverse.solve(column)).collect();
             model.with_entries(|i, j| scale * effect * dot(&columns[i], &solved[j]))
         } else {
             // Few clusters can show only two effects: that of γ, and the mean of those of the τ.
-            let shifts = (size - shape.absent.len()) as f64 - 2.0;
+            let shifts = (size - shape.idle.len() - shape.absent.len()) as f64 - 2.0;
             let of_shifts = ((shifts + 1.0 - slope_inflation) / shifts).max(RIDGE);
             let mut robust = model.with_entries(|i, j| scale * model.entry(i, j) / of_shifts);
             robust.diagonal[size - 1] +=

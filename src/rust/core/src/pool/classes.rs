@@ -3,6 +3,7 @@
 use crate::classes::curve::Curve;
 use crate::classes::fit::Fit;
 use crate::classes::forecasts::Forecasts;
+use crate::classes::likeliest::{Likeliest, mean_gap};
 use crate::classes::loss::Loss;
 use crate::classes::mle::freedom;
 use crate::classes::observations::Observations;
@@ -82,7 +83,7 @@ pub fn pool(
     let (levels, is_assured) = (request.levels.iter().copied(), request.assurance.is_some());
     let member = |at: &Vector, covariance: &Matrix, degrees_of_freedom| Member {
         curve: curve(at.as_slice()),
-        covariance: (is_regular && request.wants_covariance).then(|| of_contrasts(covariance)),
+        covariance: (is_regular && request.wants_details).then(|| of_contrasts(covariance)),
         degrees_of_freedom,
     };
     let missed: f64 = groups.iter().map(Group::loss_of_misses).sum();
@@ -128,9 +129,10 @@ impl Pooled {
     ) -> Result<Recalibration> {
         let all = groups.iter().flatten().copied().collect_large();
         let mut overall = self.assess(&self.mean, observations, &all, prior, work)?;
-        overall.mle.scores = self.second.mle.point;
+        // The scores are of each group's own curve, and the likeliest classes were of the mean one.
+        (overall.mle.scores, overall.mle.likeliest) = (self.second.mle.point, Likeliest::UNKNOWN);
         for (point, second) in overall.boldest.iter_mut().zip(&self.second.boldest) {
-            point.scores = second.point.scores;
+            (point.scores, point.likeliest) = (second.point.scores, Likeliest::UNKNOWN);
         }
         Ok(overall)
     }
@@ -146,20 +148,21 @@ impl Pooled {
     ) -> Result<Recalibration> {
         let sample = Sample::new(observations, rows, work)?;
         let fit = Fit::new(&sample, prior)?;
+        let point = |curve: Curve, stop| {
+            let likeliest = Likeliest::of(&sample, &curve.parameters)?;
+            Ok(Point { scores: scores(&fit, &curve)?, likeliest, curve, stop })
+        };
         let boldest = self.second.boldest.iter().map(|second| {
             let curve = composed(&member.curve, &second.point.curve);
-            Ok(Point { scores: scores(&fit, &curve)?, curve, ..second.point })
+            point(curve, second.point.stop)
         });
-        let curve = member.curve.clone();
+        let original = point(Curve::identity(sample.classes()), Stop::Converged)?;
         Ok(Recalibration {
             verdict: fit.verdict()?,
-            original: scores(&fit, &Curve::identity(sample.classes()))?,
-            mle: Point {
-                scores: scores(&fit, &curve)?,
-                curve,
-                stop: Stop::Converged,
-                is_unreachable: false,
-            },
+            original: original.scores,
+            original_likeliest: original.likeliest,
+            mle_gap: mean_gap(&sample, &fit.mle.at)?,
+            mle: point(member.curve.clone(), Stop::Converged)?,
             covariance: member.covariance.clone(),
             boldest: boldest.collect::<Result<_>>()?,
         })
@@ -245,7 +248,7 @@ fn scores(fit: &Fit, curve: &Curve) -> Result<Scores> {
 
 /// `all` are pooled forecasts.
 fn judge(all: Observations, rows: &[u32], request: &Request, work: &Work) -> Result<Judged<Point>> {
-    let fit = recalibrate(all, rows, &Request { wants_covariance: false, ..*request }, work)?;
+    let fit = recalibrate(all, rows, &Request { wants_details: false, ..*request }, work)?;
     let or_pooled = |bold: Point| match bold.stop {
         Stop::Unreachable | Stop::Unassured => {
             Point { curve: Curve::identity(all.forecasts.classes()), scores: fit.original, ..bold }
