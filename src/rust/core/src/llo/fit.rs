@@ -22,6 +22,7 @@ use crate::llo::sandwich::{Map, Model, Sandwich, line_model, score_test, score_v
 use crate::numeric::error::Result;
 use crate::numeric::interval::Interval;
 use crate::numeric::math::{at_least, logistic, logit, standard_deviation};
+use crate::numeric::memory::CollectLarge;
 use crate::numeric::tails::{CHI_SQUARED_1_AT_0_999, clustered_p_value};
 
 pub struct Fit<'a> {
@@ -78,7 +79,7 @@ impl<'a> Fit<'a> {
     pub fn after<'b>(&'b self, map: Map<'b>) -> Result<Fit<'b>> {
         let mut image = Summary { rows: self.summary.rows, ..Summary::default() };
         let points = self.summary.points();
-        let mut z: Vec<f64> = points.iter().map(|node| node.z).collect();
+        let mut z = points.iter().map(|node| node.z).collect_large();
         map(&mut z);
         for (node, z) in points.into_iter().zip(z) {
             image.add_point(Node { z, weight: node.weight * self.sandwich.effect, ..node });

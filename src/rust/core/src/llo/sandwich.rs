@@ -12,7 +12,7 @@ use crate::llo::likelihood::RIDGE;
 use crate::llo::loss::Loss;
 use crate::llo::mle::{Mle, Shape};
 use crate::numeric::error::{Error, Result};
-use crate::numeric::math::{at_least, exp_negative};
+use crate::numeric::math::{at_least, exp_negative, hypot};
 use crate::numeric::tails::weighted_chi_squared_tail;
 
 /// The variance of the scores, against what independent counts would give.
@@ -86,7 +86,7 @@ impl Sandwich {
         if self.units <= 1.0 {
             return f64::NAN;
         }
-        let half_gap = (self.meat[0][0] - 1.0).hypot(self.meat[0][1]).min(1.0);
+        let half_gap = hypot(self.meat[0][0] - 1.0, self.meat[0][1]).min(1.0);
         weighted_chi_squared_tail(statistic, [1.0 + half_gap, 1.0 - half_gap], self.degrees())
     }
 
