@@ -19,7 +19,7 @@ const POINT_COLUMNS: [&str; 2] = ["log_odds", "weight"];
 
 pub struct Stored<'a> {
     weights: Layer<'a>,
-    /// The squares and the ties, for sampling weights.
+    /// The squares and the cross products (saved as `ties`), for sampling weights.
     squares: Option<[Layer<'a>; 2]>,
     rows: &'a [f64],
     deciles: &'a [f64],
@@ -44,8 +44,11 @@ impl<'a> Stored<'a> {
     }
 
     pub fn summary(&self, group: usize) -> Summary {
-        let squares = self.squares.as_ref().map(|[outcomes, ties]| {
-            Box::new(Squares { outcomes: outcomes.read(group), ties: ties.read(group) })
+        let squares = self.squares.as_ref().map(|[outcomes, cross_products]| {
+            Box::new(Squares {
+                outcomes: outcomes.read(group),
+                cross_products: cross_products.read(group),
+            })
         });
         Summary { rows: self.rows[group], squares, ..self.weights.read(group) }
     }
@@ -106,7 +109,8 @@ pub struct Packed {
 
 impl Packed {
     pub fn new(summary: &Summary, deciles: Deciles) -> Self {
-        let squares = summary.squares.iter().flat_map(|squares| [&squares.outcomes, &squares.ties]);
+        let squares =
+            summary.squares.iter().flat_map(|squares| [&squares.outcomes, &squares.cross_products]);
         let layers = [summary].into_iter().chain(squares).map(|layer| {
             let points = layer.bins.iter().filter_map(Bin::as_point).chain(layer.certain.points());
             let point =

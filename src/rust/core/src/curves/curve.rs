@@ -26,15 +26,15 @@ pub enum Fallback {
     FewRows = 2,
     /// The predictions separate the outcomes, or only one outcome occurs.
     Separated = 3,
-    /// The best curve that never falls is level.
-    Level = 4,
+    /// The best curve that never falls is flat.
+    Flat = 4,
     /// The predictions are too extreme for the curve's arithmetic.
     Unstable = 5,
 }
 
 impl Fallback {
     const ALL: [Self; 5] =
-        [Self::FewValues, Self::FewRows, Self::Separated, Self::Level, Self::Unstable];
+        [Self::FewValues, Self::FewRows, Self::Separated, Self::Flat, Self::Unstable];
 
     pub fn code(self) -> f64 {
         f64::from(self as u8)
@@ -118,7 +118,7 @@ impl Curve {
             Self::Isotonic(steps) => vec![
                 ("lows", steps.lows.iter().copied().collect_large()),
                 ("highs", steps.highs.iter().copied().collect_large()),
-                ("levels", steps.levels.iter().copied().collect_large()),
+                ("levels", steps.heights.iter().copied().collect_large()),
             ],
         }
     }

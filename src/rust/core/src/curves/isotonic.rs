@@ -1,4 +1,4 @@
-//! The isotonic fit: level steps, joined by straight lines and level beyond its ends.
+//! The isotonic fit: flat steps, joined by straight lines and flat beyond its ends.
 
 use crate::curves::ends::RANGE;
 use crate::data::blocks::Block;
@@ -17,31 +17,31 @@ use crate::numeric::work::Work;
 /// Keeps a saved fit under 500 kB. Only rows that are nearly free of noise make so many.
 const MOST_STEPS: usize = 16_000;
 
-/// Step i gives the log odds `levels[i]` to every z from `lows[i]` to `highs[i]`.
+/// Step i gives the log odds `heights[i]` to every z from `lows[i]` to `highs[i]`.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Isotonic {
     pub(crate) lows: Vec<f64>,
     pub(crate) highs: Vec<f64>,
-    pub(crate) levels: Vec<f64>,
+    pub(crate) heights: Vec<f64>,
 }
 
 impl Isotonic {
     /// Nothing, unless the values describe steps that are in order and never fall.
-    pub(crate) fn rising(lows: &[f64], highs: &[f64], levels: &[f64]) -> Option<Self> {
-        let is_valid = !levels.is_empty()
-            && [lows.len(), highs.len()] == [levels.len(); 2]
+    pub(crate) fn rising(lows: &[f64], highs: &[f64], heights: &[f64]) -> Option<Self> {
+        let is_valid = !heights.is_empty()
+            && [lows.len(), highs.len()] == [heights.len(); 2]
             && lows.iter().zip(highs).all(|(low, high)| low <= high)
             && highs.iter().zip(&lows[1..]).all(|(high, next)| high < next)
-            && levels.iter().all(|&level| RANGE.contains(level))
-            && levels.windows(2).all(|pair| pair[0] <= pair[1]);
+            && heights.iter().all(|&height| RANGE.contains(height))
+            && heights.windows(2).all(|pair| pair[0] <= pair[1]);
         let copy = |values: &[f64]| values.iter().copied().collect_large();
-        is_valid.then(|| Self { lows: copy(lows), highs: copy(highs), levels: copy(levels) })
+        is_valid.then(|| Self { lows: copy(lows), highs: copy(highs), heights: copy(heights) })
     }
 
     /// From at least two steps that [`steps`] gave, whose effective size is `n`.
     pub(crate) fn new(steps: &[Block], n: f64) -> Self {
         let column = |value: fn(&Block) -> f64| steps.iter().map(value).collect_large();
-        let mut levels = column(|step| logit(step.rate().min(1.0)));
+        let mut heights = column(|step| logit(step.rate().min(1.0)));
         let row = steps.iter().map(|step| step.weight).sum::<f64>() / n;
         // A step with one outcome gets half a row of each. If that would take it to its neighbour's
         // rate of the `other` outcome, it gets the rate of the two steps together.
@@ -50,33 +50,33 @@ impl Isotonic {
             logit(if own < other / next.weight { own } else { other / (pure.weight + next.weight) })
         };
         let last = steps.len() - 1;
-        if levels[0].is_infinite() {
-            levels[0] = inside(&steps[0], &steps[1], steps[1].events);
+        if heights[0].is_infinite() {
+            heights[0] = inside(&steps[0], &steps[1], steps[1].events);
         }
-        if levels[last].is_infinite() {
+        if heights[last].is_infinite() {
             let next = &steps[last - 1];
-            levels[last] = -inside(&steps[last], next, next.weight - next.events);
+            heights[last] = -inside(&steps[last], next, next.weight - next.events);
         }
         let mut floor = RANGE.low;
-        for level in &mut levels {
-            floor = RANGE.clamp(*level).max(floor);
-            *level = floor;
+        for height in &mut heights {
+            floor = RANGE.clamp(*height).max(floor);
+            *height = floor;
         }
-        Self { lows: column(|step| step.low), highs: column(|step| step.high), levels }
+        Self { lows: column(|step| step.low), highs: column(|step| step.high), heights }
     }
 
     pub(crate) fn map(&self, z: &mut [f64]) {
         for z in z.iter_mut().filter(|z| !z.is_nan()) {
             let step = self.lows[1..].partition_point(|low| low <= z);
-            let is_level = *z <= self.highs[step] || step + 1 == self.levels.len();
-            *z = if is_level { self.levels[step] } else { self.after_step(step, *z) };
+            let is_on_step = *z <= self.highs[step] || step + 1 == self.heights.len();
+            *z = if is_on_step { self.heights[step] } else { self.after_step(step, *z) };
         }
     }
 
     /// The summary of what the curve makes of its own rows, if they are independent counts.
     pub(crate) fn summary(&self, steps: &[Block]) -> Summary {
         let mut summary = Summary::default();
-        for (step, &z) in steps.iter().zip(&self.levels) {
+        for (step, &z) in steps.iter().zip(&self.heights) {
             summary.add_point(Node { z, weight: step.weight - step.events, is_event: false });
             summary.add_point(Node { z, weight: step.events, is_event: true });
         }
@@ -113,7 +113,7 @@ impl Isotonic {
         let sign = if self.highs[step] > 0.0 { -1.0 } else { 1.0 };
         let [from, x, to] = [self.highs[step], z, self.lows[step + 1]].map(|z| logistic(sign * z));
         let share = if to == from { 0.5 } else { (x - from) / (to - from) };
-        let (low, high) = (self.levels[step], self.levels[step + 1]);
+        let (low, high) = (self.heights[step], self.heights[step + 1]);
         let p = logistic(low) + share * (logistic(high) - logistic(low));
         logit(p).max(low).min(high)
     }

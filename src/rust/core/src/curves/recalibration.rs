@@ -84,7 +84,7 @@ pub fn recalibrate(
     };
     match fitted {
         Ok(Some(recalibration)) => Ok(recalibration),
-        Ok(None) => fall_back(Fallback::Level),
+        Ok(None) => fall_back(Fallback::Flat),
         Err(Error::NoConvergence(_)) => fall_back(Fallback::Unstable),
         Err(error) => Err(error),
     }

@@ -87,7 +87,7 @@ fn sampled_products(squares: &Squares, size: usize, terms: &dyn Terms) -> Produc
             products.add(|k| own[k][i], node.weight);
         }
     }
-    for nodes in squares.ties.points().chunks(TILE_ROWS) {
+    for nodes in squares.cross_products.points().chunks(TILE_ROWS) {
         let (a, b) = (values_at(nodes, |_| 1.0), values_at(nodes, |_| 0.0));
         for (i, node) in nodes.iter().enumerate() {
             products.add(|k| a[k][i] - b[k][i], -node.weight);

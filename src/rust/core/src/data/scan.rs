@@ -14,7 +14,7 @@ use crate::numeric::work::Work;
 enum Measure {
     Weights,
     Squares,
-    Ties,
+    CrossProducts,
 }
 
 impl Measure {
@@ -24,7 +24,7 @@ impl Measure {
         match self {
             Self::Weights => [weight * (1.0 - y), weight * y],
             Self::Squares => [weight * weight * (1.0 - y), weight * weight * y],
-            Self::Ties => [0.0, weight * weight * y * (1.0 - y)],
+            Self::CrossProducts => [0.0, weight * weight * y * (1.0 - y)],
         }
     }
 }
@@ -66,9 +66,13 @@ pub fn each_row(rows: &Rows) -> Result<Summary> {
 fn with_squares(rows: &Rows, summarize: impl Fn(Measure) -> Result<Summary>) -> Result<Summary> {
     let mut summary = summarize(Measure::Weights)?;
     if matches!(rows.units, Units::Rows) {
-        let ties = rows.y.are_fractional().then(|| summarize(Measure::Ties)).transpose()?;
+        let cross_products =
+            rows.y.are_fractional().then(|| summarize(Measure::CrossProducts)).transpose()?;
         let outcomes = summarize(Measure::Squares)?;
-        summary.squares = Some(Box::new(Squares { outcomes, ties: ties.unwrap_or_default() }));
+        summary.squares = Some(Box::new(Squares {
+            outcomes,
+            cross_products: cross_products.unwrap_or_default(),
+        }));
     }
     Ok(summary)
 }

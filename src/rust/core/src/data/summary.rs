@@ -74,7 +74,7 @@ pub struct Squares {
     /// Weighted by w².
     pub outcomes: Summary,
     /// Weighted by w²·y(1 − y), as events. Only fractional outcomes have any.
-    pub ties: Summary,
+    pub cross_products: Summary,
 }
 
 impl Summary {
@@ -110,7 +110,7 @@ impl Summary {
         if let Some(more) = other.squares {
             let squares = self.squares.get_or_insert_with(Box::default);
             squares.outcomes.append(more.outcomes);
-            squares.ties.append(more.ties);
+            squares.cross_products.append(more.cross_products);
         }
     }
 
@@ -119,7 +119,7 @@ impl Summary {
         self.bins.dedup_by(|bin, kept| kept.absorb(bin));
         if let Some(squares) = &mut self.squares {
             squares.outcomes.join_equal_bins();
-            squares.ties.join_equal_bins();
+            squares.cross_products.join_equal_bins();
         }
     }
 
@@ -134,7 +134,7 @@ impl Summary {
         }
         if let Some(squares) = &mut self.squares {
             squares.outcomes.compact(width);
-            squares.ties.compact(width);
+            squares.cross_products.compact(width);
         }
     }
 
@@ -159,7 +159,7 @@ impl Summary {
         if let Some(squares) = &mut self.squares {
             let finer = finer.squares.unwrap_or_default();
             squares.outcomes.refine(grid, finer.outcomes)?;
-            squares.ties.refine(grid, finer.ties)?;
+            squares.cross_products.refine(grid, finer.cross_products)?;
         }
         // Far above rounding error, so only other rows can explain such a difference.
         const WEIGHT_TOLERANCE: f64 = 1e-7;

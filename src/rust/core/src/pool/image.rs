@@ -18,7 +18,7 @@ pub const MAX_REFINEMENTS: usize = 200;
 #[derive(Default)]
 pub struct Image {
     points: Points,
-    /// The outcomes and the ties of [`Squares`].
+    /// The outcomes and the cross products of [`Squares`].
     squares: Option<[Points; 2]>,
     rows: f64,
 }
@@ -28,7 +28,8 @@ impl Image {
         let squares = summary.squares.as_deref();
         Self {
             points: Points::of(summary),
-            squares: squares.map(|squares| [&squares.outcomes, &squares.ties].map(Points::of)),
+            squares: squares
+                .map(|squares| [&squares.outcomes, &squares.cross_products].map(Points::of)),
             rows: summary.rows,
         }
     }
@@ -64,7 +65,9 @@ impl Image {
     fn summary(&self, grid: Option<Grid>, work: &Work) -> Result<Summary> {
         let of = |points: &Points| summarize(&points.rows(), grid, work);
         let squares = match &self.squares {
-            Some([outcomes, ties]) => Some(Squares { outcomes: of(outcomes)?, ties: of(ties)? }),
+            Some([outcomes, cross_products]) => {
+                Some(Squares { outcomes: of(outcomes)?, cross_products: of(cross_products)? })
+            }
             None => None,
         };
         Ok(Summary { rows: self.rows, squares: squares.map(Box::new), ..of(&self.points)? })
