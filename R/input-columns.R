@@ -45,7 +45,7 @@ refuse_computed <- function(quosure, data, mask, arg, call) {
     return()
   }
   attempt <- function(data) {
-    tryCatch(suppressWarnings(rlang::eval_tidy(quosure, data)), error = \(cause) NULL)
+    value_or(suppressWarnings(rlang::eval_tidy(quosure, data)), NULL)
   }
   named <- attempt(mask)
   is_computed <- if (!is.character(named) || !all(named %in% names(mask))) {

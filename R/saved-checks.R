@@ -4,7 +4,7 @@ check_whole <- function(object, call) {
   tests <- damage_tests(object)
   # Each test may rely on those before it.
   for (i in seq_along(tests)) {
-    if (!isTRUE(tryCatch(tests[[i]](), error = function(cause) FALSE))) {
+    if (!isTRUE(value_or(tests[[i]](), FALSE))) {
       why <- sprintf("its `%s` is missing, or disagrees with the rest", names(tests)[i])
       abort_damaged(object, why, call)
     }

@@ -44,7 +44,8 @@ build_command <- function(has_nlopt, needs_nlopt) {
   }
   note <- without_nlopt("It failed to build, for the reason that cargo gives above.")
   say <- paste(c("printf '%s\\n'", literal(note)), collapse = " ")
-  sprintf("%s || { $(BUILD) && %s; }", with_nlopt, say)
+  # If make echoed this line, the note would show after a success too.
+  sprintf("@%s || { $(BUILD) && %s; }", with_nlopt, say)
 }
 
 assignments <- function(...) {
