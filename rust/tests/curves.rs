@@ -274,7 +274,7 @@ fn llo_stands_in_where_no_curve_can_be_fitted() {
         }
     }
     let reversed = curved(500, 1, |z| z, |z| -4.0 * z);
-    assert_eq!(fit(&reversed, Family::Beta).curve.fallback(), Some(Fallback::Level));
+    assert_eq!(fit(&reversed, Family::Beta).curve.fallback(), Some(Fallback::Flat));
 }
 
 #[test]
