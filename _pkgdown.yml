@@ -8,6 +8,7 @@ reference:
     contents:
       - assess_calibration
       - tidy.brcal_assessment
+      - calibration_measures
       - plot_reliability
       - reliability_table
       - net_benefit
@@ -38,4 +39,4 @@ articles:
   - title: Guides
     navbar: ~
     contents:
-      [BRcal, risk-model, season, classes, tidymodels, large-data, case-studies, migration, how-it-works]
+      [BRcal, recipes, risk-model, season, classes, tidymodels, large-data, case-studies, migration, how-it-works]

@@ -2,6 +2,7 @@
 #'
 #' Tells how likely probability forecasts are to be calibrated, and spreads them out as far as a
 #' chosen probability of calibration allows. Start with `vignette("BRcal")`.
+#' [calibration_measures] defines each measure.
 #'
 #' @section What works with what:
 #' Predictions come as one column, as a column for each of two classes or of
@@ -27,11 +28,33 @@
 #' nothing is clamped, not even 1e-300.
 #'
 #' @section Conditions:
-#' Errors have class `brcal_error`, and warnings `brcal_warning`. Warnings about a fit also have a
-#' class such as `brcal_warning_levels`:
+#' Every error has the class `brcal_error`. Some have one of these too:
+#'
+#' * `brcal_error_unsupported`: the table above says no. `brcal_error_binary_only` marks those that
+#'   are about a column for each class.
+#' * `brcal_error_coarse`: a summary needs narrower bins. Its `bin_width` field says how narrow.
+#' * `brcal_error_damaged`: the parts of a saved fit, summary or watch disagree.
+#' * `brcal_error_database`: the database cannot give the results that R would.
+#' * `brcal_error_memory`: memory ran out. R carries on, and your data are unharmed.
+#' * `brcal_error_nlopt`: NLopt was asked for, but the package was installed without it.
+#'
+#' Every warning has the class `brcal_warning`, and one such as `brcal_warning_levels`, whose last
+#' words are below. To silence one kind, use `suppressWarnings(..., classes = )`. About the input:
 #'
 #' * `levels`: the outcome has over two values. All but `event` count as non-events. Or some
 #'   outcomes or groups differ only in case or spaces.
+#' * `weights`: the weights do not look like counts, proportions came without any, or a fit with
+#'   sampling weights is scored without them.
+#' * `clusters`: there are under ten, rows of repeated resamples came without `cluster`, or a fit
+#'   with clusters is scored without them.
+#' * `batch`: a row's prediction depends on the other rows.
+#' * `dates`: a date is before the year 100, and so was probably misread.
+#' * `matrix`: a one-column matrix was used as a vector.
+#' * `ignored`: an argument has no effect in this call.
+#' * `unseen`: new data hold a group that the fit lacks. Its rows get `NA`.
+#'
+#' About a fit, whose `status` names them too:
+#'
 #' * `separation`: the predictions separate the outcomes, or a class never happened. Tests use
 #'   the supremum of the likelihood, and the parameters come within 1e-8 of it.
 #' * `constant`: the predictions are all equal. Then \eqn{\gamma = 1}, and \eqn{\delta} matches the
@@ -48,20 +71,27 @@
 #'   are computed from \eqn{\log\delta}, and are right.
 #' * `convergence`: `optim()` or NLopt stopped short, weights of wildly different sizes defeated
 #'   the exact search, or a group's fit failed, and its results are `NA`.
-#' * `weights`: the weights do not look like counts, proportions came without any, or a fit with
-#'   sampling weights is scored without them.
-#' * `clusters`: there are under ten, or a fit with clusters is scored without them.
 #' * `curve`: the data could not support a curve, so LLO was fitted. Or a shift was made bold.
-#' * `batch`: a row's prediction depends on the other rows.
 #' * `coarse`: a group's summary needs narrower bins, so its results are `NA`.
-#' * `ignored`: a method was given an argument that it does not take.
-#' * `folds`: some training sets are separated, constant or empty.
-#' * `bold`: a boldness fit is being monitored, and will raise alarms by design.
-#' * `groups`: some groups met any of the above. This one warning has their classes too.
-#' * `unseen`: new data hold a group that the fit lacks. Its rows get `NA`. A pooled fit gives them
-#'   its mean curve, with a message of class `brcal_message_unseen`.
 #' * `pool`: the groups are too small to pool, so all get one fit.
+#' * `groups`: some groups met any of these. This one warning has their classes too.
+#'
+#' From particular functions:
+#'
+#' * `folds`: in [validate_recalibration()], some training sets are separated, constant or empty.
+#' * `bold`: a boldness fit is being monitored, and will raise alarms by design.
 #' * `submodels`: this release of tune scores recalibrated submodels wrongly.
+#' * `infinite`: a parameter of [LLO()] is infinite, so the result is a limit.
+#' * `method`, `optim`: bounds made `optim()` use L-BFGS-B, or it gave a warning of its own.
+#' * `missing_level`: the `df` of [lineplot()] lacks a level that was asked for.
+#'
+#' Messages say what was assumed:
+#'
+#' * `brcal_message_event`: which of two class columns is the event.
+#' * `brcal_message_order`: which class each unnamed column stands for.
+#' * `brcal_message_dropped`: how many rows had missing values. A fit prints that itself.
+#' * `brcal_message_unseen`: that a pooled fit gave a new group its mean curve.
+#' * `brcal_message`: any other, such as that the window of [plot_params()] misses the region.
 #'
 #' @references Guthrie, A. P. and Franck, C. T. (2024). Boldness-Recalibration for Binary Event
 #'   Predictions. *The American Statistician*. \doi{10.1080/00031305.2024.2339266}

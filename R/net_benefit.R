@@ -16,6 +16,7 @@
 #'   a ggplot.
 #' @references Vickers, A. J. and Elkin, E. B. (2006). Decision Curve Analysis: A Novel Method for
 #'   Evaluating Prediction Models. *Medical Decision Making* 26(6), 565-574.
+#' @concept decision curve analysis
 #' @family model functions
 #' @examples
 #' fit <- recalibrate(home_win ~ cautious, subset(simulated_matches, season < 2024))

@@ -36,15 +36,19 @@
 #' @section Curves:
 #' With \eqn{z} the log odds of a prediction \eqn{x}, the result's log odds are:
 #'
-#' * `"llo"`: \eqn{\log\delta + \gamma z}, a shift and a scale.
-#' * `"temperature"`: \eqn{\gamma z}. `"shift"`: \eqn{\log\delta + z}.
+#' * `"llo"`: \eqn{\log\delta + \gamma z}, a shift and a scale. Its MLE is logistic recalibration,
+#'   or Platt scaling of the log odds.
+#' * `"temperature"`: \eqn{\gamma z}. This is temperature scaling, with a temperature of
+#'   \eqn{1 / \gamma}. Forecasters call a \eqn{\gamma} above 1 extremizing.
+#' * `"shift"`: \eqn{\log\delta + z}, which updates only the intercept, as for a new prevalence.
 #' * `"beta"`: \eqn{c + a \log x - b \log(1 - x)}, with \eqn{a, b \ge 0} (Kull, Silva Filho and
 #'   Flach, 2017).
 #' * `"spline"`: a smooth increasing function of \eqn{z}, and the one to try when the shape is
 #'   wrong. Its slope is linear between up to twelve knots. A penalty pulls it toward LLO, and fits
 #'   under ten penalties are averaged by their marginal likelihoods.
 #' * `"isotonic"`: those of the isotonic fit, whose steps are joined by straight lines. It needs the
-#'   rows in R, and many of them.
+#'   rows in R, and many of them. An end step with one outcome only gets the rate
+#'   (events + 1/2) / (rows + 1), so that it is not certain.
 #'
 #' `method = "mle"` gives the curve. `method = "boldness"` then adjusts the curve's output, so that
 #' [bayes_ms()] of the result is `t`. A bold temperature or shift stays in its family, and may be
@@ -143,6 +147,12 @@
 #'   [recalibrate()].
 #' @return A `brcal_fit`. See [predict.brcal_fit()], [coef.brcal_fit()], [tidy.brcal_fit()] and
 #'   [autoplot.brcal_fit()] for what it can do.
+#' @concept Platt scaling
+#' @concept logistic recalibration
+#' @concept temperature scaling
+#' @concept isotonic regression
+#' @concept beta calibration
+#' @concept extremizing
 #' @family model functions
 #' @examples
 #' past <- subset(simulated_matches, season < 2024)

@@ -25,6 +25,10 @@
 #' \eqn{K} classes that is \eqn{K} parameters, and the test has \eqn{K} degrees of freedom. No other
 #' shape is tested.
 #'
+#' A class that has no chance in any row, as a draw has none in a knockout match, has no parameter,
+#' and the result is that of the other columns. A new row that gives it a chance keeps one: it gets
+#' the geometric mean of the other classes' \eqn{\delta}.
+#'
 #' `curve = "temperature"` holds every \eqn{\delta} at 1. It is still judged by the probability of
 #' calibration with all \eqn{K} parameters, so it may be unable to reach `t`.
 #'
@@ -34,8 +38,7 @@
 #' adjusts what the matrix puts out.
 #'
 #' @section Boldness and scores:
-#' Boldness is \eqn{\sqrt{\sum_k \mathrm{var}(p_k) / 2}}, and the Brier score is half the mean
-#' squared distance from the outcome. Both then equal the binary ones when there are two classes.
+#' [calibration_measures] defines the boldness, the Brier score, the confidence and the accuracy.
 #'
 #' The boldest fit gives up \eqn{(K/2)\log n + \mathrm{logit}(Pmc) - \mathrm{logit}(t)} of log
 #' likelihood. That allowance grows with \eqn{K}, so with many classes and few rows of each,

@@ -3,7 +3,7 @@
 
 # From the lowest up. Every other file is an export, an adaptor or a help page, and is on top.
 layers <- c(
-  "^(wording|lists|conditions|extendr-wrappers|engine)[.]R", "^input-", "^abilities[.]R", "^data-",
+  "^(wording|lists|reports|conditions|extendr-wrappers|engine)[.]R", "^input-", "^abilities[.]R", "^data-",
   "^saved-", "^(source|sql)[-.]", "^fit[-.]", "^(plot|monitor|classic)-"
 )
 layer_of <- function(file) {

@@ -8,6 +8,7 @@
 \description{
 Tells how likely probability forecasts are to be calibrated, and spreads them out as far as a
 chosen probability of calibration allows. Start with \code{vignette("BRcal")}.
+\link{calibration_measures} defines each measure.
 }
 \section{What works with what}{
 
@@ -64,11 +65,35 @@ nothing is clamped, not even 1e-300.
 
 \section{Conditions}{
 
-Errors have class \code{brcal_error}, and warnings \code{brcal_warning}. Warnings about a fit also have a
-class such as \code{brcal_warning_levels}:
+Every error has the class \code{brcal_error}. Some have one of these too:
+\itemize{
+\item \code{brcal_error_unsupported}: the table above says no. \code{brcal_error_binary_only} marks those that
+are about a column for each class.
+\item \code{brcal_error_coarse}: a summary needs narrower bins. Its \code{bin_width} field says how narrow.
+\item \code{brcal_error_damaged}: the parts of a saved fit, summary or watch disagree.
+\item \code{brcal_error_database}: the database cannot give the results that R would.
+\item \code{brcal_error_memory}: memory ran out. R carries on, and your data are unharmed.
+\item \code{brcal_error_nlopt}: NLopt was asked for, but the package was installed without it.
+}
+
+Every warning has the class \code{brcal_warning}, and one such as \code{brcal_warning_levels}, whose last
+words are below. To silence one kind, use \code{suppressWarnings(..., classes = )}. About the input:
 \itemize{
 \item \code{levels}: the outcome has over two values. All but \code{event} count as non-events. Or some
 outcomes or groups differ only in case or spaces.
+\item \code{weights}: the weights do not look like counts, proportions came without any, or a fit with
+sampling weights is scored without them.
+\item \code{clusters}: there are under ten, rows of repeated resamples came without \code{cluster}, or a fit
+with clusters is scored without them.
+\item \code{batch}: a row's prediction depends on the other rows.
+\item \code{dates}: a date is before the year 100, and so was probably misread.
+\item \code{matrix}: a one-column matrix was used as a vector.
+\item \code{ignored}: an argument has no effect in this call.
+\item \code{unseen}: new data hold a group that the fit lacks. Its rows get \code{NA}.
+}
+
+About a fit, whose \code{status} names them too:
+\itemize{
 \item \code{separation}: the predictions separate the outcomes, or a class never happened. Tests use
 the supremum of the likelihood, and the parameters come within 1e-8 of it.
 \item \code{constant}: the predictions are all equal. Then \eqn{\gamma = 1}, and \eqn{\delta} matches the
@@ -85,18 +110,29 @@ is \code{NA}.
 are computed from \eqn{\log\delta}, and are right.
 \item \code{convergence}: \code{optim()} or NLopt stopped short, weights of wildly different sizes defeated
 the exact search, or a group's fit failed, and its results are \code{NA}.
-\item \code{weights}: the weights do not look like counts, proportions came without any, or a fit with
-sampling weights is scored without them.
-\item \code{clusters}: there are under ten, or a fit with clusters is scored without them.
 \item \code{curve}: the data could not support a curve, so LLO was fitted. Or a shift was made bold.
-\item \code{batch}: a row's prediction depends on the other rows.
 \item \code{coarse}: a group's summary needs narrower bins, so its results are \code{NA}.
-\item \code{ignored}: a method was given an argument that it does not take.
-\item \code{folds}: some training sets are separated, constant or empty.
+\item \code{pool}: the groups are too small to pool, so all get one fit.
+\item \code{groups}: some groups met any of these. This one warning has their classes too.
+}
+
+From particular functions:
+\itemize{
+\item \code{folds}: in \code{\link[=validate_recalibration]{validate_recalibration()}}, some training sets are separated, constant or empty.
 \item \code{bold}: a boldness fit is being monitored, and will raise alarms by design.
-\item \code{groups}: some groups met any of the above. This one warning has their classes too.
-\item \code{unseen}: new data hold a group that the fit lacks. Its rows get \code{NA}.
 \item \code{submodels}: this release of tune scores recalibrated submodels wrongly.
+\item \code{infinite}: a parameter of \code{\link[=LLO]{LLO()}} is infinite, so the result is a limit.
+\item \code{method}, \code{optim}: bounds made \code{optim()} use L-BFGS-B, or it gave a warning of its own.
+\item \code{missing_level}: the \code{df} of \code{\link[=lineplot]{lineplot()}} lacks a level that was asked for.
+}
+
+Messages say what was assumed:
+\itemize{
+\item \code{brcal_message_event}: which of two class columns is the event.
+\item \code{brcal_message_order}: which class each unnamed column stands for.
+\item \code{brcal_message_dropped}: how many rows had missing values. A fit prints that itself.
+\item \code{brcal_message_unseen}: that a pooled fit gave a new group its mean curve.
+\item \code{brcal_message}: any other, such as that the window of \code{\link[=plot_params]{plot_params()}} misses the region.
 }
 }
 

@@ -92,4 +92,5 @@ Other model functions:
 \code{\link{summarize_predictions}()},
 \code{\link{validate_recalibration}()}
 }
+\concept{decision curve analysis}
 \concept{model functions}

@@ -117,15 +117,19 @@ MLE, and warns.
 
 With \eqn{z} the log odds of a prediction \eqn{x}, the result's log odds are:
 \itemize{
-\item \code{"llo"}: \eqn{\log\delta + \gamma z}, a shift and a scale.
-\item \code{"temperature"}: \eqn{\gamma z}. \code{"shift"}: \eqn{\log\delta + z}.
+\item \code{"llo"}: \eqn{\log\delta + \gamma z}, a shift and a scale. Its MLE is logistic recalibration,
+or Platt scaling of the log odds.
+\item \code{"temperature"}: \eqn{\gamma z}. This is temperature scaling, with a temperature of
+\eqn{1 / \gamma}. Forecasters call a \eqn{\gamma} above 1 extremizing.
+\item \code{"shift"}: \eqn{\log\delta + z}, which updates only the intercept, as for a new prevalence.
 \item \code{"beta"}: \eqn{c + a \log x - b \log(1 - x)}, with \eqn{a, b \ge 0} (Kull, Silva Filho and
 Flach, 2017).
 \item \code{"spline"}: a smooth increasing function of \eqn{z}, and the one to try when the shape is
 wrong. Its slope is linear between up to twelve knots. A penalty pulls it toward LLO, and fits
 under ten penalties are averaged by their marginal likelihoods.
 \item \code{"isotonic"}: those of the isotonic fit, whose steps are joined by straight lines. It needs the
-rows in R, and many of them.
+rows in R, and many of them. An end step with one outcome only gets the rate
+(events + 1/2) / (rows + 1), so that it is not certain.
 }
 
 \code{method = "mle"} gives the curve. \code{method = "boldness"} then adjusts the curve's output, so that
@@ -222,4 +226,10 @@ Other model functions:
 \code{\link{summarize_predictions}()},
 \code{\link{validate_recalibration}()}
 }
+\concept{Platt scaling}
+\concept{beta calibration}
+\concept{extremizing}
+\concept{isotonic regression}
+\concept{logistic recalibration}
 \concept{model functions}
+\concept{temperature scaling}

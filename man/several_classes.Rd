@@ -33,6 +33,10 @@ columns. The event is the second level, unless \code{event} names the first.
 \eqn{K} classes that is \eqn{K} parameters, and the test has \eqn{K} degrees of freedom. No other
 shape is tested.
 
+A class that has no chance in any row, as a draw has none in a knockout match, has no parameter,
+and the result is that of the other columns. A new row that gives it a chance keeps one: it gets
+the geometric mean of the other classes' \eqn{\delta}.
+
 \code{curve = "temperature"} holds every \eqn{\delta} at 1. It is still judged by the probability of
 calibration with all \eqn{K} parameters, so it may be unable to reach \code{t}.
 
@@ -44,13 +48,26 @@ adjusts what the matrix puts out.
 
 \section{Boldness and scores}{
 
-Boldness is \eqn{\sqrt{\sum_k \mathrm{var}(p_k) / 2}}, and the Brier score is half the mean
-squared distance from the outcome. Both then equal the binary ones when there are two classes.
+\link{calibration_measures} defines the boldness, the Brier score, the confidence and the accuracy.
 
 The boldest fit gives up \eqn{(K/2)\log n + \mathrm{logit}(Pmc) - \mathrm{logit}(t)} of log
 likelihood. That allowance grows with \eqn{K}, so with many classes and few rows of each,
-boldness is costly. Check it with \code{\link[=validate_recalibration]{validate_recalibration()}}, or use \code{method = "mle"}. Above 100
-classes the search climbs to one peak of the boldness, and does not look for others.
+boldness is costly. \code{assurance = 0.8} keeps the cost to that of two classes. Above 100 classes
+the search climbs to one peak of the boldness, and does not look for others.
+}
+
+\section{The test with many classes}{
+
+The likelihood ratio statistic runs high when many classes have few rows each. Where that would
+make the 5\% test reject more than about 7\% of calibrated sets, \code{lrt_p} is found another way. For
+counts, the statistic gets Williams's correction. With sampling weights or clusters, two score
+tests stand in, joined by Bonferroni's rule: one of \eqn{\gamma}, and one of all the parameters
+that needs no inverse of their variance (Chen and Qin, 2010). If the number of rows or clusters
+times \eqn{K^2} is above 4e9, they would take too long, and \code{lrt_p} is \code{NA} with a warning.
+
+Fewer than \eqn{3(K - 1)} clusters cannot show the variance in every direction. The same score
+tests are then used, and the verdict has one design effect for \eqn{\gamma} and one for the
+deltas.
 }
 
 \section{Methods of a fit}{
@@ -64,8 +81,8 @@ classes, for a matrix curve, and where the likelihood has no unique maximum.
 \item \code{print()}, \code{summary()}, \code{glance()}, \code{logLik()}, \code{nobs()} and \code{\link[=saveRDS]{saveRDS()}} work as usual.
 }
 
-The \code{status} has two more troubles: \verb{absent class}, when a class never happened, and \code{failed},
-when a group's fit did not converge. Summaries and lazy tables take one column of predictions
+The \code{status} has two more troubles: \verb{absent class}, when a class never happened, and
+\verb{no p-value}, as above. Summaries and lazy tables take one column of predictions
 only. \code{\link[=net_benefit]{net_benefit()}}, \code{\link[=monitor_calibration]{monitor_calibration()}}, intervals and the other curves take one or two.
 }
 
