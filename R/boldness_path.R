@@ -8,8 +8,8 @@
 #' @param ... Must be empty. The plot methods ignore it.
 #' @return A data frame with a row for each group and `t`. `delta` and `gamma` are the boldest
 #'   adjustment, which follows any curve. `boldness`, `posterior`, `brier` and `log_loss` describe
-#'   the adjusted predictions, as in [assess_calibration()]. `chance` is that `n_new` new rows show a
-#'   probability of calibration of at least `t`: see the section on new rows in [recalibrate()].
+#'   the adjusted predictions, as in [assess_calibration()]. `chance` is that `n_new` new rows show
+#'   a probability of calibration of at least `t`: see the section on new rows in [recalibrate()].
 #'   `plot()` and `autoplot()` show the trade-off as a ggplot, with lines at the scores of the
 #'   original predictions and of the maximum likelihood fit (MLE).
 #' @family model functions

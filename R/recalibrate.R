@@ -186,7 +186,8 @@ recalibrate <- function(formula, data, method = c("boldness", "mle"), t = 0.95, 
   if (method == "boldness") {
     warn_of_bold_shift(curve)
   }
-  request <- list(prior = prior, t = level, curve = curve, keeps = TRUE, chance_level = mle_level(t))
+  request <- list(prior = prior, t = level, curve = curve, keeps = TRUE,
+                  chance_level = mle_level(t))
   request <- c(request, outlook, pool = pool)
   answer <- ask_of_groups("fit", data, request)
   if (pool) new_pooled_fit(data, answer, request) else new_fit(data, answer, request)
