@@ -142,14 +142,15 @@ test_that("tuning gives each candidate its own fit, in parallel too", {
 
 test_that("a tuned assurance is the chance of each fold's fit", {
   withr::local_seed(1)
+  # At 0.4, t itself would be the limit, and the chance a little higher.
+  grid <- dials::grid_regular(boldness_assurance(c(0.5, 0.8)), levels = 2)
   results <- tune::tune_grid(
     bold_workflow(0.8, assurance = hardhat::tune()), rsample::vfold_cv(two, 2),
-    grid = dials::grid_regular(boldness_assurance(), levels = 2), metrics = log_loss,
-    control = tune::control_grid(extract = glance_at_step)
+    grid = grid, metrics = log_loss, control = tune::control_grid(extract = glance_at_step)
   )
   expect_no_notes(results)
   fits <- tune::collect_extracts(results)
-  expect_identical(sort(fits$assurance), c(0.4, 0.4, 0.8, 0.8))
+  expect_identical(sort(fits$assurance), c(0.5, 0.5, 0.8, 0.8))
   expect_equal(vapply(fits$.extracts, `[[`, 0, "chance"), fits$assurance, tolerance = 1e-6)
 })
 
