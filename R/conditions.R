@@ -22,7 +22,11 @@ abort_argument <- function(arg, expected, value, call) {
   abort(sprintf("`%s` must be %s, not %s.", arg, expected, describe(value)), call = call)
 }
 
+# Raising an error takes memory too, so some is held back for it. ask() renews it.
+spare <- new.env(parent = emptyenv())
+
 abort_memory <- function(call, cause = NULL) {
+  spare$memory <- NULL
   abort(
     "There is not enough memory for this call.",
     "Remove objects that you no longer need, or see `vignette(\"large-data\")`.",
@@ -49,8 +53,10 @@ is_out_of_memory <- function(error) {
     "vector memory limit of %0.1f %s reached, see mem.maxVSize()"
   ))
   patterns <- c(
-    paste0("^\\Q", gsub("%[0-9.$]*[a-z]", "\\\\E.*\\\\Q", translated), "\\E"),
-    "^cons memory limit", "could not (re-)?allocate memory", "^Failed to (re)?alloc", "bad_alloc$"
+    paste0("^\\Q", gsub("%[0-9.$]*[a-z]", "\\\\E.*\\\\Q", translated, perl = TRUE), "\\E"),
+    "^cons memory limit", "could not (re-)?allocate memory", "^Failed to (re)?alloc", "bad_alloc$",
+    # From loading another package.
+    "failed to map segment"
   )
   any(grepl(paste(patterns, collapse = "|"), conditionMessage(error), perl = TRUE))
 }

@@ -1,5 +1,6 @@
 # Puts a question to the engine, and raises what goes wrong. Most are about a data set, given first.
 ask <- function(engine, ..., call = caller_env()) {
+  if (is.null(spare$memory)) spare$memory <- raw(2^23)
   frame <- current_env()
   bar <- NULL
   # The engine ticks only during long work, and cli shows the bar only after two seconds.
