@@ -21,7 +21,7 @@ abilities <- local({
     "`recalibrate()`" = all,
     "`assess_calibration()`" = all,
     "`boldness_path()`" = all,
-    "`validate_recalibration()`" = in_memory,
+    "`validate_recalibration()`" = c(in_memory, "lazy"),
     "`plot_reliability()`" = c(in_memory, "lazy"),
     "`reliability_table()`" = c(in_memory, "lazy"),
     "`net_benefit()`" = c("rows", "pair", "lazy"),

@@ -1,10 +1,10 @@
 # The checked `data` set of a source, and the `plan` of its folds. `folds` is a quosure.
-read_folds <- function(source, folds) {
+read_folds <- function(source, folds, is_pooled) {
   UseMethod("read_folds")
 }
 
 #' @export
-read_folds.default <- function(source, folds) {
+read_folds.default <- function(source, folds, is_pooled) {
   times <- if (length(source$time) > 0) time_column(source)
   folds <- evaluate(folds, source$data, NULL, source$call)
   data <- checked(data_sets(source), call = source$call)[[1]]
@@ -13,12 +13,12 @@ read_folds.default <- function(source, folds) {
 
 # The points that stand in for the rows do not know the squares of their weights.
 #' @export
-read_folds.brcal_lazy_source <- function(source, folds) {
+read_folds.brcal_lazy_source <- function(source, folds, is_pooled) {
   refuse <- function() {
     require_abilities("lazy", "Validation with weights that are not counts", call = source$call)
   }
   if (identical(source$weighting, "sampling")) refuse()
-  folded <- lazy_folds(source, folds)
+  folded <- lazy_folds(source, folds, is_pooled)
   if (!folded$data$about$weights$are_whole) refuse()
   checked(list(folded$data), call = source$call)
   if (identical(unique(folded$plan$folds), 1L)) {

@@ -4,10 +4,12 @@
 most_lazy_folds <- 1000
 
 # The data set of a source, with its `points`, and the `plan` of their folds. `folds` is a quosure.
-lazy_folds <- function(source, folds) {
+# Pooled groups share their blocks of time.
+lazy_folds <- function(source, folds, is_pooled) {
   expression <- without_pronoun(rlang::quo_get_expr(folds), rlang::quo_get_env(folds))
   remote <- remote_of(source, variables_of(expression))
   scan <- new_scan(remote, source)
+  scan$block_keys <- if (!is_pooled) names(scan$keys)
   scan <- if (uses_columns(remote, expression)) {
     with_given_folds(scan, expression, rlang::quo_get_env(folds), source)
   } else {
@@ -29,7 +31,8 @@ lazy_folds <- function(source, folds) {
   plan <- if (is.null(scan$blocks)) {
     list(folds = as.integer(vctrs::vec_group_id(bins$fold))[nodes$bin])
   } else {
-    list(count = scan$blocks, times = time_blocks(bins, scan$blocks)[nodes$bin], are_counts = TRUE)
+    times <- time_blocks(bins$fold, if (is_pooled) 0 * bins$group else bins$group, scan$blocks)
+    list(count = scan$blocks, times = times[nodes$bin], are_counts = TRUE)
   }
   list(
     data = structure(data, class = c("brcal_points_set", class(data))),
@@ -74,8 +77,8 @@ with_counted_folds <- function(scan, count, source) {
 }
 
 # Undoes with_time_blocks(). A group with no more times than blocks has a block for each.
-time_blocks <- function(bins, count) {
-  rank <- bins$fold %% (count + 2)
-  has_few <- stats::ave(rank, bins$group, FUN = max) <= count
-  as.double(ifelse(has_few, rank, bins$fold %/% (count + 2)))
+time_blocks <- function(packed, group, count) {
+  rank <- packed %% (count + 2)
+  has_few <- stats::ave(rank, group, FUN = max) <= count
+  as.double(ifelse(has_few, rank, packed %/% (count + 2)))
 }

@@ -109,7 +109,7 @@ with_time_blocks <- function(rows, names, scan) {
   count <- scan$blocks
   y <- if (is_plain_double(scan$outcome$like)) sql_without_nan(remote, "y") else "y"
   is_used <- sql_case(sprintf("ABS(z) <= %s AND %s IS NOT NULL", number(mark_unit), y), "1", "0")
-  partition <- paste("PARTITION BY", toString(c(names(scan$keys), is_used)))
+  partition <- paste("PARTITION BY", toString(c(scan$block_keys, is_used)))
   weight <- c(weight_columns(scan), w = number(1))[["w"]]
   sum_over <- function(...) sprintf("SUM(%s) OVER (%s)", weight, paste(partition, ...))
   kept <- rlang::set_names(setdiff(names, "fold"))

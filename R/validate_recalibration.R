@@ -8,7 +8,7 @@
 #'
 #' @inheritParams boldness_path
 #' @param formula `outcome ~ prediction`, where either side may be an expression.
-#' @param data A data frame.
+#' @param data A data frame, or a lazy table, whose rows then stay in the database.
 #' @param folds The number of folds, or a column or vector that gives each row's fold. With a
 #'   number, rows are assigned to folds at random, stratified by group and outcome, so call
 #'   [set.seed()] first to repeat a result. A row whose weight is a whole count of 5 stands for five
@@ -28,6 +28,11 @@
 #'   the differences from the original, so below 0 is better. `brier_se` and `log_loss_se` are their
 #'   standard errors, from the differences by row or cluster, which leaves out the variation between
 #'   training sets. `plot()` and `autoplot()` show them as a ggplot.
+#' @section Lazy tables:
+#' A column of `folds`, or `time`, gives the result of the rows in memory to about six digits, from
+#' one scan, or two if the adjustment is steep. A number of `folds` alone is drawn by the database,
+#' so the folds are not stratified, [set.seed()] does not repeat them, and rows cannot have weights.
+#' Otherwise weights must be whole counts.
 #' @family model functions
 #' @examples
 #' set.seed(1)
@@ -47,16 +52,13 @@ validate_recalibration <- function(formula, data, t = 0.95, folds = 10, ..., Pmc
   outlook <- check_outlook(assurance, n_new)
   pool <- check_flag(pool)
   source <- read_source(formula, data, c("`validate_recalibration()`", curve_abilities(curve)))
-  times <- if (length(source$time) > 0) time_column(source)
-  folds <- evaluate(
-    column_expression(enquo(folds), names(source$data)), source$data, NULL, source$call
-  )
-  data <- checked(data_sets(source))[[1]]
+  folded <- read_folds(source, column_expression(enquo(folds), source$columns), pool)
+  data <- folded$data
   if (pool) {
     check_poolable(data, curve)
   }
 
-  request <- c(fold_plan(data, folds, times), list(prior = prior, t = levels, curve = curve))
+  request <- c(folded$plan, list(prior = prior, t = levels, curve = curve))
   answer <- ask_of_groups("validate", data, c(request, outlook, pool = pool))
   warn_of_fit(if (pool) ungrouped(data) else data, answer)
   validation_table(data$groups, answer$scores, levels, curve)

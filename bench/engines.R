@@ -51,7 +51,7 @@ measure <- function(engine, n) {
   )
 }
 
-rows <- c(duckdb = 3e7, odbc = 3e6, RMariaDB = 1e6, sparklyr = 3e7)
+rows <- c(duckdb = 1e7, odbc = 2e6, RMariaDB = 3e5, sparklyr = 1e7)
 for (driver in intersect(chosen_drivers(), names(rows))) {
   engine <- open_engine(driver)
   print(measure(engine, rows[[driver]]), digits = 3, row.names = FALSE)

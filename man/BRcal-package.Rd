@@ -18,7 +18,7 @@ Predictions come as one column, as a column for each of two classes or of
    \code{recalibrate()} \tab yes \tab yes \tab yes \tab yes \tab yes \cr
    \code{assess_calibration()} \tab yes \tab yes \tab yes \tab yes \tab yes \cr
    \code{boldness_path()} \tab yes \tab yes \tab yes \tab yes \tab yes \cr
-   \code{validate_recalibration()} \tab yes \tab yes \tab yes \tab no \tab no \cr
+   \code{validate_recalibration()} \tab yes \tab yes \tab yes \tab no \tab yes \cr
    \code{plot_reliability()} \tab yes \tab yes \tab yes \tab no \tab yes \cr
    \code{reliability_table()} \tab yes \tab yes \tab yes \tab no \tab yes \cr
    \code{net_benefit()} \tab yes \tab yes \tab no \tab no \tab yes \cr

@@ -34,7 +34,7 @@ validate_recalibration(
 \arguments{
 \item{formula}{\code{outcome ~ prediction}, where either side may be an expression.}
 
-\item{data}{A data frame.}
+\item{data}{A data frame, or a lazy table, whose rows then stay in the database.}
 
 \item{t}{The probabilities of calibration to keep.}
 
@@ -101,6 +101,14 @@ new data.
 With \code{pool = TRUE} the groups share one set of folds, and are pooled afresh in each training set.
 A group with no training rows gets the mean curve, and one with no rows to score is \code{NA}.
 }
+\section{Lazy tables}{
+
+A column of \code{folds}, or \code{time}, gives the result of the rows in memory to about six digits, from
+one scan, or two if the adjustment is steep. A number of \code{folds} alone is drawn by the database,
+so the folds are not stratified, \code{\link[=set.seed]{set.seed()}} does not repeat them, and rows cannot have weights.
+Otherwise weights must be whole counts.
+}
+
 \examples{
 set.seed(1)
 validation <- validate_recalibration(home_win ~ cautious, simulated_matches, t = c(0.95, 0.5))

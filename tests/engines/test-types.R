@@ -80,7 +80,7 @@ test_that("text beside a date is read as R reads it", {
   weigh <- function(weights) {
     rlang::inject(expect_as_in_memory(y ~ p, rows, weights = !!substitute(weights), lazy = lazy))
   }
-  weigh(1 + (day >= "2024-03-01 10:00") + 2 * (day < march) + 4 * (day %in% "2024-02-29"))
+  weigh(1 + (day >= "2024-03-01 10:00") + 2 * (day < march) + 4 * (day %in% (march - 1)))
 })
 
 test_that("a timestamp is a time, and is compared with nothing that has no zone", {
