@@ -11,7 +11,7 @@
 #'
 #' With `pool = TRUE`, a group's MLE is its posterior mode. Its covariance and Wald intervals allow
 #' for the error in the mean curve, but take the spread between groups as known, so they are too
-#' narrow when there are few groups. `logLik()` is the marginal likelihood of the pooled MLE,
+#' narrow, and more so with few groups. `logLik()` is the marginal likelihood of the pooled MLE,
 #' whatever the method.
 #'
 #' @inheritParams predict.brcal_fit

@@ -122,7 +122,8 @@ warn_of_unseen <- function(keys, rows, has_mean_curve = FALSE) {
                        listed(unseen))
     if (has_mean_curve) {
       advice <- sprintf("The mean curve is used in %s.", counted(rows, "row"))
-      return(rlang::inform(c(heading, i = advice), class = "brcal_message_unseen"))
+      class <- c("brcal_message_unseen", "brcal_message")
+      return(rlang::inform(c(heading, i = advice), class = class))
     }
     warn(heading, sprintf("The result is NA in %s.", counted(rows, "row")), "unseen")
   }

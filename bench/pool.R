@@ -111,8 +111,8 @@ designs <- list(
 
 set.seed(2)
 # Noise is the standard error that a test on as many new rows would give to the difference.
-cat("\nExpected log loss above the truth's, in thousandths, and how far pooling trails the better\n",
-    "rival, in units of noise\n", sep = "")
+cat("\nExpected log loss above the truth's, in thousandths, and how far pooling trails\n",
+    "the better rival, in units of noise\n", sep = "")
 for (name in names(designs)) {
   for (method in c("mle", "boldness")) {
     runs <- replicate(20, {

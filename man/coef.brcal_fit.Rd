@@ -51,7 +51,7 @@ After a beta, spline or isotonic curve, \code{delta} and \code{gamma} are the bo
 
 With \code{pool = TRUE}, a group's MLE is its posterior mode. Its covariance and Wald intervals allow
 for the error in the mean curve, but take the spread between groups as known, so they are too
-narrow when there are few groups. \code{logLik()} is the marginal likelihood of the pooled MLE,
+narrow, and more so with few groups. \code{logLik()} is the marginal likelihood of the pooled MLE,
 whatever the method.
 }
 \examples{

@@ -1,4 +1,4 @@
-//! Laplace's approximation for a mixed softmax model, on every row. It shares nothing with the engine.
+//! Laplace's approximation for a mixed softmax model, which shares nothing with the engine.
 
 use crate::dense::{dot, eliminate};
 

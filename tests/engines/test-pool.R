@@ -21,9 +21,11 @@ test_that("an unseen group gets the mean curve, and a missing one nothing", {
   lazy <- put(engine, rows)
   for (by in c("site", "half")) {
     fit <- recalibrate(y ~ p, subset(sites, site != "l"), by = !!by, pool = TRUE)
-    suppressMessages(expect_augmented(fit, lazy))
+    expect_augmented(fit, lazy)
   }
+  withr::local_options(rlib_message_verbosity = "default")
   expect_message(
-    suppressWarnings(assess_calibration(fit, lazy)), "mean curve", class = "brcal_message_unseen"
+    suppressMessages(suppressWarnings(assess_calibration(fit, lazy)), "brcal_message_dropped"),
+    "mean curve", class = "brcal_message_unseen"
   )
 })

@@ -165,7 +165,8 @@ test_that("summaries, two columns and saved fits agree with rows", {
   fit <- pooled(rows, method = "boldness")
   summary <- summarize_predictions(y ~ x, rows, by = "site")
   expect_equal(glance(recalibrate(summary, pool = TRUE)), glance(fit), tolerance = 1e-6)
-  pair <- pooled(transform(rows, y = c("no", "yes")[y + 1]), y ~ cbind(no = 1 - x, yes = x), "boldness")
+  named <- transform(rows, y = c("no", "yes")[y + 1])
+  pair <- pooled(named, y ~ cbind(no = 1 - x, yes = x), "boldness")
   new <- data.frame(site = c(2, 7), x = 0.3)
   suppressMessages({
     expect_equal(unname(predict(pair, new)[, "yes"]), predict(fit, new), tolerance = 1e-6)
@@ -186,7 +187,8 @@ test_that("a pooled fit is assessed, monitored, summarized and plotted", {
     scores <- suppressWarnings(assess_calibration(fit, rows))
     expect_s3_class(monitor_calibration(fit, rows, time = day), "brcal_monitor")
   })
-  expect_equal(scores$brier[c(FALSE, TRUE)], as.vector(with(rows, tapply((y - after)^2, site, mean))))
+  expect_equal(scores$brier[c(FALSE, TRUE)],
+               as.vector(with(rows, tapply((y - after)^2, site, mean))))
   expect_output(print(summary(fit)), "Between groups")
   expect_output(print(summary(pooled(class_sites(), of_classes))), "Between groups")
   expect_s3_class(ggplot2::autoplot(fit), "ggplot")
@@ -224,7 +226,8 @@ test_that("with `time`, no group learns from another's future", {
 })
 
 test_that("random folds split the repeats of counts", {
-  rows <- aggregate(w ~ site + x + y, transform(sites(8, 600), x = round(x, 1) * 0.9 + 0.05, w = 1), sum)
+  rows <- transform(sites(8, 600), x = round(x, 1) * 0.9 + 0.05, w = 1)
+  rows <- aggregate(w ~ site + x + y, rows, sum)
   scores <- validate_recalibration(y ~ x, rows, weights = w, by = "site", pool = TRUE)
   rows$loss <- -dbinom(rows$y, 1, rows$x, log = TRUE)
   expect_equal(scores$log_loss[scores$method == "original"],
