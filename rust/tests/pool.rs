@@ -9,6 +9,7 @@ use brcal_core::classes::recalibration as of_classes;
 use brcal_core::curves::family::Family;
 use brcal_core::curves::recalibration::Request;
 use brcal_core::llo::boldness::Goal;
+use brcal_core::llo::bounds::Bounds;
 use brcal_core::llo::source::{first_grid, summarize};
 use brcal_core::numeric::work::{Work, supervise};
 use brcal_core::pool::{binary, classes};
@@ -39,7 +40,7 @@ fn sites(count: usize, largest: usize, [tau, gamma]: [f64; 2], seed: u64) -> Vec
 }
 
 fn pool(groups: &[Forecasts], work: &Work) -> binary::Pooled {
-    let goals = Goal::unbounded(&[0.9], 0.5);
+    let goals = [Goal::new(0.9, 0.5, Bounds::NONE)];
     let request = Request { family: Family::Llo, goals: &goals, prior: 0.5, epsilon: f64::EPSILON };
     let parts: Vec<_> = groups.iter().map(|group| vec![group.rows()]).collect();
     let summary = |group: &Forecasts| summarize(&group.rows(), first_grid(&group.rows()), work);
