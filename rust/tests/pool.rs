@@ -8,6 +8,7 @@ use brcal_checks::laplace::{Mixed, Row};
 use brcal_core::classes::recalibration as of_classes;
 use brcal_core::curves::family::Family;
 use brcal_core::curves::recalibration::Request;
+use brcal_core::llo::assurance::{Assurance, NewRows};
 use brcal_core::llo::boldness::Goal;
 use brcal_core::llo::bounds::Bounds;
 use brcal_core::llo::source::{first_grid, summarize};
@@ -54,22 +55,27 @@ fn pool_classes(forecasts: &ClassForecasts, groups: &[Vec<u32>]) -> classes::Poo
         family,
         prior: 0.5,
         levels: &[0.9],
-        assurance: None,
+        assurance: Some(Assurance { chance: 0.5, new_rows: NewRows::AsFitted }),
         wants_details: true,
     };
     forecasts.observed(|all, _| classes::pool(all, groups, &request, &Work::default())).unwrap()
 }
 
-/// The mean loss of each row under the mode of its group's other rows.
-fn left_out_loss(model: &Mixed, groups: &[Vec<Row>]) -> f64 {
-    let loss = |rows: &Vec<Row>, i: usize| {
-        let mode = model.mode(&[&rows[..i], &rows[i + 1..]].concat()).0;
-        let odds: Vec<f64> = rows[i].0.iter().map(|terms| dot(terms, &mode).exp()).collect();
-        (odds.iter().sum::<f64>() / odds[rows[i].1]).ln()
+/// `found` is one Newton step toward the mean loss of each row under the mode of its group's other
+/// rows. Its error is second order, so a small share of the distance from the loss in sample.
+fn assert_is_left_out(found: f64, model: &Mixed, groups: &[Vec<Row>]) {
+    let mean_loss = |left_out: usize| {
+        let loss = |rows: &Vec<Row>, i: usize| {
+            let mode = model.mode(&[&rows[..i], &rows[i + left_out..]].concat()).0;
+            let odds: Vec<f64> = rows[i].0.iter().map(|terms| dot(terms, &mode).exp()).collect();
+            (odds.iter().sum::<f64>() / odds[rows[i].1]).ln()
+        };
+        let losses: Vec<f64> =
+            groups.iter().flat_map(|rows| (0..rows.len()).map(move |i| loss(rows, i))).collect();
+        losses.iter().sum::<f64>() / losses.len() as f64
     };
-    let losses: Vec<f64> =
-        groups.iter().flat_map(|rows| (0..rows.len()).map(move |i| loss(rows, i))).collect();
-    losses.iter().sum::<f64>() / losses.len() as f64
+    let (in_sample, exact) = (mean_loss(0), mean_loss(1));
+    assert!((found - exact).abs() < 0.1 * (exact - in_sample), "{in_sample} {found} {exact}");
 }
 
 /// `model` is a function of the numbers that were estimated, and no nudge of one may improve it.
@@ -108,8 +114,7 @@ fn one_column_reaches_the_peak_of_the_marginal_likelihood() {
             };
             assert_is_peak(&at, spread.log_likelihood, model, &rows);
             if pooled.second.mle.is_left_out {
-                let gap = pooled.second.mle.point.log_loss - left_out_loss(&model(&at), &rows);
-                assert!(gap.abs() < 3e-3, "{gap}");
+                assert_is_left_out(pooled.second.mle.point.log_loss, &model(&at), &rows);
                 left_out += 1;
             }
             for (member, rows) in pooled.groups.iter().zip(&rows) {
@@ -154,8 +159,8 @@ fn several_classes_reach_the_peak_of_the_marginal_likelihood() {
             Mixed { mean: at[..=count].to_vec(), directions: (0..=count).map(direction).collect() }
         };
         assert_is_peak(&at, spread.log_likelihood, model, &rows);
-        let gap = pooled.second.mle.point.log_loss - left_out_loss(&model(&at), &rows);
-        assert!(pooled.second.mle.is_left_out && gap.abs() < 3e-3, "{gap}");
+        assert!(pooled.second.mle.is_left_out);
+        assert_is_left_out(pooled.second.mle.point.log_loss, &model(&at), &rows);
         for (member, rows) in pooled.groups.iter().zip(&rows) {
             let mode = model(&at).mode(rows).0;
             for (k, found) in member.curve.parameters.iter().enumerate() {
