@@ -68,5 +68,7 @@ log_covariances.brcal_fit <- function(fit, call) {
 #' @export
 log_covariances.brcal_classes_fit <- function(fit, call) {
   size <- length(fit$classes)
-  lapply(fit$covariances, `%||%`, matrix(NA_real_, size, size))
+  lapply(fit$covariances, function(covariance) {
+    if (is.null(covariance) || anyNA(covariance)) matrix(NA_real_, size, size) else covariance
+  })
 }
