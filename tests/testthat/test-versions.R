@@ -24,6 +24,22 @@ test_that("what was saved in format 2 still opens", {
   expect_equal(later$evidence, monitor(saved$rows)$evidence[4])
 })
 
+test_that("what was saved in format 3 still opens", {
+  saved <- readRDS(test_path("fixtures", "version-3.rds"))
+  expect_equal(lapply(saved$fits, predict, saved$rows), saved$predictions, tolerance = 1e-12)
+  expect_equal(lapply(saved$fits, function(fit) glance(fit)$chance), saved$chances)
+  expect_equal(lapply(saved$class_fits, predict, saved$results), saved$class_predictions)
+  expect_output(print(saved$reports[[1]]), "pooled")
+  expect_output(print(saved$reports[[2]]), "Confidence in the likeliest class")
+  expect_equal(coef(recalibrate(saved$summary, pool = TRUE)), coef(saved$fits[[3]]),
+               tolerance = 1e-6)
+  monitor <- function(rows, ...) {
+    monitor_calibration(home_win ~ cautious, rows, "season", pivot = 0.2, ...)
+  }
+  later <- monitor(subset(saved$rows, season == 2024), previous = saved$watch)
+  expect_equal(later$evidence, monitor(saved$rows)$evidence[4])
+})
+
 test_that("a later format is refused", {
   fit <- recalibrate(y ~ x, rows)
   fit$version <- fit$version + 1L

@@ -232,12 +232,7 @@ fn roster<'a>(rows: &Rows<'a>) -> Result<Roster<'a>> {
 }
 
 /// Scores held-out rows as they stand, and then after each mapping.
-pub fn tally(
-    rows: &Rows,
-    mappings: &[impl Mapping],
-    unit: Unit,
-    work: &Work,
-) -> Result<Tally> {
+pub fn tally(rows: &Rows, mappings: &[impl Mapping], unit: Unit, work: &Work) -> Result<Tally> {
     let mapped = |method: usize, _, tile: &Tile| {
         let mut z = tile.z;
         vectorized(
