@@ -132,6 +132,7 @@ impl<'a> Fit<'a> {
     pub fn variance_of_sum(&self, term: impl Fn(f64, bool) -> f64 + Sync) -> f64 {
         let terms = by_outcome(
             #[inline(always)]
+            #[allow(clippy::redundant_closure, reason = "a call through `&term` would not inline")]
             |z, is_event| term(z, is_event),
         );
         let meat = self.design.meat(
