@@ -42,6 +42,7 @@ bench: install
 	dev/setup.sh test
 	Rscript bench/ratios.R
 	Rscript bench/designs.R $(EARLIER)
+	Rscript bench/censored.R
 	Rscript bench/classes.R
 
 bench-classes: install
@@ -56,6 +57,7 @@ bench-promises: install
 	dev/setup.sh test
 	Rscript bench/promises.R
 	Rscript bench/promises-designs.R
+	Rscript bench/promises-censored.R
 	Rscript bench/promises-chance.R
 	Rscript bench/rare-events.R
 

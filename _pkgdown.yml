@@ -12,6 +12,8 @@ reference:
       - plot_reliability
       - reliability_table
       - net_benefit
+      - compare_forecasts
+      - censored_outcomes
   - title: Recalibrate, and use the fit
     contents:
       - recalibrate

@@ -74,6 +74,8 @@
 #' * `curve`: the data could not support a curve, so LLO was fitted. Or a shift was made bold.
 #' * `coarse`: a group's summary needs narrower bins, so its results are `NA`.
 #' * `pool`: the groups are too small to pool, so all get one fit.
+#' * `horizon`: few rows of a [censored outcome][censored_outcomes] reach the horizon, or none of a
+#'   group's.
 #' * `groups`: some groups met any of these. This one warning has their classes too.
 #'
 #' From particular functions:

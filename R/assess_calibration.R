@@ -43,7 +43,7 @@
 assess_calibration <- function(formula, data, ..., Pmc = 0.5, event = 1, weights = NULL, by = NULL,
                                epsilon = .Machine$double.eps, na.action = na.omit,
                                weighting = c("counts", "sampling"), cluster = NULL,
-                               conf.level = NULL) {
+                               conf.level = NULL, horizon = NULL) {
   check_no_dots(...)
   call <- current_env()
   prior <- check_probability(Pmc)
@@ -61,7 +61,7 @@ assess_calibration <- function(formula, data, ..., Pmc = 0.5, event = 1, weights
       .evidence = vctrs::new_data_frame(present(scores, evidence_columns))
     )
   })
-  new_assessment(table[names(table) != ".evidence"], table$.evidence, level)
+  new_assessment(table[names(table) != ".evidence"], table$.evidence, level, sets[[1]]$about)
 }
 
 assessment_columns <- c(

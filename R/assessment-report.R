@@ -43,12 +43,15 @@ assessment_report <- function(x) {
   if (length(keys) > 0) {
     return(c(compact_report(keys, results, level), list(more)))
   }
+  censoring <- attr(x, "censoring", exact = TRUE)
+  seen_events <- if (!isTRUE(censoring$censored > 0)) results[["events"]]
   size <- paste0(
-    "Calibration of ", describe_counts(results$n, results[["events"]], NULL, 0),
+    "Calibration of ", describe_counts(results$n, seen_events, NULL, 0),
     if (abs(results$n_effective / results$n - 1) > 1e-9) {
       paste("; effective size", counted(round(results$n_effective, 1), "independent row"))
     }
   )
+  size <- c(size, describe_horizon(censoring, results[["events"]]))
   list(size, verdict_lines(results), measures_table(results, level), more)
 }
 

@@ -3,14 +3,16 @@
 
 evidence_columns <- c("n", "posterior", "rarest", "misses", "misshapen", "mle_gap")
 
-new_assessment <- function(table, evidence, level) {
+new_assessment <- function(table, evidence, level, about) {
+  censoring <- if (!is.null(about$horizon)) about[c("event", "horizon", "censored")]
   structure(table, evidence = evidence, conf.level = level, columns = names(table),
-            class = c("brcal_assessment", "data.frame"))
+            censoring = censoring, class = c("brcal_assessment", "data.frame"))
 }
 
 #' @export
 as.data.frame.brcal_assessment <- function(x, ...) {
-  structure(x, evidence = NULL, conf.level = NULL, columns = NULL, class = "data.frame")
+  structure(x, evidence = NULL, conf.level = NULL, columns = NULL, censoring = NULL,
+            class = "data.frame")
 }
 
 #' @export

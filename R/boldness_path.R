@@ -22,7 +22,7 @@ boldness_path <- function(formula, data, t = c(0.99, 0.975, seq(95, 5, by = -5) 
                           Pmc = 0.5, event = 1, weights = NULL, by = NULL,
                           epsilon = .Machine$double.eps, na.action = na.omit,
                           weighting = c("counts", "sampling"), cluster = NULL, curve = "llo",
-                          assurance = NULL, n_new = NULL) {
+                          assurance = NULL, n_new = NULL, horizon = NULL) {
   check_no_dots(...)
   curve <- check_curves(curve)
   prior <- check_probability(Pmc)

@@ -31,6 +31,9 @@ obstacle_to_pooling <- function(groups, curve, cluster, classes) {
 }
 
 check_poolable <- function(data, curve, call = caller_env()) {
+  if (!is.null(data$about$horizon)) {
+    require_abilities("censored", "`pool = TRUE`", without_pooling, call)
+  }
   lines <- obstacle_to_pooling(data$groups, curve, data$about$cluster, data[["classes"]])
   if (!is.null(lines)) {
     abort(lines[1], lines[-1], class = "brcal_error_unsupported", call = call)

@@ -1,18 +1,24 @@
 # Questions that the engine answers for each group of a data set, in one form for every kind.
 
-# The engine's functions that `fit`, `assess` and `validate` this kind of data set.
+# The engine's functions that `fit`, `assess`, `validate` and `compare` this kind of data set.
 engines <- function(data) {
   UseMethod("engines")
 }
 
 #' @export
 engines.brcal_set <- function(data) {
-  list(fit = engine_recalibrate, assess = engine_assess, validate = engine_validate)
+  list(
+    fit = engine_recalibrate, assess = engine_assess, validate = engine_validate,
+    compare = engine_compare
+  )
 }
 
 #' @export
 engines.brcal_classes_set <- function(data) {
-  list(fit = engine_classes_fit, assess = engine_classes_assess, validate = engine_classes_validate)
+  list(
+    fit = engine_classes_fit, assess = engine_classes_assess, validate = engine_classes_validate,
+    compare = engine_classes_compare
+  )
 }
 
 # Summaries that prove too coarse are refined if they can be. If not, their groups get NA, and the
@@ -61,16 +67,20 @@ coarse_advice <- function(grids) {
 # One table for all the data sets, of which `rows_of` makes a part each. Groups come first, then
 # forecasters, which get a column if there are several.
 by_forecaster <- function(sets, rows_of) {
-  parts <- lapply(sets, function(data) {
-    rows <- rows_of(data)
-    group <- rows$group %||% rep(seq_len(nrow(data$groups)), each = nrow(rows) / nrow(data$groups))
-    rows$group <- NULL
-    forecaster <- if (length(sets) > 1) data$about$x_name
-    vctrs::data_frame(group = group, forecaster = forecaster, rows)
+  in_groups(sets[[1]]$groups, lapply(sets, function(data) {
+    vctrs::data_frame(forecaster = if (length(sets) > 1) data$about$x_name, rows_of(data))
+  }))
+}
+
+# Joins tables group by group. Each has the column `group`, or as many rows for every group.
+in_groups <- function(groups, tables) {
+  tables <- lapply(tables, function(rows) {
+    rows$group <- rows$group %||% rep(seq_len(nrow(groups)), each = nrow(rows) / nrow(groups))
+    rows
   })
-  all <- vctrs::vec_rbind(!!!unname(parts))
+  all <- vctrs::vec_rbind(!!!unname(tables))
   all <- vctrs::vec_slice(all, order(all$group))
-  with_keys(vctrs::vec_slice(sets[[1]]$groups, all$group), all[-1])
+  with_keys(vctrs::vec_slice(groups, all$group), all[names(all) != "group"])
 }
 
 # Adds `delta` to a table of the engine's. Several classes have no single one.

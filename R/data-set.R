@@ -12,6 +12,10 @@ new_data_set <- function(x = NULL, is_log_odds = FALSE, y = NULL, event = NULL, 
     event = event,
     weights = weights,
     weighting = weighting,
+    # If rows are censored, `weights` allow for that. Then these are the user's, and each row has a
+    # code for when and how it left, or 0 if it is not used.
+    given_weights = NULL,
+    exits = NULL,
     # An integer code for each row.
     clusters = clusters,
     # A code for each row, and the group of each code. NA leaves a row out.
@@ -57,7 +61,10 @@ new_about <- function(x_name = "x", y_name = "y", prediction = NULL, outcome = N
     # The names of the columns that make the clusters.
     cluster = cluster,
     # If the predictions came as two columns: which of their classes is the event.
-    pair = pair
+    pair = pair,
+    # If the outcome is a time to an event: the horizon, and how many rows are censored before it.
+    horizon = NULL,
+    censored = NULL
   )
 }
 
@@ -70,9 +77,18 @@ about_model <- function(source, i, ...) {
   )
 }
 
-# Whether sampling weights or clusters make the rows other than independent counts.
+# Whether sampling weights, clusters or censoring make the rows other than independent counts.
 has_design <- function(data) {
-  data$weighting == "sampling" || !is.null(data$clusters)
+  !has_counts(data) || !is.null(data$exits)
+}
+
+# Whether the rows are independent counts, but for any censoring.
+has_counts <- function(data) {
+  data$weighting == "counts" && is.null(data$clusters)
+}
+
+given_weights <- function(data) {
+  if (is.null(data$exits)) data$weights else data$given_weights
 }
 
 # The functions below read whole columns in R, so they serve messages and small data only.
@@ -83,10 +99,10 @@ event_shares <- function(data, rows = seq_along(data$y)) {
 }
 
 # Which rows the engine uses.
-is_used <- function(data) {
+is_used <- function(data, weights = data$weights) {
   has_group <- if (is.null(data$codes)) TRUE else !is.na(data$code_groups[data$codes])
   is_missing <- missing_rows(list(data$x, unclass(data$y))) %||% logical(length(data$y))
-  !is_missing & has_group & (data$weights %||% 1) %|% 0 > 0
+  !is_missing & has_group & (weights %||% 1) %|% 0 > 0
 }
 
 # The predictions of `data` under `points`, which has one adjustment per group.

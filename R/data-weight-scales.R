@@ -16,6 +16,9 @@ with_scaled_weights <- function(data) {
   largest <- as.vector(tapply(weights[used], factor(group[used], seq_len(nrow(data$groups))), max))
   scales <- ifelse(is_tiny(largest) %in% TRUE, 2^floor(log2(largest)), 1)
   data$weights <- weights / (scales[group] %|% 1)
+  if (!is.null(data$given_weights)) {
+    data$given_weights <- data$given_weights / (scales[group] %|% 1)
+  }
   list(data = data, scales = scales)
 }
 

@@ -36,7 +36,7 @@ engines.brcal_points_set <- function(data) {
 fold_plan <- function(data, folds, times, call = caller_env()) {
   weights <- data$about$weights
   # Only whole counts are repeats, which are independent and may go to different folds.
-  has_repeats <- !has_design(data) && weights$are_whole
+  has_repeats <- has_counts(data) && weights$are_whole
   plan <- list(rows_are_units = !has_repeats)
   if (length(folds) != 1) {
     if (!is.null(times)) {
@@ -48,7 +48,7 @@ fold_plan <- function(data, folds, times, call = caller_env()) {
   if (!is.null(times)) {
     return(c(plan, list(times = as.double(times), are_counts = data$weighting == "counts")))
   }
-  plan$splits_rows <- has_repeats && !is.null(data$weights)
+  plan$splits_rows <- has_repeats && !is.null(given_weights(data))
   if (plan$splits_rows) {
     check_shares_of_repeats(data, plan$count, call)
   }
@@ -59,7 +59,7 @@ fold_plan <- function(data, folds, times, call = caller_env()) {
 # Each row's repeats are shared among the folds, and every share takes room and time.
 check_shares_of_repeats <- function(data, count, call) {
   most <- 2e6 + 20 * length(data$y)
-  if (count > 20 && sum(pmin(data$weights, count), na.rm = TRUE) > most) {
+  if (count > 20 && sum(pmin(given_weights(data), count), na.rm = TRUE) > most) {
     abort(
       sprintf("%s are too many for %s that stand for %s.", counted(count, "fold"),
               counted(length(data$y), "row"), counted(data$about$weights$total, "repeat")),
@@ -74,8 +74,8 @@ given_folds <- function(folds, data, call) {
     expected <- paste("one number, or a fold for each of the", counted(length(data$y), "row"))
     abort_argument("folds", expected, folds, call)
   }
-  if (anyNA(folds) && any(is.na(folds) & is_used(data))) {
-    where <- rows_where(is.na(folds) & is_used(data), folds)
+  if (anyNA(folds) && any(is.na(folds) & is_assigned(data))) {
+    where <- rows_where(is.na(folds) & is_assigned(data), folds)
     abort(sprintf("`folds` is missing in %s.", where), call = call)
   }
   codes <- distinct_codes(vctrs::data_frame(fold = `dim<-`(folds, NULL)), call)
@@ -94,7 +94,7 @@ abort_one_fold <- function(call) {
 
 check_whole_clusters <- function(folds, data, call) {
   units <- vctrs::data_frame(cluster = data$clusters, group = data$code_groups[data$codes])
-  units$cluster[!is_used(data)] <- NA
+  units$cluster[!is_assigned(data)] <- NA
   is_split <- folds != folds[vctrs::vec_match(units, units, na_equal = FALSE)]
   if (any(is_split, na.rm = TRUE)) {
     abort(
@@ -103,4 +103,9 @@ check_whole_clusters <- function(folds, data, call) {
       call = call
     )
   }
+}
+
+# A censored row has no weight, yet needs a fold.
+is_assigned <- function(data) {
+  is_used(data, given_weights(data))
 }

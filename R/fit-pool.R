@@ -32,7 +32,8 @@ pooling_advice <- function(fit, keys, results) {
   rarer <- results$rarest * results$n_effective / results$n
   are_small <- isTRUE(stats::median(rarer, na.rm = TRUE) < 400)
   classes <- if (fit_kind(fit) == "classes") fit$classes
-  if (are_small && is.null(obstacle_to_pooling(keys, fit$curve, fit$cluster, classes))) {
+  obstacle <- obstacle_to_pooling(keys, fit$curve, fit$cluster, classes)
+  if (are_small && is.null(obstacle) && is.null(fit$horizon)) {
     "Groups this small give noisy fits. With `pool = TRUE` they borrow from each other."
   }
 }

@@ -51,20 +51,23 @@ describe_fit <- function(fit, keys, results) {
   curve <- if (fit$curve != "llo") sprintf(", %s curve", fit$curve) else ""
   curve <- paste0(curve, if (is_pooled(fit)) ", pooled")
   total <- function(column) sum(results[[column]], na.rm = TRUE)
+  has_events <- !is.null(results[["events"]])
+  is_censored <- isTRUE(fit$censored > 0)
+  # The engine does not count a censored row.
+  rows <- if (total("rows") > 0 && !is_censored) total("rows") else NA
   c(
     sprintf("%s%s: %s ~ %s", method, curve, label_of(fit$outcome), label_of(fit$prediction)),
-    describe_counts(
-      total("n"), if (!is.null(results[["events"]])) total("events"), keys, fit$dropped
-    ),
+    describe_counts(total("n"), if (has_events && !is_censored) total("events"), keys, fit$dropped),
+    describe_horizon(fit, total("events")),
     switch(fit_kind(fit),
       pair = paste0("The event is ", format_values(fit$event), "."),
       classes = sprintf("%d classes: %s", length(fit$classes), listed(fit$classes))
     ),
-    describe_weights(fit$is_weighted, fit$weighting, if (total("rows") > 0) total("rows") else NA),
+    describe_weights(fit$is_weighted, fit$weighting, rows),
     if (length(fit$cluster) > 0) {
       sprintf("%s by %s", counted(total("units"), "cluster"), toString(fit$cluster))
     },
-    if (fit$weighting == "sampling" || length(fit$cluster) > 0) {
+    if (fit$weighting == "sampling" || length(fit$cluster) > 0 || is_censored) {
       sprintf("Effective size: %s", counted(round(total("n_effective"), 1), "independent row"))
     }
   )

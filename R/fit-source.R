@@ -9,7 +9,8 @@ as_source.brcal_fit <- function(x, request) {
   }
   fit <- readable(x, call)
   source <- with_weighting_of(fit, read_settings(request, fit))
-  refuse_settings(intersect(request$given, c("event", "epsilon")), "a fit, which has its own", call)
+  own <- c("event", "epsilon", if (!is.null(call$horizon)) "horizon")
+  refuse_settings(intersect(request$given, own), "a fit, which has its own", call)
   warn_of_lost_design(fit, source$columns, request$given)
   source <- c(source, list(
     fit = fit, outcome = fit$outcome, predictions = list(before = fit$prediction, after = NULL),

@@ -26,7 +26,7 @@ summary.brcal_fit <- function(object, ...) {
   fit <- readable(object)
   settings <- present(fit, c(
     "version", "outcome", "prediction", "event", "method", "t", "Pmc", "dropped", "weighting",
-    "is_weighted", "cluster", "curve", "outlook", "overall"
+    "is_weighted", "cluster", "curve", "outlook", "overall", "horizon", "censored"
   ))
   has_intervals <- is_linear(fit$curve) && can(fit_kind(fit), "A confidence interval")
   tables <- list(

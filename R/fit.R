@@ -78,6 +78,9 @@ with_parts.brcal_set <- function(data, fit, answer, point) {
     event = about$event, likelihoods = answer$likelihoods, curves = answer$curves,
     classes = about$pair %||% binary_classes(about$event, about$outcomes, about$levels)
   )
+  if (!is.null(about$horizon)) {
+    parts[c("horizon", "censored")] <- about[c("horizon", "censored")]
+  }
   structure(c(fit, parts), class = c(if (!is.null(about$pair)) "brcal_pair_fit", "brcal_fit"))
 }
 

@@ -23,8 +23,8 @@ as_predictions <- function(x, arg = "x", call = caller_env()) {
 # A vector whose storage means what it says.
 as_column <- function(column, arg, call) {
   if (inherits(column, "Surv")) {
-    abort(sprintf("`%s` is censored, and censored outcomes are not supported.", arg),
-          "Use whether the event happened by a fixed time, for rows where that is known.",
+    abort(sprintf("`%s` is censored, which only the outcome of a formula may be.", arg),
+          "Write `recalibrate(Surv(time, status) ~ risk, data, horizon = ...)`, or the like.",
           call = call)
   }
   if (is.null(column) || !is.atomic(column) || length(column) != NROW(column)) {

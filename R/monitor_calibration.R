@@ -55,6 +55,7 @@ monitor_calibration <- function(formula, data, time, ..., change = c(1.25, 2), r
                                 epsilon = .Machine$double.eps, na.action = na.omit,
                                 weighting = c("counts", "sampling"), cluster = NULL,
                                 pivot = NULL) {
+  refuse_horizon(...names(), "`monitor_calibration()`")
   check_no_dots(...)
   change <- check_numbers(change, "numbers above 1, up to 1e6", \(s) s > 1 & s <= 1e6, NULL)
   run_length <- check_numbers(run_length, "one finite number above 1", \(n) n > 1 & n < Inf)

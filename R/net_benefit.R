@@ -26,7 +26,7 @@
 #' @export
 net_benefit <- function(formula, data, thresholds = (1:99) / 100, ..., event = 1, weights = NULL,
                         by = NULL, epsilon = .Machine$double.eps, na.action = na.omit,
-                        weighting = c("counts", "sampling"), cluster = NULL) {
+                        weighting = c("counts", "sampling"), cluster = NULL, horizon = NULL) {
   check_no_dots(...)
   thresholds <- check_numbers(thresholds, "numbers from 0 to below 1", \(t) t >= 0 & t < 1, NULL)
   source <- read_source(formula, data, "`net_benefit()`", takes = c("many", "fit"))

@@ -48,7 +48,7 @@ plot_reliability <- function(formula, data, ..., method = c("isotonic", "quantil
                              bins = 10, level = 0.9, event = 1, weights = NULL, by = NULL,
                              epsilon = .Machine$double.eps, na.action = na.omit,
                              weighting = c("counts", "sampling"), cluster = NULL,
-                             class = c("each", "likeliest")) {
+                             class = c("each", "likeliest"), horizon = NULL) {
   check_no_dots(...)
   method <- reliability_method(if (!missing(method)) method, has_bins = !missing(bins))
   bins <- if (method == "quantile") check_bins(bins)

@@ -85,6 +85,10 @@
 #' `outcome ~ cbind(home, draw, away)`, or a matrix of predictions, recalibrates the classes
 #' together. See [several_classes].
 #'
+#' @section Censored outcomes:
+#' `Surv(time, status) ~ risk` with a `horizon` recalibrates the risk of an event by that time. See
+#' [censored_outcomes].
+#'
 #' @section Outcomes and predictions:
 #' The outcome may be a column in which `event` marks the events. As in [glm()], it may also be
 #' `cbind(events, non_events)`, or a proportion with the number of trials as `weights`. A tie coded
@@ -145,6 +149,8 @@
 #'   many as are fitted. Weights that are counts count as rows.
 #' @param pool Whether the groups of `by` borrow from each other. See the section on that in
 #'   [recalibrate()].
+#' @param horizon If the outcome is `Surv(time, status)`, the time by which the event is predicted,
+#'   in the same units. See [censored_outcomes].
 #' @return A `brcal_fit`. See [predict.brcal_fit()], [coef.brcal_fit()], [tidy.brcal_fit()] and
 #'   [autoplot.brcal_fit()] for what it can do.
 #' @concept Platt scaling
@@ -164,7 +170,7 @@ recalibrate <- function(formula, data, method = c("boldness", "mle"), t = 0.95, 
                         event = 1, weights = NULL, by = NULL, epsilon = .Machine$double.eps,
                         na.action = na.omit, ..., weighting = c("counts", "sampling"),
                         cluster = NULL, curve = "llo", assurance = NULL, n_new = NULL,
-                        pool = FALSE) {
+                        pool = FALSE, horizon = NULL) {
   # The dots let `weight =` go on matching `weights`.
   check_no_dots(...)
   curve <- check_curves(curve)

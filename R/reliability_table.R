@@ -31,7 +31,7 @@ reliability_table <- function(formula, data, bins = 10, ..., conf.level = 0.95, 
                               weights = NULL, by = NULL, epsilon = .Machine$double.eps,
                               na.action = na.omit, weighting = c("counts", "sampling"),
                               cluster = NULL,
-                              class = c("each", "likeliest")) {
+                              class = c("each", "likeliest"), horizon = NULL) {
   check_no_dots(...)
   bins <- check_bins(bins)
   level <- check_confidence(conf.level)

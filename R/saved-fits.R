@@ -28,6 +28,7 @@ settings_tests <- function(fit) {
     method = \() fit$method %in% c("boldness", "mle"),
     Pmc = \() is_number(fit$Pmc),
     dropped = \() is_number(fit$dropped),
+    horizon = \() is.null(fit$horizon) || is_number(fit$horizon) && is_number(fit$censored),
     outlook = \() {
       given <- Filter(Negate(is.null), fit$outlook[c("n_new", "assurance")])
       is_number(fit$outlook$t) && all(vapply(given, is_number, TRUE))

@@ -6,6 +6,9 @@ with_predictions.tbl_lazy <- function(data, source) {
   if (any(vapply(source$predictions, is_bound, TRUE))) {
     source$needs <- c(source$needs, "A column for each class")
   }
+  if (is_surv_call(source$outcome)) {
+    source$needs <- c(source$needs, censoring_ability)
+  }
   source <- new_source(source, "lazy")
   # Only a prefix is worth a query.
   names <- vapply(lapply(source$predictions, without_rescaling), column_name, "")

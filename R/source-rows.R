@@ -7,7 +7,8 @@ with_predictions.default <- function(data, source) {
   }
   values <- lapply(source$predictions, evaluate_forecasts, data, source$env, source$call)
   source <- local_source(source, values)
-  if (NCOL(values[[1]]$x) == 1 && !"event" %in% source$given) {
+  if (inherits(source, "brcal_rows_source") && NCOL(values[[1]]$x) == 1 &&
+        !"event" %in% source$given) {
     source$event <- named_event(source, source$y)
   }
   source
@@ -15,12 +16,21 @@ with_predictions.default <- function(data, source) {
 
 local_source <- function(source, values) {
   widths <- vapply(values, function(value) NCOL(value$x), 0)
-  source <- new_source(source, c("rows", "pair", "classes")[min(max(widths), 3)])
+  kind <- c("rows", "pair", "classes")[min(max(widths), 3)]
+  source["y"] <- list(evaluate(source$outcome, source$data, source$env, source$call))
+  if (inherits(source$y, "Surv")) {
+    kind <- if (kind == "rows") "censored" else kind
+    source$needs <- c(source$needs, censoring_ability)
+  } else if (!is.null(source$horizon)) {
+    name <- label_of(source$outcome)
+    abort(sprintf("`horizon` is given, but `%s` is not a time to an event.", name),
+          "Write the outcome as `Surv(time, status)`, or leave out `horizon`.", call = source$call)
+  }
+  source <- new_source(source, kind)
   if (min(widths) == 1 && max(widths) > 1) {
     abort("Either every forecaster has a column for each class, or none has.", call = source$call)
   }
   source$values <- values
-  source["y"] <- list(evaluate(source$outcome, source$data, source$env, source$call))
   source
 }
 

@@ -2,9 +2,10 @@
 
 #' @export
 as_source.brcal_summary <- function(x, request) {
-  source <- new_source(request, "summary")
+  source <- new_source(c(request, horizon = request$call$horizon[1]), "summary")
   is_set <- function(arg) {
-    !arg %in% c("weights", "by", "cluster") || !rlang::quo_is_null(quosure_of(arg, request))
+    !arg %in% c("weights", "by", "cluster", "horizon") ||
+      !rlang::quo_is_null(quosure_of(arg, request))
   }
   refuse_settings(
     Filter(is_set, request$given), "a summary, which was made with its own", request$call

@@ -1,11 +1,12 @@
 # A source is what a function of the model interface was asked to work on, with its arguments
-# checked. It is of one `kind`: "rows" with one column of predictions, a "pair" of class columns,
-# more "classes", a "summary" or a "lazy" table. Each kind has a method for data_sets().
+# checked. It is of one `kind`: "rows" with one column of predictions, the same with a "censored"
+# outcome, a "pair" of class columns, more "classes", a "summary" or a "lazy" table. Each kind has a
+# method for data_sets().
 
-# Reads the caller's `event`, `weights`, `by`, `epsilon`, `na.action`, `weighting`, `cluster` and
-# `time` too. `needs` are the abilities that the call relies on. `takes` may have "many" for several
-# forecasters, "fit" for a fit in place of the formula, and "new rows" if the prediction will be
-# computed again on those.
+# Reads the caller's `event`, `weights`, `by`, `epsilon`, `na.action`, `weighting`, `cluster`,
+# `time` and `horizon` too. `needs` are the abilities that the call relies on. `takes` may have
+# "many" for several forecasters, "fit" for a fit in place of the formula, and "new rows" if the
+# prediction will be computed again on those.
 read_source <- function(formula, data, needs, takes = character(), call = caller_env()) {
   if (missing(formula)) {
     abort("`formula` is needed, as in `outcome ~ prediction`.", call = call)
@@ -18,7 +19,8 @@ read_source <- function(formula, data, needs, takes = character(), call = caller
 }
 
 shared_arguments <- c(
-  "data", "event", "epsilon", "na.action", "weighting", "weights", "by", "cluster", "time"
+  "data", "event", "epsilon", "na.action", "weighting", "weights", "by", "cluster", "time",
+  "horizon"
 )
 
 is_given <- function(arg, frame) {
@@ -49,7 +51,7 @@ with_predictions <- function(data, source) {
   UseMethod("with_predictions")
 }
 
-# The `fit`, if there is one, brings its own event, epsilon and groups.
+# The `fit`, if there is one, brings its own event, epsilon, horizon and groups.
 read_settings <- function(request, fit = NULL) {
   frame <- call <- request$call
   data <- request$data
@@ -73,13 +75,17 @@ read_settings <- function(request, fit = NULL) {
     time = named_by("time"),
     event = fit$event %||% check_event(frame$event, call),
     epsilon = fit$epsilon %||% check_epsilon(frame$epsilon, call),
+    horizon = fit[["horizon"]] %||% check_horizon(frame$horizon, call),
     na_action = with_cause(match.fun(frame$na.action), "`na.action` must be a function.",
                            call = call)
   ))
 }
 
 new_source <- function(source, kind) {
-  needs <- c(source$needs, if (length(source$cluster) > 0) "`cluster`")
+  needs <- c(
+    source$needs, if (length(source$cluster) > 0) "`cluster`",
+    if (length(source$time) > 0) "`time`", if (!is.null(source$horizon)) censoring_ability
+  )
   require_abilities(kind, needs, call = source$call)
   structure(source, class = paste0("brcal_", c(kind, if (kind == "pair") "rows"), "_source"))
 }

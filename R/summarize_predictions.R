@@ -31,6 +31,7 @@ summarize_predictions <- function(formula, data, event = 1, weights = NULL, by =
                                   epsilon = .Machine$double.eps, ..., na.action = na.omit,
                                   bin_width = 1 / 64, weighting = c("counts", "sampling"),
                                   cluster = NULL) {
+  refuse_horizon(...names(), "`summarize_predictions()`")
   check_no_dots(...)
   is_width <- function(width) width >= 2^-52 & width <= 1 / 32
   width <- 2^floor(log2(check_numbers(bin_width, "one number from 2^-52 to 1/32", is_width)))

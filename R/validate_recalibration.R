@@ -44,7 +44,7 @@ validate_recalibration <- function(formula, data, t = 0.95, folds = 10, ..., Pmc
                                    weights = NULL, by = NULL, epsilon = .Machine$double.eps,
                                    na.action = na.omit, weighting = c("counts", "sampling"),
                                    cluster = NULL, time = NULL, curve = "llo", assurance = NULL,
-                                   n_new = NULL, pool = FALSE) {
+                                   n_new = NULL, pool = FALSE, horizon = NULL) {
   check_no_dots(...)
   curve <- check_curves(curve, size = NULL)
   prior <- check_probability(Pmc)

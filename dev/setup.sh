@@ -14,7 +14,7 @@ for purpose in "$@"; do
       ;;
     test)
       packages+=(bit64 callr caret data.table DBI dbplyr dplyr hardhat haven modeldata nloptr png)
-      packages+=(lme4 pROC rms survival testthat)
+      packages+=(lme4 pROC prodlim riskRegression rms survey survival testthat)
       ;;
     bench) packages+=(e1071 mgcv mlbench modeldata nnet ranger) ;;
     engines)

@@ -13,31 +13,35 @@ chosen probability of calibration allows. Start with \code{vignette("BRcal")}.
 \section{What works with what}{
 
 Predictions come as one column, as a column for each of two classes or of
-\link[=several_classes]{more}, as a \link[=summarize_predictions]{summary}, or in a lazy dbplyr table.\tabular{llllll}{
-   Works with \tab One column \tab Two columns \tab More classes \tab Summary \tab Lazy table \cr
-   \code{recalibrate()} \tab yes \tab yes \tab yes \tab yes \tab yes \cr
-   \code{assess_calibration()} \tab yes \tab yes \tab yes \tab yes \tab yes \cr
-   \code{boldness_path()} \tab yes \tab yes \tab yes \tab yes \tab yes \cr
-   \code{validate_recalibration()} \tab yes \tab yes \tab yes \tab no \tab yes \cr
-   \code{plot_reliability()} \tab yes \tab yes \tab yes \tab no \tab yes \cr
-   \code{reliability_table()} \tab yes \tab yes \tab yes \tab no \tab yes \cr
-   \code{net_benefit()} \tab yes \tab yes \tab no \tab no \tab yes \cr
-   \code{monitor_calibration()} \tab yes \tab yes \tab no \tab no \tab yes \cr
-   \code{summarize_predictions()} \tab yes \tab no \tab no \tab no \tab yes \cr
-   \code{augment(replace = TRUE)} \tab yes \tab yes \tab yes \tab no \tab no \cr
-   A column for each class \tab no \tab yes \tab yes \tab no \tab no \cr
-   Validation with weights that are not counts \tab yes \tab yes \tab yes \tab no \tab no \cr
-   \code{cluster} \tab yes \tab yes \tab yes \tab no \tab no \cr
-   \code{class = "likeliest"} \tab no \tab no \tab yes \tab no \tab no \cr
-   A confidence interval \tab yes \tab yes \tab no \tab yes \tab yes \cr
-   A plot of the fitted curve \tab yes \tab yes \tab no \tab yes \tab yes \cr
-   \code{curve = "llo"} \tab yes \tab yes \tab yes \tab yes \tab yes \cr
-   \code{curve = "temperature"} \tab yes \tab yes \tab yes \tab yes \tab yes \cr
-   \code{curve = "shift"} \tab yes \tab yes \tab no \tab yes \tab yes \cr
-   \code{curve = "beta"} \tab yes \tab yes \tab no \tab yes \tab yes \cr
-   \code{curve = "spline"} \tab yes \tab yes \tab no \tab yes \tab yes \cr
-   \code{curve = "isotonic"} \tab yes \tab yes \tab no \tab no \tab no \cr
-   \code{curve = "matrix"} \tab no \tab no \tab yes \tab no \tab no \cr
+\link[=several_classes]{more}, as a \link[=summarize_predictions]{summary}, or in a lazy dbplyr table.\tabular{lllllll}{
+   Works with \tab One column \tab Censored \tab Two columns \tab More classes \tab Summary \tab Lazy table \cr
+   \code{recalibrate()} \tab yes \tab yes \tab yes \tab yes \tab yes \tab yes \cr
+   \code{assess_calibration()} \tab yes \tab yes \tab yes \tab yes \tab yes \tab yes \cr
+   \code{boldness_path()} \tab yes \tab yes \tab yes \tab yes \tab yes \tab yes \cr
+   \code{validate_recalibration()} \tab yes \tab yes \tab yes \tab yes \tab no \tab yes \cr
+   \code{plot_reliability()} \tab yes \tab yes \tab yes \tab yes \tab no \tab yes \cr
+   \code{reliability_table()} \tab yes \tab yes \tab yes \tab yes \tab no \tab yes \cr
+   \code{net_benefit()} \tab yes \tab yes \tab yes \tab no \tab no \tab yes \cr
+   \code{compare_forecasts()} \tab yes \tab yes \tab yes \tab yes \tab no \tab no \cr
+   \code{monitor_calibration()} \tab yes \tab no \tab yes \tab no \tab no \tab yes \cr
+   \code{summarize_predictions()} \tab yes \tab no \tab no \tab no \tab no \tab yes \cr
+   \code{augment(replace = TRUE)} \tab yes \tab yes \tab yes \tab yes \tab no \tab no \cr
+   A column for each class \tab no \tab no \tab yes \tab yes \tab no \tab no \cr
+   Validation with weights that are not counts \tab yes \tab yes \tab yes \tab yes \tab no \tab no \cr
+   \code{Surv()} with \code{horizon} \tab no \tab yes \tab no \tab no \tab no \tab no \cr
+   \code{cluster} \tab yes \tab yes \tab yes \tab yes \tab no \tab no \cr
+   \code{time} \tab yes \tab no \tab yes \tab yes \tab no \tab yes \cr
+   \code{pool = TRUE} \tab yes \tab no \tab yes \tab yes \tab yes \tab yes \cr
+   \code{class = "likeliest"} \tab no \tab no \tab no \tab yes \tab no \tab no \cr
+   A confidence interval \tab yes \tab yes \tab yes \tab no \tab yes \tab yes \cr
+   A plot of the fitted curve \tab yes \tab yes \tab yes \tab no \tab yes \tab yes \cr
+   \code{curve = "llo"} \tab yes \tab yes \tab yes \tab yes \tab yes \tab yes \cr
+   \code{curve = "temperature"} \tab yes \tab yes \tab yes \tab yes \tab yes \tab yes \cr
+   \code{curve = "shift"} \tab yes \tab yes \tab yes \tab no \tab yes \tab yes \cr
+   \code{curve = "beta"} \tab yes \tab yes \tab yes \tab no \tab yes \tab yes \cr
+   \code{curve = "spline"} \tab yes \tab yes \tab yes \tab no \tab yes \tab yes \cr
+   \code{curve = "isotonic"} \tab yes \tab yes \tab yes \tab no \tab no \tab no \cr
+   \code{curve = "matrix"} \tab no \tab no \tab no \tab yes \tab no \tab no \cr
 }
 
 
@@ -113,6 +117,8 @@ the exact search, or a group's fit failed, and its results are \code{NA}.
 \item \code{curve}: the data could not support a curve, so LLO was fitted. Or a shift was made bold.
 \item \code{coarse}: a group's summary needs narrower bins, so its results are \code{NA}.
 \item \code{pool}: the groups are too small to pool, so all get one fit.
+\item \code{horizon}: few rows of a \link[=censored_outcomes]{censored outcome} reach the horizon, or none of a
+group's.
 \item \code{groups}: some groups met any of these. This one warning has their classes too.
 }
 

@@ -16,7 +16,8 @@ assess_calibration(
   na.action = na.omit,
   weighting = c("counts", "sampling"),
   cluster = NULL,
-  conf.level = NULL
+  conf.level = NULL,
+  horizon = NULL
 )
 }
 \arguments{
@@ -53,6 +54,9 @@ sampling and all others counts, with a warning unless they are whole numbers.}
 several predictions of one event. It needs the rows in R, and warns of under ten clusters.}
 
 \item{conf.level}{A level such as 0.95, to add confidence intervals.}
+
+\item{horizon}{If the outcome is \code{Surv(time, status)}, the time by which the event is predicted,
+in the same units. See \link{censored_outcomes}.}
 }
 \value{
 A data frame with a row for each group and forecaster. It prints as a short report, also
@@ -95,6 +99,7 @@ assess_calibration(home_win ~ cautious + brash, simulated_matches)
 Other model functions: 
 \code{\link{autoplot.brcal_monitor}()},
 \code{\link{boldness_path}()},
+\code{\link{compare_forecasts}()},
 \code{\link{net_benefit}()},
 \code{\link{plot_reliability}()},
 \code{\link{recalibrate}()},

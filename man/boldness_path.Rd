@@ -21,7 +21,8 @@ boldness_path(
   cluster = NULL,
   curve = "llo",
   assurance = NULL,
-  n_new = NULL
+  n_new = NULL,
+  horizon = NULL
 )
 
 \method{autoplot}{brcal_path}(object, ...)
@@ -71,13 +72,16 @@ section on new rows in \code{\link[=recalibrate]{recalibrate()}}.}
 \item{n_new}{The number of new rows in each group that the chance is about. By default it is as
 many as are fitted. Weights that are counts count as rows.}
 
+\item{horizon}{If the outcome is \code{Surv(time, status)}, the time by which the event is predicted,
+in the same units. See \link{censored_outcomes}.}
+
 \item{object, x}{A result of \code{boldness_path()}.}
 }
 \value{
 A data frame with a row for each group and \code{t}. \code{delta} and \code{gamma} are the boldest
 adjustment, which follows any curve. \code{boldness}, \code{posterior}, \code{brier} and \code{log_loss} describe
-the adjusted predictions, as in \code{\link[=assess_calibration]{assess_calibration()}}. \code{chance} is that \code{n_new} new rows show a
-probability of calibration of at least \code{t}: see the section on new rows in \code{\link[=recalibrate]{recalibrate()}}.
+the adjusted predictions, as in \code{\link[=assess_calibration]{assess_calibration()}}. \code{chance} is that \code{n_new} new rows show
+a probability of calibration of at least \code{t}: see the section on new rows in \code{\link[=recalibrate]{recalibrate()}}.
 \code{plot()} and \code{autoplot()} show the trade-off as a ggplot, with lines at the scores of the
 original predictions and of the maximum likelihood fit (MLE).
 }
@@ -94,6 +98,7 @@ plot(path)
 Other model functions: 
 \code{\link{assess_calibration}()},
 \code{\link{autoplot.brcal_monitor}()},
+\code{\link{compare_forecasts}()},
 \code{\link{net_benefit}()},
 \code{\link{plot_reliability}()},
 \code{\link{recalibrate}()},

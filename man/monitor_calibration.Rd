@@ -121,6 +121,7 @@ plot(rbind(watch, later))
 Other model functions: 
 \code{\link{assess_calibration}()},
 \code{\link{boldness_path}()},
+\code{\link{compare_forecasts}()},
 \code{\link{net_benefit}()},
 \code{\link{plot_reliability}()},
 \code{\link{recalibrate}()},

@@ -17,7 +17,8 @@ net_benefit(
   epsilon = .Machine$double.eps,
   na.action = na.omit,
   weighting = c("counts", "sampling"),
-  cluster = NULL
+  cluster = NULL,
+  horizon = NULL
 )
 
 \method{autoplot}{brcal_net_benefit}(object, ...)
@@ -56,6 +57,9 @@ sampling and all others counts, with a warning unless they are whole numbers.}
 \item{cluster}{The names of columns whose values mark rows that are not independent, such as
 several predictions of one event. It needs the rows in R, and warns of under ten clusters.}
 
+\item{horizon}{If the outcome is \code{Surv(time, status)}, the time by which the event is predicted,
+in the same units. See \link{censored_outcomes}.}
+
 \item{object, x}{A result of \code{net_benefit()}.}
 }
 \value{
@@ -86,6 +90,7 @@ Other model functions:
 \code{\link{assess_calibration}()},
 \code{\link{autoplot.brcal_monitor}()},
 \code{\link{boldness_path}()},
+\code{\link{compare_forecasts}()},
 \code{\link{plot_reliability}()},
 \code{\link{recalibrate}()},
 \code{\link{reliability_table}()},

@@ -18,7 +18,8 @@ plot_reliability(
   na.action = na.omit,
   weighting = c("counts", "sampling"),
   cluster = NULL,
-  class = c("each", "likeliest")
+  class = c("each", "likeliest"),
+  horizon = NULL
 )
 }
 \arguments{
@@ -61,6 +62,9 @@ several predictions of one event. It needs the rows in R, and warns of under ten
 \item{class}{With \link[=several_classes]{several classes}, \code{"each"} shows every class against the
 rest. \code{"likeliest"} shows one panel, of how often the likeliest class happens (its accuracy)
 against its probability (the confidence).}
+
+\item{horizon}{If the outcome is \code{Surv(time, status)}, the time by which the event is predicted,
+in the same units. See \link{censored_outcomes}.}
 }
 \value{
 A ggplot, with a panel for each group and set of predictions, and for each of
@@ -104,6 +108,7 @@ Other model functions:
 \code{\link{assess_calibration}()},
 \code{\link{autoplot.brcal_monitor}()},
 \code{\link{boldness_path}()},
+\code{\link{compare_forecasts}()},
 \code{\link{net_benefit}()},
 \code{\link{recalibrate}()},
 \code{\link{reliability_table}()},

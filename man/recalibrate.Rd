@@ -21,7 +21,8 @@ recalibrate(
   curve = "llo",
   assurance = NULL,
   n_new = NULL,
-  pool = FALSE
+  pool = FALSE,
+  horizon = NULL
 )
 }
 \arguments{
@@ -72,6 +73,9 @@ many as are fitted. Weights that are counts count as rows.}
 
 \item{pool}{Whether the groups of \code{by} borrow from each other. See the section on that in
 \code{\link[=recalibrate]{recalibrate()}}.}
+
+\item{horizon}{If the outcome is \code{Surv(time, status)}, the time by which the event is predicted,
+in the same units. See \link{censored_outcomes}.}
 }
 \value{
 A \code{brcal_fit}. See \code{\link[=predict.brcal_fit]{predict.brcal_fit()}}, \code{\link[=coef.brcal_fit]{coef.brcal_fit()}}, \code{\link[=tidy.brcal_fit]{tidy.brcal_fit()}} and
@@ -172,6 +176,12 @@ scale of each group's sampling weights is divided out, so that a group counts by
 together. See \link{several_classes}.
 }
 
+\section{Censored outcomes}{
+
+\code{Surv(time, status) ~ risk} with a \code{horizon} recalibrates the risk of an event by that time. See
+\link{censored_outcomes}.
+}
+
 \section{Outcomes and predictions}{
 
 The outcome may be a column in which \code{event} marks the events. As in \code{\link[=glm]{glm()}}, it may also be
@@ -220,6 +230,7 @@ Other model functions:
 \code{\link{assess_calibration}()},
 \code{\link{autoplot.brcal_monitor}()},
 \code{\link{boldness_path}()},
+\code{\link{compare_forecasts}()},
 \code{\link{net_benefit}()},
 \code{\link{plot_reliability}()},
 \code{\link{reliability_table}()},

@@ -17,7 +17,8 @@ reliability_table(
   na.action = na.omit,
   weighting = c("counts", "sampling"),
   cluster = NULL,
-  class = c("each", "likeliest")
+  class = c("each", "likeliest"),
+  horizon = NULL
 )
 }
 \arguments{
@@ -57,6 +58,9 @@ several predictions of one event. It needs the rows in R, and warns of under ten
 \item{class}{With \link[=several_classes]{several classes}, \code{"each"} shows every class against the
 rest. \code{"likeliest"} shows one panel, of how often the likeliest class happens (its accuracy)
 against its probability (the confidence).}
+
+\item{horizon}{If the outcome is \code{Surv(time, status)}, the time by which the event is predicted,
+in the same units. See \link{censored_outcomes}.}
 }
 \value{
 A data frame with a row for each group, forecaster and bin, and for each \code{class} if there
@@ -101,6 +105,7 @@ Other model functions:
 \code{\link{assess_calibration}()},
 \code{\link{autoplot.brcal_monitor}()},
 \code{\link{boldness_path}()},
+\code{\link{compare_forecasts}()},
 \code{\link{net_benefit}()},
 \code{\link{plot_reliability}()},
 \code{\link{recalibrate}()},

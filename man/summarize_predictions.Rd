@@ -80,6 +80,7 @@ Other model functions:
 \code{\link{assess_calibration}()},
 \code{\link{autoplot.brcal_monitor}()},
 \code{\link{boldness_path}()},
+\code{\link{compare_forecasts}()},
 \code{\link{net_benefit}()},
 \code{\link{plot_reliability}()},
 \code{\link{recalibrate}()},

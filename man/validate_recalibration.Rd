@@ -24,7 +24,8 @@ validate_recalibration(
   curve = "llo",
   assurance = NULL,
   n_new = NULL,
-  pool = FALSE
+  pool = FALSE,
+  horizon = NULL
 )
 
 \method{autoplot}{brcal_validation}(object, ...)
@@ -83,6 +84,9 @@ section on new rows in \code{\link[=recalibrate]{recalibrate()}}.}
 \item{n_new}{The number of new rows in each group that \code{assurance} is about. By default it is as
 many as each training set has.}
 
+\item{horizon}{If the outcome is \code{Surv(time, status)}, the time by which the event is predicted,
+in the same units. See \link{censored_outcomes}.}
+
 \item{object, x}{A result of \code{validate_recalibration()}.}
 }
 \value{
@@ -120,6 +124,7 @@ Other model functions:
 \code{\link{assess_calibration}()},
 \code{\link{autoplot.brcal_monitor}()},
 \code{\link{boldness_path}()},
+\code{\link{compare_forecasts}()},
 \code{\link{net_benefit}()},
 \code{\link{plot_reliability}()},
 \code{\link{recalibrate}()},

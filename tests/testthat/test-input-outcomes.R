@@ -37,7 +37,7 @@ test_that("outcomes that are not counts of events are refused or warned of", {
   expect_trouble(recalibrate(k / n ~ p, counts, "mle"), "weights", "number of trials")
   skip_if_not_installed("survival")
   censored <- survival::Surv(x, y)
-  expect_refusal(recalibrate(censored ~ x), "censored outcomes are not supported")
+  expect_refusal(recalibrate(censored ~ x), "`horizon` is needed")
   expect_refusal(bayes_ms(x, censored), "censored")
 })
 

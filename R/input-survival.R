@@ -1,0 +1,100 @@
+# `Surv(time, status)` outcomes. They are read by their documented form, so survival is not needed.
+
+check_horizon <- function(horizon, call) {
+  if (!is.null(horizon)) {
+    expected <- "one time above 0, in the same units as the outcome's"
+    check_numbers(horizon, expected, \(time) time > 0 & time < Inf, call = call)
+  }
+}
+
+# As from as_outcomes(), with each row's `time`, whether it `is_censored` before it has `reached`
+# the horizon, and the `cause` that is the event.
+censored_outcomes <- function(source) {
+  call <- source$call
+  name <- label_of(source$outcome)
+  check_censoring_type(attr(source$y, "type"), name, call)
+  if (is.null(source$horizon)) {
+    abort(sprintf("`horizon` is needed, since `%s` is a time to an event.", name),
+          "Give the time that the predicted risks are for, as in `horizon = 5`.", call = call)
+  }
+  column <- function(place) as.double(.subset(source$y, seq_len(nrow(source$y)), place))
+  time <- column(1)
+  status <- column(2)
+  if (min(time, 0, na.rm = TRUE) < 0) {
+    abort(sprintf("The time of `%s` is negative in %s.", name, rows_where(time < 0, time)),
+          "Measure it from when the prediction was made.", call = call)
+  }
+  if (anyNA(status)) {
+    check_status_codes(source)
+  }
+  states <- attr(source$y, "states")
+  cause <- cause_code(states, source$event, name, call)
+  # A time that differs from the horizon only by rounding is at it.
+  limits <- source$horizon * (1 + c(-1, 1) * 1e-10)
+  y <- status == cause & time <= limits[2]
+  is_censored <- status == 0 & time < limits[1]
+  gaps <- missing_rows(list(time, status))
+  y[gaps] <- is_censored[gaps] <- NA
+  list(
+    y = y, event = 1, time = time, is_censored = is_censored, reached = limits[1],
+    cause = portable(states[cause]) %||% 1
+  )
+}
+
+check_censoring_type <- function(type, name, call) {
+  if (isTRUE(type %in% c("counting", "mcounting"))) {
+    abort(
+      sprintf("`%s` has start and stop times.", name),
+      "Give one row for each prediction, as `Surv(time, status)`, timed from when it was made.",
+      call = call
+    )
+  }
+  if (!isTRUE(type %in% c("right", "mright"))) {
+    abort(sprintf("`%s` has %s censoring.", name, toString(type)),
+          "Only right censoring works, as in `Surv(time, status)`.", call = call)
+  }
+}
+
+# Surv() reads a status of 0, 1 and 2 as missing, censored and event.
+check_status_codes <- function(source) {
+  if (is_surv_call(source$outcome) && length(source$outcome) > 2) {
+    form <- function(time, time2, event, ...) NULL
+    arguments <- match.call(form, source$outcome)
+    status <- arguments$event %||% arguments$time2
+    values <- sort(unique(evaluate(status, source$data, source$env, source$call)))
+    if (is.numeric(values) && !all(values %in% 0:1) && !all(values %in% 1:2)) {
+      abort(
+        sprintf("`%s` has the values %s, which `Surv()` does not read as a status.",
+                label_of(status), listed(values, format = format_values)),
+        "For competing risks make it a factor whose first level is censoring, and give `event`.",
+        call = source$call
+      )
+    }
+  }
+}
+
+is_surv_call <- function(expression) {
+  rlang::is_call(expression, "Surv", ns = c("", "survival"))
+}
+
+# The status that is the event. `states` are the levels of a factor, less the first.
+cause_code <- function(states, event, name, call) {
+  if (is.null(states)) {
+    if (!equals_event(1, event)) {
+      abort(sprintf("`event` is %s, but `%s` has no causes to choose from.", describe(event), name),
+            "For competing risks make the status a factor whose first level is censoring.",
+            call = call)
+    }
+    return(1)
+  }
+  code <- which(equals_event(portable(states), event))
+  if (length(code) == 0 && !(length(states) == 1 && identical(event, 1))) {
+    abort(
+      sprintf("`event` is %s, which is not among the causes of `%s`.", describe(event), name),
+      c(paste0("The causes are ", listed(states, format = format_values), "."),
+        "The first level of the status means censored."),
+      call = call
+    )
+  }
+  c(code, 1)[1]
+}
