@@ -59,10 +59,11 @@ gather_cells <- function(cells, cuts) {
 weight_ratio <- function(cells) {
   stratum <- pmin(pmax(floor(2 * cells$z), -32), 31)
   rows <- rowsum(cells$rows, stratum)
-  means <- rowsum(cells$weights, stratum) / rows
-  information <- rows[, 1] * rows[, 2] / rowSums(rows)
-  log_ratio <- stats::weighted.mean(log(means[, 1] / means[, 2]), information)
-  if (isTRUE(abs(log_ratio) > log(1.5))) exp(log_ratio) else 1
+  weights <- rowsum(cells$weights, stratum)
+  precision <- rows[, 1] * rows[, 2] / rowSums(rows)
+  log_ratio <- function(means) stats::weighted.mean(log(means[, 1] / means[, 2]), precision)
+  is_uneven <- isTRUE(abs(log_ratio(weights / rows)) > log(1.5))
+  if (is_uneven) exp(log_ratio(rowsum(cells$squares, stratum) / weights)) else 1
 }
 
 sampled_sizes <- function(sums, ratio) {

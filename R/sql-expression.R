@@ -142,14 +142,7 @@ expanded_size <- function(template, rule, terms) {
 # Whole numbers that a double may not hold, such as IDs, are compared and added as they are.
 with_exact_sql <- function(remote, term, rule, terms, is_number, arguments) {
   is_comparison <- term$type == "logical"
-  exact_of <- function(term) {
-    if (term$type == "logical") {
-      if (term$sql == "NULL") "NULL" else sql_indicator(term$sql)
-    } else if (is_comparison || isTRUE(term$is_whole)) {
-      term$exact
-    }
-  }
-  exact <- unlist(lapply(terms[is_number], exact_of))
+  exact <- unlist(lapply(terms[is_number], exact_sql, is_comparison))
   if (!rule$is_exact || !any(is_number) || length(exact) < sum(is_number)) {
     return(term)
   }
@@ -161,6 +154,14 @@ with_exact_sql <- function(remote, term, rule, terms, is_number, arguments) {
     term$sql <- if (is_comparison) term$exact else sql_double(remote, term$exact)
   }
   if (is_comparison) term[c("sql", "type")] else term
+}
+
+exact_sql <- function(term, is_comparison) {
+  if (term$type == "logical") {
+    if (term$sql == "NULL") "NULL" else sql_indicator(term$sql)
+  } else if (is_comparison || isTRUE(term$is_whole)) {
+    term$exact
+  }
 }
 
 # `overflows` says which arguments can be infinite.

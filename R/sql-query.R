@@ -171,19 +171,22 @@ bins_query <- function(scan, per_width, is_partial = FALSE, has_widths = FALSE) 
     if (has_cells) c(p = "p", cell = sql_interval("p", sql_number(remote, scan$cuts))),
     per_width = if (has_widths) per_width
   )
+  sums <- function(w, share) sql_bin_sums(scan, w, share)
+  grouped_query(scan, columns, sums, if (is_partial) paste("WHERE", per_width, "IS NOT NULL"))
+}
+
+# The power sums under w, under w^2, and under w^2 y (1 - y), and what deciles and cells need.
+sql_bin_sums <- function(scan, w, share) {
+  has_cells <- !is.null(scan$cuts)
   powers <- list(NULL, "d", "d * d", "d * d * d", "(d * d) * (d * d)", "(d * d) * (d * d) * d")
   power_sums <- function(prefix, ...) sums_of_terms(numbered(powers, prefix, first = 0), ...)
-  # The power sums under w, under w^2, and under w^2 y (1 - y).
-  sums <- function(w, share) {
-    c(
-      power_sums("sum", w, share),
-      if (scan$wants_squares) power_sums("square", w, w, share),
-      if (scan$wants_squares && identical(share, "share")) power_sums("tie", w, w, share, "rest"),
-      if (scan$wants_deciles || has_cells) sums_of_terms(list(expected = "p"), w, share),
-      if (has_cells) c(sums_of_terms(list(shares = NULL), share), least = "MIN(p)", most = "MAX(p)")
-    )
-  }
-  grouped_query(scan, columns, sums, if (is_partial) paste("WHERE", per_width, "IS NOT NULL"))
+  c(
+    power_sums("sum", w, share),
+    if (scan$wants_squares) power_sums("square", w, w, share),
+    if (scan$wants_squares && identical(share, "share")) power_sums("tie", w, w, share, "rest"),
+    if (scan$wants_deciles || has_cells) sums_of_terms(list(expected = "p"), w, share),
+    if (has_cells) c(sums_of_terms(list(shares = NULL), share), least = "MIN(p)", most = "MAX(p)")
+  )
 }
 
 # In a first scan of probabilities every position is below 745 * 2^52, so marks can go above 2^62.
