@@ -40,23 +40,28 @@ one_group_report <- function(settings, results, scores, notes = NULL) {
   )
 }
 
+describe_method <- function(fit) {
+  assurance <- fit$outlook$assurance
+  paste0(
+    if (fit$method == "mle") {
+      "Maximum likelihood recalibration"
+    } else {
+      paste("Boldness-recalibration at t =", key_text(fit$t))
+    },
+    if (!is.null(assurance)) paste(" with assurance", key_text(assurance)),
+    if (fit$curve != "llo") sprintf(", %s curve", fit$curve),
+    if (is_pooled(fit)) ", pooled"
+  )
+}
+
 describe_fit <- function(fit, keys, results) {
-  method <- if (fit$method == "mle") {
-    "Maximum likelihood recalibration"
-  } else {
-    assurance <- fit$outlook$assurance
-    paste0("Boldness-recalibration at t = ", key_text(fit$t),
-           if (!is.null(assurance)) paste(" with assurance", key_text(assurance)))
-  }
-  curve <- if (fit$curve != "llo") sprintf(", %s curve", fit$curve) else ""
-  curve <- paste0(curve, if (is_pooled(fit)) ", pooled")
   total <- function(column) sum(results[[column]], na.rm = TRUE)
   has_events <- !is.null(results[["events"]])
   is_censored <- isTRUE(fit$censored > 0)
   # The engine does not count a censored row.
   rows <- if (total("rows") > 0 && !is_censored) total("rows") else NA
   c(
-    sprintf("%s%s: %s ~ %s", method, curve, label_of(fit$outcome), label_of(fit$prediction)),
+    sprintf("%s: %s ~ %s", describe_method(fit), label_of(fit$outcome), label_of(fit$prediction)),
     describe_counts(total("n"), if (has_events && !is_censored) total("events"), keys, fit$dropped),
     describe_horizon(fit, total("events")),
     switch(fit_kind(fit),

@@ -69,6 +69,6 @@ log_covariances.brcal_fit <- function(fit, call) {
 log_covariances.brcal_classes_fit <- function(fit, call) {
   size <- length(fit$classes)
   lapply(fit$covariances, function(covariance) {
-    if (is.null(covariance) || anyNA(covariance)) matrix(NA_real_, size, size) else covariance
+    replace(covariance %||% matrix(NA_real_, size, size), is.nan(covariance), NA)
   })
 }

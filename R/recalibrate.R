@@ -79,7 +79,8 @@
 #' pooling. `print()` says when. [bayes_ms()] on the fitted rows is then not `t`.
 #'
 #' Pooling needs three groups or more, `curve = "llo"`, at most 100 classes and no `cluster`. The
-#' scale of each group's sampling weights is divided out, so that a group counts by its rows.
+#' scale of each group's sampling weights is divided out, so that in the pooling a group counts by
+#' its rows. The boldness step, like a verdict on all the rows, uses the weights as they were given.
 #'
 #' @section Several classes:
 #' `outcome ~ cbind(home, draw, away)`, or a matrix of predictions, recalibrates the classes

@@ -56,9 +56,11 @@ results_tests <- function(fit, columns) {
 is_overall_of <- function(overall, fit) {
   numbers <- c("sd_log_delta", "sd_gamma", "correlation", "log_likelihood")
   check_whole(overall, NULL)
-  identical(class(overall), class(fit)) && identical(overall$classes, fit$classes) &&
-    fit$curve == "llo" && nrow(overall$results) == 1 &&
-    are_columns(overall$variation[numbers], 1) && rlang::is_bool(overall$variation$left_out)
+  all(
+    identical(class(overall), class(fit)), identical(overall$classes, fit$classes),
+    identical(fit$curve, "llo"), nrow(overall$results) == 1,
+    are_columns(overall$variation[numbers], 1), rlang::is_bool(overall$variation$left_out)
+  )
 }
 
 #' @export

@@ -61,7 +61,8 @@ coverage <- function(design) {
       y ~ x, rows, ..., weights = "w", weighting = "sampling", by = "run", cluster = design$cluster
     )
   }
-  table <- subset(honest(reliability_table, rows, bins = edges), n > 0)
+  table <- honest(reliability_table, rows, bins = edges)
+  table <- table[table$n > 0, ]
   truth <- true_rates[match(table$low, edges)]
   bins <- tapply(table$observed_low <= truth & truth <= table$observed_high, table$low, mean)
   some <- rows[rows$run <= runs / 5, ]

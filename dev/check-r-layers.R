@@ -3,8 +3,9 @@
 
 # From the lowest up. Every other file is an export, an adaptor or a help page, and is on top.
 layers <- c(
-  "^(wording|lists|reports|conditions|extendr-wrappers|engine)[.]R", "^input-", "^abilities[.]R", "^data-",
-  "^saved-", "^(source|sql)[-.]", "^fit[-.]", "^(plot|monitor|classic)-"
+  "^(wording|lists|reports|conditions|extendr-wrappers|engine)[.]R", "^input-",
+  "^abilities[.]R", "^data-", "^saved-", "^(source|sql)[-.]", "^fit[-.]",
+  "^(plot|monitor|classic)-"
 )
 layer_of <- function(file) {
   c(which(vapply(layers, grepl, TRUE, file)), length(layers) + 1)[[1]]

@@ -4,7 +4,9 @@ library(BRcal)
 library(testthat)
 # The linter must see the helpers that tests and benchmarks call.
 helpers <- c(Sys.glob("tests/*/helper-*.R"), "bench/timing.R", "bench/simulated.R")
-invisible(lapply(c(helpers, setdiff(Sys.glob("tools/*.R"), "tools/config.R")), source))
+# The other files of tools/ are scripts, which do their work when read.
+libraries <- file.path("tools", c("platform.R", "toolchain.R", "makevars.R", "data.R"))
+invisible(lapply(c(helpers, libraries), source))
 
 folders <- c("R", "tests", "bench", "dev", "tools", "data-raw", "vignettes")
 files <- list.files(folders, "[.](R|Rmd)$", full.names = TRUE, recursive = TRUE)

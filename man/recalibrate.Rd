@@ -167,7 +167,8 @@ when that bias alone puts the pooled MLE below it, since a step in sample would 
 pooling. \code{print()} says when. \code{\link[=bayes_ms]{bayes_ms()}} on the fitted rows is then not \code{t}.
 
 Pooling needs three groups or more, \code{curve = "llo"}, at most 100 classes and no \code{cluster}. The
-scale of each group's sampling weights is divided out, so that a group counts by its rows.
+scale of each group's sampling weights is divided out, so that in the pooling a group counts by
+its rows. The boldness step, like a verdict on all the rows, uses the weights as they were given.
 }
 
 \section{Several classes}{

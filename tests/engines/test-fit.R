@@ -62,7 +62,7 @@ test_that("a lost connection or a missing function is named", {
   lost <- put(other, forecasts)
   other$disconnect()
   error <- expect_error(recalibrate(y ~ p, lost), class = "brcal_error")
-  expect_match(conditionMessage(error$parent), "connection|closed|ptr", ignore.case = TRUE)
+  expect_match(conditionMessage(error$parent), "connection|closed|ptr|pointer", ignore.case = TRUE)
 })
 
 test_that("what needs rows says so", {

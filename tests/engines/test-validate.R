@@ -10,7 +10,10 @@ lazy <- put(engine, rows)
 # Returns the number of scans.
 expect_validated <- function(formula, ...) {
   length(scan_sizes(
-    expect_as_in_memory(formula, rows, ..., fun = validate_recalibration, lazy = lazy)
+    # It is defined in setup.R, which the linter does not read.
+    expect_as_in_memory( # nolint: object_usage_linter.
+      formula, rows, ..., fun = validate_recalibration, lazy = lazy
+    )
   ))
 }
 

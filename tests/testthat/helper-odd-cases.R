@@ -32,7 +32,7 @@ odd_case <- function() {
   for (twist in twists[runif(4) < c(0.15, 0.45, 0.2, 0.03)]) {
     case <- twist(case)
   }
-  can_pool <- groups >= 3 && case$curve == "llo" && is.null(case$cluster)
+  can_pool <- all(groups >= 3, case$curve == "llo", is.null(case$cluster))
   case$is_pooled <- can_pool && sometimes(0.6)
   case$is_summarized <- sometimes(if (can_summarize(case)) 0.2 else 0.02)
   c(case, list(new = vctrs::vec_slice(case$rows, seq_len(min(nrow(rows), 40)))))

@@ -69,7 +69,7 @@ with_exact_complements <- function(case) {
 }
 
 of_the_event <- c(
-  "events", "expected", "direction", "delta", "ece", "spiegelhalter_z",
+  "events", "expected", "direction", "delta", "ece", "spiegelhalter_z", "correlation",
   paste0(rep(c("calibration_in_the_large", "oe_ratio"), each = 3), c("", "_low", "_high"))
 )
 of_the_ranks <- c(
@@ -107,7 +107,9 @@ equalities <- list(
   ),
   "the scale of sampling weights" = unchanged_by(
     function(case) {
-      case$rows$w <- case$rows$w * 2^sample(-100:100, 20)[case$rows$g]
+      scales <- 2^sample(-100:100, 20)
+      # A pooled fit is made bold over all its rows, so there the groups' scales matter.
+      case$rows$w <- case$rows$w * scales[if (case$is_pooled) 1 else case$rows$g]
       case
     },
     \(case) identical(case$weighting, "sampling"), ignored = c("n", "events")
@@ -357,7 +359,8 @@ run_odd_trials <- function(seeds) {
     groups <- length(unique(trial$case$rows$g))
     c(check = trial$check, question = trial$question %||% "", result = result, groups = groups)
   }, character(4))
-  transform(data.frame(seed = seeds, t(results)), groups = as.integer(groups))
+  trials <- data.frame(seed = seeds, t(results))
+  replace(trials, "groups", as.integer(trials$groups))
 }
 
 good_ends <- c("passed", "refused", "no maximum")

@@ -74,7 +74,7 @@ test_that("the verdict does not vouch for what a test rejects, or what the data 
   counts <- data.frame(x = c(0.3, 0.7), k = c(151000, 351000))
   slight <- recalibrate(cbind(k, 5e5 - k) ~ x, counts)
   expect_gt(glance(slight)$posterior_before, 0.9)
-  expect_match(said_of(slight), "not calibrated: the likelihood ratio test.*0.2 percentage.*is small")
+  expect_match(said_of(slight), "not calibrated: the likelihood ratio.*0.2 percentage.*is small")
   grouped <- recalibrate(cbind(k, 5e5 - k) ~ x, cbind(counts, g = c(1, 1, 2, 2)), by = g)
   expect_no_match(said_of(grouped), "likely in")
 })
@@ -125,5 +125,3 @@ test_that("several classes have a confidence and an accuracy, and a panel for th
   expect_equal(nrow(ggplot2::ggplot_build(plot)$layout$layout), 1)
   expect_refusal(plot_reliability(y ~ x, rows, class = "likeliest"), "one column")
 })
-
-

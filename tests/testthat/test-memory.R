@@ -10,6 +10,7 @@ make_calls <- function(n) {
   )
   rows$p <- cbind(a = rows$x / 2, b = rows$x / 2, c = 1 - rows$x)
   rows$class <- factor(ifelse(rows$y == 1, c("a", "b"), "c"))
+  rows$followed <- survival::Surv(rows$day, rows$y)
   fit <- recalibrate(y ~ x, rows, by = "site")
   classes_fit <- recalibrate(class ~ p, rows, method = "mle")
   calls <- alist(
@@ -21,29 +22,31 @@ make_calls <- function(n) {
     plot_params(rows$x, rows$y, k = 5),
     lineplot(rows$x, rows$y, thin_to = 10),
     boldness_path(y ~ x, rows, t = 0.9),
-    recalibrate(y ~ x, rows, weights = w, by = c("site", "day")),
-    recalibrate(y ~ x, rows, cluster = pair, curve = "spline"),
-    recalibrate(y ~ x, rows, cluster = row, curve = "isotonic"),
+    recalibrate(y ~ x, rows, weights = "w", by = c("site", "day")),
+    recalibrate(y ~ x, rows, cluster = "pair", curve = "spline"),
+    recalibrate(y ~ x, rows, cluster = "row", curve = "isotonic"),
     recalibrate(y ~ x, rows, by = "site", pool = TRUE, method = "mle"),
     predict(fit, rows),
     augment(fit, rows),
     summarize_predictions(y ~ x, rows, by = "site", bin_width = 2^-14),
     assess_calibration(y ~ x, rows),
-    assess_calibration(y ~ x, rows, weights = w, weighting = "sampling", conf.level = 0.9),
-    assess_calibration(y ~ x, rows, cluster = pair, conf.level = 0.9),
+    assess_calibration(y ~ x, rows, weights = "w", weighting = "sampling", conf.level = 0.9),
+    assess_calibration(y ~ x, rows, cluster = "pair", conf.level = 0.9),
     validate_recalibration(y ~ x, rows, folds = 2, by = "site"),
-    validate_recalibration(y ~ x, rows, folds = 2, weights = count),
-    validate_recalibration(y ~ x, rows, folds = 2, cluster = pair),
-    validate_recalibration(y ~ x, rows, folds = 2, cluster = pair, time = day),
+    validate_recalibration(y ~ x, rows, folds = 2, weights = "count"),
+    validate_recalibration(y ~ x, rows, folds = 2, cluster = "pair"),
+    validate_recalibration(y ~ x, rows, folds = 2, cluster = "pair", time = "day"),
     monitor_calibration(y ~ x, rows, "day"),
-    reliability_table(y ~ x, rows, cluster = pair),
+    reliability_table(y ~ x, rows, cluster = "pair"),
     plot_reliability(y ~ x, rows),
     net_benefit(y ~ x, rows),
-    recalibrate(class ~ p, rows, method = "mle", cluster = pair),
+    compare_forecasts(y ~ x + w, rows, cluster = "pair"),
+    assess_calibration(followed ~ x, rows, horizon = 30, conf.level = 0.9),
+    recalibrate(class ~ p, rows, method = "mle", cluster = "pair"),
     recalibrate(class ~ p, rows, method = "mle", curve = "matrix", by = "site"),
     predict(classes_fit, rows),
     assess_calibration(class ~ p, rows),
-    validate_recalibration(class ~ p, rows, folds = 2, curve = "temperature", cluster = pair)
+    validate_recalibration(class ~ p, rows, folds = 2, curve = "temperature", cluster = "pair")
   )
   inputs <- environment()
   run <- function(call) function() suppressWarnings(suppressMessages(eval(call, inputs)))

@@ -18,7 +18,7 @@ test_that("two columns, and a fit to them, are the binary case", {
                net_benefit(y ~ x, rows))
   fits <- list(recalibrate(label ~ cbind(no, yes), rows), recalibrate(y ~ x, rows))
   expect_equal(net_benefit(fits[[1]], rows), net_benefit(fits[[2]], rows))
-  evidence <- function(fit) monitor_calibration(fit, rows, day)$evidence
+  evidence <- function(fit) expect_trouble(monitor_calibration(fit, rows, day), "bold")$evidence
   expect_equal(evidence(fits[[1]]), evidence(fits[[2]]))
 })
 
