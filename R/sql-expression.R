@@ -82,6 +82,10 @@ membership_term <- function(remote, expression, env) {
     is_digits <- grepl("^-?[1-9][0-9]*$", text)
     members <- text[which(is_digits | key_text(suppressWarnings(as.double(text))) == text)]
   }
+  # Whether text matches a date depends on the version of R.
+  if (left$type == "text" && inherits(set, "Date")) {
+    members <- as.character(members)[as.character(members) %in% members]
+  }
   sides <- sql_matching(remote, left, members)
   sql <- sprintf(
     "COALESCE(%1$s IN (%2$s), %1$s IS NULL AND %3$s)",

@@ -20,6 +20,8 @@ forecasts <- withr::with_seed(1, {
 })
 table <- put(engine, forecasts)
 
+collected <- function(lazy) suppressWarnings(as.data.frame(dplyr::collect(lazy)))
+
 # Calls `fun` on the rows in the engine and in memory, and expects the same table of results.
 expect_as_in_memory <- function(formula, rows, ..., fun = recalibrate, lazy = put(engine, rows)) {
   results <- lapply(list(lazy, rows), function(data) {

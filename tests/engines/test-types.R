@@ -1,7 +1,5 @@
 # What R sees of a column does not tell its type in SQL.
 
-collected <- function(lazy) suppressWarnings(as.data.frame(dplyr::collect(lazy)))
-
 # A column of each type, with a value for each site.
 typed <- list(
   BOOLEAN = c(TRUE, FALSE, TRUE), SMALLINT = 1:3, BIGINT = c(-1, 7, 5e15),

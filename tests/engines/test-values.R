@@ -51,6 +51,8 @@ test_that("REAL, decimal, boolean and big integer columns work", {
   lazy <- put(
     engine, rows, c(p = "REAL", rival = "DECIMAL(6, 4)", w = "DECIMAL(3, 1)", y = "BIGINT")
   )
+  # RMySQL gives only six digits of a REAL, and the result must be that on what it gives.
+  rows$p <- with(collected(lazy), p[order(id)])
   expect_as_in_memory(won ~ p, rows, lazy = lazy)
   expect_as_in_memory(y ~ rival, rows, weights = w, weighting = "counts", lazy = lazy)
   skip_if(engine$name == "mariadb", "Its booleans are integers.")

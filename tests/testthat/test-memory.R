@@ -2,6 +2,7 @@ skip_on_cran()
 
 # Every export, in each way that makes the engine allocate by the row, the cluster or the group.
 make_calls <- function(n) {
+  withr::local_seed(1)
   z <- stats::rnorm(n)
   rows <- data.frame(
     x = stats::plogis(z), y = stats::rbinom(n, 1, stats::plogis(0.2 + 1.3 * z)),
@@ -54,7 +55,7 @@ make_calls <- function(n) {
 }
 
 test_that("the calls here cover every export", {
-  called <- sub("[(].*", "", names(make_calls(100)))
+  called <- sub("[(].*", "", names(make_calls(1000)))
   others <- setdiff(getNamespaceExports("BRcal"), called)
   # These only describe a fit, or pass their rows to a function that is called here.
   is_exempt <- grepl("^(autoplot|glance|tidy|adjust_|boldness|calibration_)", others)
