@@ -6,7 +6,8 @@
 # as a data frame without rows, their SQL `types`, and the `imitations` of the driver.
 new_remote <- function(table, call, used = colnames(table)) {
   remote <- list(con = dbplyr::remote_con(table), call = call, names = colnames(table))
-  query <- with_cause(dbplyr::sql_render(table), "Could not write the table's query.", call = call)
+  query <- with_cause(dbplyr::remote_query(table), "Could not write the table's query.",
+                      call = call)
   remote$from <- paste0("(", query, ") AS brcal_table")
   remote <- with_probe(remote)
   require_probes(remote, "numbers")

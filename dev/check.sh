@@ -9,8 +9,10 @@ export _R_CHECK_CRAN_INCOMING_REMOTE_=false _R_CHECK_SYSTEM_CLOCK_=false
 # A suggested package that Debian lacks is a note, and its tests skip.
 export _R_CHECK_FORCE_SUGGESTS_=false
 # An empty local repository keeps the check from looking up dependencies on the network.
-mkdir -p repository/src/contrib
+mkdir -p repository/src/contrib repository/web/packages
 : >repository/src/contrib/PACKAGES
+Rscript -e 'saveRDS(data.frame(Package = character(), Maintainer = character()),
+  "repository/web/packages/packages.rds")'
 echo "options(repos = c(CRAN = 'file://$PWD/repository'))" >profile.R
 export R_PROFILE_USER=$PWD/profile.R
 
