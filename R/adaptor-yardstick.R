@@ -114,9 +114,7 @@ calibration_index_vec <- function(truth, estimate, ..., estimator = NULL, na_rm 
     return(NA_real_)
   }
   classes <- vctrs::vec_rbind(!!!lapply(each_class(rows), function(rows) {
-    without_fit_warnings(
-      assess_calibration(truth ~ estimate, rows, weights = rows$weights, weighting = weighting)
-    )
+    without_fit_warnings(assess_ici(truth ~ estimate, rows, rows$weights, weighting))
   }))
   is_weighted <- estimator == "macro_weighted" && nrow(classes) > 1
   if (is_weighted) stats::weighted.mean(classes$ici, classes$events) else mean(classes$ici)

@@ -51,6 +51,18 @@ fn engine_assess(data: Robj, request: Robj, session: Robj) -> Robj {
     })
 }
 
+// The integrated calibration index alone, which needs no sorting.
+#[extendr]
+fn engine_ici(data: Robj, session: Robj) -> Robj {
+    respond(&session, |session| {
+        let answers =
+            Answers::new(&Fields::new(&data), session, 9 * FIT_COST, |_, fit, parts, work| {
+                Ok(gaps_record(fit, parts.first(), work)?.and(record! { events: fit.given[1] }))
+            })?;
+        Ok(answers.table(Record::clone))
+    })
+}
+
 fn gaps_record(fit: &Fit, rows: Option<&Rows>, work: &Work) -> Result<Record> {
     let gaps = rows.map_or(Ok(Gaps::UNKNOWN), |rows| Gaps::of(rows, &Smoother::of(fit), work))?;
     Ok(record! { ici: gaps.mean, e50: gaps.median, e90: gaps.ninth_decile, emax: gaps.most })
@@ -115,4 +127,5 @@ fn scores_record(
 extendr_module! {
     mod assess;
     fn engine_assess;
+    fn engine_ici;
 }
