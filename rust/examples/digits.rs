@@ -32,7 +32,7 @@ fn main() {
             let request = Request {
                 family,
                 prior: 0.5,
-                levels: &[0.9],
+                targets: &[0.9],
                 assurance: None,
                 wants_details: true,
             };

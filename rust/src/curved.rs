@@ -14,7 +14,7 @@ use rand_distr::StandardNormal;
 use crate::brute_force::sigmoid;
 use crate::forecasts::{Forecasts, seeded};
 
-/// The level of every goal.
+/// The target of every goal.
 pub const T: f64 = 0.9;
 
 /// `spread` makes a prediction's log odds of a standard normal, and `truth` the true ones of those.

@@ -122,6 +122,19 @@ fn the_spline_is_the_average_of_penalized_regressions() {
     }
 }
 
+/// A step with one outcome gets half a row of each, or is pooled with a neighbour that this passes.
+fn with_ends_inside(rates: &[f64]) -> Vec<f64> {
+    let moved = |end: f64| {
+        let gaps = || rates.iter().map(|rate| (rate - end).abs());
+        let rows_at = |at: f64| gaps().filter(|gap| (gap - at).abs() < 1e-12).count() as f64;
+        let next = gaps().filter(|&gap| gap > 0.0).fold(1.0, f64::min);
+        let own = 0.5 / (rows_at(0.0) + 1.0);
+        let pooled = next * rows_at(next) / (rows_at(0.0) + rows_at(next));
+        (end - if own < next { own } else { pooled }).abs()
+    };
+    rates.iter().map(|&rate| if rate == 0.0 || rate == 1.0 { moved(rate) } else { rate }).collect()
+}
+
 #[test]
 fn isotonic_is_the_greatest_of_least_means() {
     for kind in [Kind::Calibrated, Kind::Tied, Kind::Certain, Kind::Overconfident] {
@@ -134,10 +147,9 @@ fn isotonic_is_the_greatest_of_least_means() {
         let rate = |&at: &f64| {
             let least =
                 |&low| x.iter().filter(|&&x| x >= at).fold(1.0, |m, &x| mean(low, x).min(m));
-            let rate = x.iter().filter(|&&x| x <= at).map(least).fold(0.0, f64::max);
-            rate.clamp(0.5 / 61.0, 60.5 / 61.0)
+            x.iter().filter(|&&x| x <= at).map(least).fold(0.0, f64::max)
         };
-        let want: Vec<f64> = x.iter().map(rate).collect();
+        let want = with_ends_inside(&x.iter().map(rate).collect::<Vec<f64>>());
         assert_near(&predictions(&result, &result.mle, x), &want, 1e-12, "at the rows");
 
         let edges = [part(&result, "highs")[0], part(&result, "lows")[1]].map(logistic);
@@ -215,7 +227,7 @@ fn a_summary_gives_the_same_curve_or_asks_for_finer_bins() {
 }
 
 #[test]
-fn bold_predictions_keep_their_level_under_weights_and_clusters() {
+fn bold_predictions_keep_their_target_under_weights_and_clusters() {
     let forecasts = bent(2000).nth(1).unwrap();
     let weights: Vec<f64> = (0..2000).map(|i| f64::from(100 + i % 7 * 300)).collect();
     let clusters: Vec<i32> = (0..2000).map(|i| i / 10).collect();

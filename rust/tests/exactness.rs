@@ -4,7 +4,7 @@ use brcal_checks::brute_force::ANY;
 use brcal_checks::forecasts::{Forecasts, Kind, seeded};
 use brcal_core::llo::boldness::{Goal, Limits, Solution, Stop, boldest};
 use brcal_core::llo::bounds::Bounds;
-use brcal_core::llo::mle::{Mle, Shape};
+use brcal_core::llo::mle::{Mle, Regularity};
 use brcal_core::llo::source::Source;
 use brcal_core::llo::surface::{frame, surface};
 use brcal_core::numeric::interval::Interval;
@@ -38,16 +38,16 @@ fn solve(forecasts: &Forecasts, t: f64, bounds: Bounds) -> Result<(Mle, Solution
         .map_err(|error| error.to_string())
 }
 
-fn some_level(n: usize, seed: u64) -> f64 {
+fn some_target(n: usize, seed: u64) -> f64 {
     let ceiling = n as f64 / (n as f64 + 1.0);
-    let levels = [0.001, 0.05, 0.5, 0.95 * ceiling, ceiling * (1.0 - 1e-3 / n as f64)];
-    levels[seeded(seed).random_range(0..levels.len())]
+    let targets = [0.001, 0.05, 0.5, 0.95 * ceiling, ceiling * (1.0 - 1e-3 / n as f64)];
+    targets[seeded(seed).random_range(0..targets.len())]
 }
 
 fn check_boldest(forecasts: &Forecasts, t: f64, bounds: Bounds) -> Result<(), String> {
     let brute = forecasts.brute_force();
     let (mle, solution) = solve(forecasts, t, bounds)?;
-    if mle.shape == Shape::Empty {
+    if mle.regularity == Regularity::Empty {
         return Ok(());
     }
     let best = if brute.has_maximum() {
@@ -92,7 +92,10 @@ fn the_estimate_is_the_maximum() {
         let brute = forecasts.brute_force();
         let (mle, _) = solve(forecasts, 0.5, Bounds::NONE)?;
         let got = (mle.loss.at.tau(), mle.loss.at.gamma);
-        require(brute.has_maximum() == (mle.shape == Shape::Regular), format!("{:?}", mle.shape))?;
+        require(
+            brute.has_maximum() == (mle.regularity == Regularity::Regular),
+            format!("{:?}", mle.regularity),
+        )?;
         let shortfall = -mle.least_loss - brute.log_likelihood(got.0, got.1);
         require(shortfall.abs() < 1e-8, format!("{shortfall:e} short of the supremum"))?;
         if !brute.has_maximum() {
@@ -107,14 +110,14 @@ fn the_estimate_is_the_maximum() {
 #[test]
 fn the_boldest_point_is_the_global_optimum() {
     each_case(&[3, 4, 6, 10, 25, 80, 500], |forecasts, seed| {
-        check_boldest(forecasts, some_level(forecasts.x.len(), seed), Bounds::NONE)
+        check_boldest(forecasts, some_target(forecasts.x.len(), seed), Bounds::NONE)
     });
 }
 
 #[test]
 fn bounds_are_honoured_and_the_optimum_within_them_is_found() {
     each_case(&[5, 15, 70, 420], |forecasts, seed| {
-        let t = some_level(forecasts.x.len(), seed);
+        let t = some_target(forecasts.x.len(), seed);
         let (mle, free) = solve(forecasts, t, Bounds::NONE)?;
         let mut rng = seeded(seed + 1);
         // Ends near the estimate and the free optimum, so that they bind.
@@ -153,7 +156,7 @@ fn separated_rows_are_recognized_among_many() {
     let mut forecasts = Forecasts::simulate(Kind::Calibrated, 300_000, 1);
     forecasts.y = forecasts.x.iter().map(|&x| i32::from(x > 0.3)).collect();
     let (mle, solution) = solve(&forecasts, 0.9, Bounds::NONE).unwrap();
-    assert!(matches!(mle.shape, Shape::Separated(_)));
+    assert!(matches!(mle.regularity, Regularity::Separated(_)));
     let brute = forecasts.brute_force();
     assert!(brute.log_likelihood(mle.loss.at.tau(), mle.loss.at.gamma) > -1e-8);
     assert!(

@@ -54,7 +54,7 @@ fn pool_classes(forecasts: &ClassForecasts, groups: &[Vec<u32>]) -> classes::Poo
     let request = of_classes::Request {
         family,
         prior: 0.5,
-        levels: &[0.9],
+        targets: &[0.9],
         assurance: Some(Assurance { chance: 0.5, new_rows: NewRows::AsFitted }),
         wants_details: true,
     };
@@ -182,7 +182,7 @@ fn awkward_forecasts_in_groups_of_any_size_get_finite_curves() {
                 "{kind:?} {size}"
             );
             for applied in pooled.groups.iter().flat_map(|member| pooled.adjustments(member)) {
-                assert!((applied.level + applied.gamma).is_finite(), "{kind:?} {size}");
+                assert!((applied.intercept + applied.gamma).is_finite(), "{kind:?} {size}");
             }
         }
         for kind in ClassKind::ALL {

@@ -25,7 +25,7 @@ fn tied(events: &[(f64, i32)]) -> Forecasts {
 }
 
 #[derive(Clone, Copy, Debug)]
-enum Design {
+enum Sampling {
     Plain,
     /// Each row is repeated up to 12 times, as a cluster.
     Repeated,
@@ -33,7 +33,7 @@ enum Design {
     Thinned,
 }
 
-impl Design {
+impl Sampling {
     fn ask<T>(self, forecasts: &Forecasts, seed: u64, question: impl Fn(Source) -> T) -> T {
         let mut rng = seeded(!seed);
         let (mut x, mut y, mut weights, mut clusters) = (vec![], vec![], vec![], vec![]);
@@ -62,10 +62,10 @@ fn a_shift_and_a_scale_are_seldom_flagged() {
     const RUNS: u64 = 1000;
     let spreads: [fn(f64) -> f64; 4] = [|z| 1.5 * z, |z| z - 5.0, |z| 2.0 * z.powi(3), f64::round];
     let designs = [
-        (Design::Plain, 40),
-        (Design::Plain, 600),
-        (Design::Repeated, 150),
-        (Design::Thinned, 2000),
+        (Sampling::Plain, 40),
+        (Sampling::Plain, 600),
+        (Sampling::Repeated, 150),
+        (Sampling::Thinned, 2000),
     ];
     for ((design, n), spread) in designs.into_iter().flat_map(|d| (0..4).map(move |s| (d, s))) {
         let run =
@@ -80,7 +80,8 @@ fn a_shift_and_a_scale_are_seldom_flagged() {
 
 #[test]
 fn a_bend_is_flagged() {
-    for (design, n) in [(Design::Plain, 2000), (Design::Repeated, 2000), (Design::Thinned, 10_000)]
+    for (design, n) in
+        [(Sampling::Plain, 2000), (Sampling::Repeated, 2000), (Sampling::Thinned, 10_000)]
     {
         let forecasts = curved(n, 1, |z| 1.5 * z, |z| z + 0.25 * z * z - 1.0);
         let found = design.ask(&forecasts, 1, test).unwrap();
@@ -122,7 +123,9 @@ fn the_band_covers_the_true_curve() {
     let truths: [fn(f64) -> f64; 3] =
         [|z| z, |z| z + 0.15 * z * z - 0.2, |z| z + 0.5 * (2.0 * z).sin()];
     let grid: Vec<f64> = (-6..=2).map(|i| 0.5 * f64::from(i)).collect();
-    for (design, n) in [(Design::Plain, 1000), (Design::Repeated, 800), (Design::Thinned, 5000)] {
+    for (design, n) in
+        [(Sampling::Plain, 1000), (Sampling::Repeated, 800), (Sampling::Thinned, 5000)]
+    {
         for truth in truths {
             let covered = |seed| {
                 let smoother =

@@ -16,7 +16,7 @@ fn require(holds: bool, why: String) -> Result<(), String> {
 /// Returns whether there was a maximum to compare.
 fn check(forecasts: &ClassForecasts, t: f64, starts: usize) -> Result<bool, String> {
     let (brute, fit) = (forecasts.brute_force(), fit(forecasts, Family::Llo, t));
-    if !fit.verdict.shape.is_regular() {
+    if !fit.verdict.regularity.is_regular() {
         return Ok(false);
     }
     let mle = brute.mle().ok_or("the brute force finds no maximum")?;

@@ -11,8 +11,8 @@ pub fn seeds() -> u64 {
     std::env::var("BRCAL_SEEDS").map_or(1, |seeds| seeds.parse().unwrap())
 }
 
-pub fn request(family: Family, levels: &[f64]) -> Request<'_> {
-    Request { family, prior: 0.5, levels, assurance: None, wants_details: true }
+pub fn request(family: Family, targets: &[f64]) -> Request<'_> {
+    Request { family, prior: 0.5, targets, assurance: None, wants_details: true }
 }
 
 pub fn fit(forecasts: &ClassForecasts, family: Family, t: f64) -> Recalibration {

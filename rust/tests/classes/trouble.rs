@@ -1,4 +1,4 @@
-//! Forecasts whose likelihood has no maximum, or that cannot reach a level.
+//! Forecasts whose likelihood has no maximum, or that cannot reach a target.
 
 use brcal_checks::class_forecasts::{ClassForecasts, ClassKind};
 use brcal_checks::forecasts::seeded;
@@ -17,7 +17,7 @@ fn a_class_that_never_happens_leaves_the_fit_of_the_others() {
     let three = three.select(0..three.outcomes.len());
     let [with, without] = [&four, &three].map(|x| fit(x, Family::Llo, 0.9));
     assert_eq!(
-        (&with.verdict.shape.absent[..], with.verdict.shape.is_separated),
+        (&with.verdict.regularity.absent[..], with.verdict.regularity.is_separated),
         (&[3][..], false)
     );
     let expected =
@@ -34,7 +34,7 @@ fn separated_outcomes_come_near_the_supremum() {
         *y = 1 + (0..3).max_by(|&a, &b| favour(a).total_cmp(&favour(b))).unwrap() as i32;
     }
     let fit = fit(&forecasts, Family::Llo, 0.9);
-    assert!(fit.verdict.shape.is_separated && fit.covariance.is_none());
+    assert!(fit.verdict.regularity.is_separated && fit.covariance.is_none());
     assert!(forecasts.brute_force().loss(&fit.mle.curve.parameters[1..]) < 1e-8);
 }
 
@@ -42,7 +42,7 @@ fn separated_outcomes_come_near_the_supremum() {
 fn constant_predictions_get_the_rates_and_keep_gamma() {
     let forecasts = ClassForecasts::new(&[[0.2, 0.3, 0.5]; 8], &[1, 1, 1, 1, 2, 2, 3, 3]);
     let fit = fit(&forecasts, Family::Llo, 0.9);
-    assert!(fit.verdict.shape.is_constant);
+    assert!(fit.verdict.regularity.is_constant);
     let curve = &fit.boldest[0].curve;
     assert_eq!((curve.parameters[3], fit.boldest[0].scores.boldness), (1.0, 0.0));
     assert_close(
@@ -52,7 +52,7 @@ fn constant_predictions_get_the_rates_and_keep_gamma() {
 }
 
 #[test]
-fn misses_reversal_and_unreachable_levels_are_reported() {
+fn misses_reversal_and_unreachable_targets_are_reported() {
     let zeros = ClassForecasts::simulate(ClassKind::Zeros, 900, 3, 1);
     let is_miss = |&i: &usize| zeros.columns[zeros.outcomes[i] as usize - 1][i] == 0.0;
     let plain = fit(&zeros, Family::Llo, 0.9);

@@ -25,9 +25,10 @@ fn engine_llo(data: Robj, tau: f64, gamma: f64, session: Robj) -> Robj {
 fn engine_adjust(data: Robj, points: Robj, as_log_odds: bool, session: Robj) -> Robj {
     respond(&session, |session| {
         let (data, points) = (Fields::new(&data), Fields::new(&points));
-        let [pivot, level, gamma] = ["pivot", "level", "gamma"].map(|name| points.numbers(name));
+        let [pivot, intercept, gamma] =
+            ["pivot", "level", "gamma"].map(|name| points.numbers(name));
         let adjustment =
-            |i: usize| Adjustment { pivot: pivot[i], level: level[i], gamma: gamma[i] };
+            |i: usize| Adjustment { pivot: pivot[i], intercept: intercept[i], gamma: gamma[i] };
         let adjustments = (0..gamma.len()).map(adjustment).collect_large();
         let output = if as_log_odds { Scale::LogOdds } else { Scale::Probability };
         let Some(curves) = points.optional("curves").filter(|curves| !curves.is_empty()) else {

@@ -13,7 +13,7 @@ use brcal_core::evaluate::scores::{
 };
 use brcal_core::llo::adjustment::Adjustment;
 use brcal_core::llo::fit::Fit;
-use brcal_core::llo::mle::Shape;
+use brcal_core::llo::mle::Regularity;
 use brcal_core::llo::scores::scores;
 use brcal_core::numeric::error::Result;
 use brcal_core::numeric::work::Work;
@@ -82,9 +82,9 @@ fn scores_record(
         (auc, ranking) = Auc::of(rows, level.is_some(), work)?;
         isotonic_brier = squared_error(&ranking.isotonic(work)?) / (fit.given[0] + fit.given[1]);
     }
-    let estimate = match fit.mle.shape {
-        Shape::Regular | Shape::Constant | Shape::Separated(_) => fit.estimate(),
-        Shape::OneOutcome | Shape::Empty => Adjustment::new(f64::NAN, f64::NAN),
+    let estimate = match fit.mle.regularity {
+        Regularity::Regular | Regularity::Constant | Regularity::Separated(_) => fit.estimate(),
+        Regularity::OneOutcome | Regularity::Empty => Adjustment::new(f64::NAN, f64::NAN),
     };
     let shift = calibration_in_the_large(fit)?;
     // Neither part can be negative, except by rounding.

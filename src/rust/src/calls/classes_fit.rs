@@ -1,6 +1,6 @@
 //! Fitting and validating forecasts of several classes. `convert/classes.rs` describes `data`.
 //!
-//! `request` has `prior`, and optionally `curve` ("llo", "temperature" or "matrix"), the levels `t`
+//! `request` has `prior`, and optionally `curve` ("llo", "temperature" or "matrix"), the targets `t`
 //! and the flag `keeps`, for all that a saved fit holds.
 //!
 //! A missing or invalid prediction in a row that is used gives the failure "predictions". A group
@@ -47,7 +47,7 @@ impl<T> Answer<T> {
 }
 
 // Returns the tables `verdict`, `original` and `mle` with a row for each group, and `boldest` with
-// one for each level within each group. `mle_curves` and `boldest_curves` match the last two.
+// one for each target within each group. `mle_curves` and `boldest_curves` match the last two.
 // `counts` is K by groups. `covariance` lists each group's K by K matrix, or NULL.
 #[extendr]
 fn engine_classes_fit(data: Robj, request: Robj, session: Robj) -> Robj {
@@ -102,8 +102,8 @@ fn write_answers(
 ) -> Vec<(&'static str, Reply)> {
     let fits = || answers.iter().map(Answer::solved);
     let mle = fits().map(|fit| Some(&fit?.mle)).collect_large();
-    let levels = |fit| (0..request.levels.len()).map(move |i| boldest_point(fit, i));
-    let boldest = fits().flat_map(levels).collect_large();
+    let targets = |fit| (0..request.targets.len()).map(move |i| boldest_point(fit, i));
+    let boldest = fits().flat_map(targets).collect_large();
     let curves = |points: &[Option<&Point>]| {
         let curves = points.iter().map(|&point| Some(&point?.curve)).collect_large();
         write_curves(&curves, k, request.family == Family::Matrix)
@@ -120,7 +120,7 @@ fn write_answers(
         ("mle", table(mle.iter().enumerate().map(mle_record))),
         ("mle_curves", curves(&mle)),
         ("covariance", fits().map(covariance).collect()),
-        ("boldest", table(boldest.iter().zip(request.levels.iter().cycle()).map(boldest_record))),
+        ("boldest", table(boldest.iter().zip(request.targets.iter().cycle()).map(boldest_record))),
         ("boldest_curves", curves(&boldest)),
     ]
 }
@@ -157,7 +157,7 @@ fn engine_classes_validate(data: Robj, request: Robj, session: Robj) -> Robj {
         let of_curve = |name| Request { family: family(name), ..request };
         let requests: Vec<_> =
             fields.get("curve").as_str_iter().expect("curves").map(of_curve).collect();
-        let verdict = Request { family: Family::Llo, levels: &[], ..request };
+        let verdict = Request { family: Family::Llo, targets: &[], ..request };
         if let Some(codes) = classes.per_row("group").filter(|_| fields.flag("pool")) {
             let count = classes.group_count();
             let (overall, trial) = session.run(usize::MAX, |work| {
@@ -193,7 +193,7 @@ fn read_request<'a>(data: &Fields, request: &'a Fields) -> Request<'a> {
     Request {
         family: curve.map_or(Family::Llo, family),
         prior: request.number("prior"),
-        levels: request.optional("t").map_or(&[], |_| request.numbers("t")),
+        targets: request.optional("t").map_or(&[], |_| request.numbers("t")),
         assurance: assurance(data, request),
         wants_details: request.flag("keeps"),
     }
@@ -228,8 +228,8 @@ fn solve<T: Send>(
     })
 }
 
-fn boldest_point(fit: Option<&Recalibration>, level: usize) -> Option<&Point> {
-    Some(&fit?.boldest[level])
+fn boldest_point(fit: Option<&Recalibration>, target: usize) -> Option<&Point> {
+    Some(&fit?.boldest[target])
 }
 
 fn counts(answers: &[Answer<Recalibration>], classes: usize) -> Reply {
@@ -245,7 +245,7 @@ fn verdict_record(answer: &Answer<Recalibration>) -> Record {
         rows: value(|v| v.rows as f64),
         rarest: value(|v| v.counts.iter().copied().fold(f64::INFINITY, f64::min)),
         n_effective: value(|v| v.n_effective),
-        units: value(|v| v.design.units),
+        units: value(|v| v.sandwich.units),
         parameters: value(|v| v.parameters),
         mle_gap: answer.solved().map_or(f64::NAN, |fit| fit.mle_gap),
         log_bf: value(|v| v.log_bayes_factor),
@@ -253,11 +253,11 @@ fn verdict_record(answer: &Answer<Recalibration>) -> Record {
         lrt_statistic: value(|v| v.lrt_statistic),
         lrt_p: value(|v| v.lrt_p),
         misses: verdict.map_or(0.0, |v| v.misses),
-        absent: verdict.map_or(0.0, |v| v.shape.absent.len() as f64),
-        separated: flag(|v| v.shape.is_separated),
-        one_outcome: flag(|v| v.shape.has_one_outcome),
-        constant: flag(|v| v.shape.is_constant),
-        immovable: flag(|v| v.shape.is_immovable),
+        absent: verdict.map_or(0.0, |v| v.regularity.absent.len() as f64),
+        separated: flag(|v| v.regularity.is_separated),
+        one_outcome: flag(|v| v.regularity.has_one_outcome),
+        constant: flag(|v| v.regularity.is_constant),
+        immovable: flag(|v| v.regularity.is_immovable),
         reversed: flag(|v| v.is_reversed),
     }
     .and(answer.record())

@@ -21,7 +21,7 @@ use crate::guard::session::respond;
 struct Request {
     prior: f64,
     epsilon: f64,
-    levels: Vec<f64>,
+    targets: Vec<f64>,
     solver: Solver,
     /// Another optimizer's estimate, to use in place of the exact one.
     estimate: Option<Adjustment>,
@@ -43,13 +43,13 @@ fn engine_fit(data: Robj, request: Robj, session: Robj) -> Robj {
         let request = Request {
             prior: request.number("prior"),
             epsilon: data.number("epsilon"),
-            levels: request.slice("t").unwrap_or_default().to_vec(),
+            targets: request.slice("t").unwrap_or_default().to_vec(),
             solver: request.optional("solver").map(|s| Solver::new(&s)).unwrap_or_default(),
             estimate: request.slice("estimate").map(|e: &[f64]| Adjustment::new(e[0], e[1])),
             wants_trace: request.flag("trace"),
         };
         // Nothing bounds how long NLopt runs, so it always runs where it can be interrupted.
-        let fits = if request.solver.route.is_some() { 1000 } else { 1 + request.levels.len() };
+        let fits = if request.solver.route.is_some() { 1000 } else { 1 + request.targets.len() };
         let answers = Answers::new(&data, session, fits * FIT_COST, |_, fit, _, work| {
             request.answer(fit, work)
         })?;
@@ -74,7 +74,7 @@ impl Request {
             None => (fit.estimate(), fit.mle.least_loss),
         };
         let (boldest, traces): (Vec<_>, Vec<_>) =
-            work.map(&self.levels, |&t| self.boldest(fit, t, work))?.into_iter().unzip();
+            work.map(&self.targets, |&t| self.boldest(fit, t, work))?.into_iter().unzip();
         Ok(Answer {
             verdict: verdict_record(fit, loss, self.prior, self.epsilon),
             original: self.point(fit, Adjustment::IDENTITY),

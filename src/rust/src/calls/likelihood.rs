@@ -4,7 +4,7 @@ use brcal_core::data::nodes::Nodes;
 use brcal_core::llo::adjustment::Adjustment;
 use brcal_core::llo::bounds::Bounds;
 use brcal_core::llo::loss::Loss;
-use brcal_core::llo::mle::{Mle, Shape};
+use brcal_core::llo::mle::{Mle, Regularity};
 use brcal_core::llo::profile::{allowance, gamma_interval, tau_interval};
 use brcal_core::numeric::interval::Interval;
 use brcal_core::numeric::memory::CollectLarge;
@@ -50,8 +50,8 @@ fn engine_profile(likelihoods: Robj, results: Robj, level: f64, session: Robj) -
         let intervals = |(group, nodes): (usize, &Nodes)| {
             let mle = Mle::of(nodes)?;
             let rise = |inflation: &[f64]| allowance(level, inflation[group], degrees[group]);
-            Ok(match mle.shape {
-                Shape::Regular => Bounds {
+            Ok(match mle.regularity {
+                Regularity::Regular => Bounds {
                     tau: tau_interval(nodes, &mle.loss, rise(of_tau))?,
                     gamma: gamma_interval(nodes, &mle.loss, rise(of_gamma))?,
                 },

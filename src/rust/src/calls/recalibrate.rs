@@ -10,7 +10,7 @@ use brcal_core::llo::adjustment::{Adjustment, Pair};
 use brcal_core::llo::boldness::Stop;
 use brcal_core::llo::condense::condensed;
 use brcal_core::llo::fit::Fit;
-use brcal_core::llo::mle::Shape;
+use brcal_core::llo::mle::Regularity;
 use brcal_core::llo::scores::scores;
 use brcal_core::numeric::error::Result;
 use brcal_core::numeric::memory::CollectLarge;
@@ -157,10 +157,10 @@ fn answer(
 fn precision_record(fit: &Fit, family: Family, estimate: Adjustment) -> Record {
     let (loss, sandwich) = (&fit.mle.loss, &fit.sandwich);
     let alone = |direction| fit.variance_along(estimate.about(0.0), direction);
-    let covariance = match (family, fit.mle.shape) {
-        (Family::Llo, Shape::Regular) => sandwich.covariance(loss),
-        (Family::Temperature, Shape::Regular) => [[0.0, 0.0], [0.0, alone([0.0, 1.0])]],
-        (Family::Shift, Shape::Regular | Shape::Constant | Shape::Separated(_)) => {
+    let covariance = match (family, fit.mle.regularity) {
+        (Family::Llo, Regularity::Regular) => sandwich.covariance(loss),
+        (Family::Temperature, Regularity::Regular) => [[0.0, 0.0], [0.0, alone([0.0, 1.0])]],
+        (Family::Shift, Regularity::Regular | Regularity::Constant | Regularity::Separated(_)) => {
             [[alone([1.0, 0.0]), 0.0], [0.0, 0.0]]
         }
         _ => [[f64::NAN; 2]; 2],

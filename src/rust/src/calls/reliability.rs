@@ -2,7 +2,7 @@
 
 use brcal_core::data::ranks::Ranking;
 use brcal_core::evaluate::bins::{sizes, tally, weight_ratio};
-use brcal_core::evaluate::reliability::{fine_blocks, isotonic_rates, smooth_band};
+use brcal_core::evaluate::reliability::{fine_spans, isotonic_rates, smooth_band};
 use extendr_api::prelude::*;
 
 use crate::convert::groups::{Answers, FIT_COST, each_group};
@@ -21,21 +21,21 @@ fn engine_blocks(data: Robj, wants_steps: bool, quantiles: Nullable<f64>, sessio
             let steps = wants_steps.then(|| ranking.isotonic(work)).transpose()?;
             let quantiles =
                 count.map(|count| ranking.quantile_bins(count as usize, work)).transpose()?;
-            Ok((ranking.reading, [Some(fine_blocks(&ranking, work)?), steps, quantiles]))
+            Ok((ranking.reading, [Some(fine_spans(&ranking, work)?), steps, quantiles]))
         })?;
         let written = groups.iter().map(|(reading, tables)| {
-            let [blocks, steps, quantiles] = tables.each_ref().map(|blocks| {
-                table(blocks.iter().flatten().map(|block| {
+            let [spans, steps, quantiles] = tables.each_ref().map(|spans| {
+                table(spans.iter().flatten().map(|span| {
                     record! {
-                        low: reading.probability(block.low),
-                        high: reading.probability(block.high),
-                        n: block.weight,
-                        predicted: block.expected / block.weight,
-                        observed: block.rate(),
+                        low: reading.probability(span.low),
+                        high: reading.probability(span.high),
+                        n: span.weight,
+                        predicted: span.expected / span.weight,
+                        observed: span.rate(),
                     }
                 }))
             });
-            list!(blocks = blocks, steps = steps, quantiles = quantiles)
+            list!(blocks = spans, steps = steps, quantiles = quantiles)
         });
         Ok(written.collect())
     })

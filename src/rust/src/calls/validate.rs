@@ -21,7 +21,7 @@ use crate::convert::values::Fields;
 use crate::guard::reply::{Reply, list};
 use crate::guard::session::respond;
 
-// `request` has the plan of the folds, `prior`, the levels `t` and every `curve`. Returns `scores`,
+// `request` has the plan of the folds, `prior`, the targets `t` and every `curve`. Returns `scores`,
 // and each group's `verdict` on all its rows, with the troubles of its folds. A group whose fit
 // fails is NA throughout. With `pool` there is one verdict, on all the groups together.
 #[extendr]

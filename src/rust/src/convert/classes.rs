@@ -88,12 +88,12 @@ fn optional<'a, T: Element>(fields: &'a Fields, name: &str) -> Option<&'a [T]> {
 
 pub fn read_curves(curves: &Fields, classes: usize) -> Vec<Option<Curve>> {
     let gamma = curves.numbers("gamma");
-    let part = |name: &str, height: usize, index: usize| {
+    let part = |name: &str, length: usize, index: usize| {
         assert!(
-            curves.numbers(name).len() == height * gamma.len(),
+            curves.numbers(name).len() == length * gamma.len(),
             "`{name}` has the wrong length"
         );
-        &curves.numbers(name)[index * height..][..height]
+        &curves.numbers(name)[index * length..][..length]
     };
     let are_finite = |values: &[f64]| values.iter().all(|value| value.is_finite());
     let curve = |index: usize| {
@@ -129,9 +129,9 @@ fn vector(values: impl Iterator<Item = Option<f64>>) -> Reply {
 }
 
 /// A column that is absent is NA.
-pub fn matrix<'a>(height: usize, columns: impl Iterator<Item = Option<&'a [f64]>>) -> Reply {
+pub fn matrix<'a>(length: usize, columns: impl Iterator<Item = Option<&'a [f64]>>) -> Reply {
     let columns = columns.collect_large();
     let cell = |row: usize, column: Option<&[f64]>| column.map_or(f64::na(), |values| values[row]);
-    let cells = columns.iter().flat_map(|&column| (0..height).map(move |row| cell(row, column)));
-    Reply::numbers(cells).shaped(height, columns.len())
+    let cells = columns.iter().flat_map(|&column| (0..length).map(move |row| cell(row, column)));
+    Reply::numbers(cells).shaped(length, columns.len())
 }

@@ -6,11 +6,11 @@ use brcal_core::llo::bounds::Bounds;
 
 use crate::convert::values::Fields;
 
-/// One for each level `t`.
+/// One for each target `t`.
 pub fn goals(data: &Fields, request: &Fields) -> Vec<Goal> {
     let (prior, assurance) = (request.number("prior"), assurance(data, request));
-    let levels: &[f64] = request.slice("t").unwrap_or_default();
-    levels.iter().map(|&t| Goal { t, prior, bounds: Bounds::NONE, assurance }).collect()
+    let targets: &[f64] = request.slice("t").unwrap_or_default();
+    targets.iter().map(|&t| Goal { t, prior, bounds: Bounds::NONE, assurance }).collect()
 }
 
 pub fn assurance(data: &Fields, request: &Fields) -> Option<Assurance> {

@@ -4,7 +4,7 @@ use brcal_core::curves::shape::ShapeTest;
 use brcal_core::llo::adjustment::Adjustment;
 use brcal_core::llo::bounds::Bounds;
 use brcal_core::llo::fit::Fit;
-use brcal_core::llo::mle::Shape;
+use brcal_core::llo::mle::Regularity;
 use brcal_core::llo::scores::Scores;
 
 use crate::convert::table::{Record, record};
@@ -12,7 +12,7 @@ use crate::convert::table::{Record, record};
 /// `loss` is that of the uncalibrated model.
 pub fn verdict_record(fit: &Fit, loss: f64, prior: f64, epsilon: f64) -> Record {
     let verdict = fit.verdict(loss, prior, epsilon);
-    let (shape, certain) = (fit.mle.shape, fit.summary.certain);
+    let (regularity, certain) = (fit.mle.regularity, fit.summary.certain);
     let range = fit.range();
     record! {
         n: fit.given[0] + fit.given[1],
@@ -33,10 +33,10 @@ pub fn verdict_record(fit: &Fit, loss: f64, prior: f64, epsilon: f64) -> Record 
         loss: loss + certain.loss(epsilon),
         shortfall: loss - fit.mle.least_loss,
         misses: certain.misses() * fit.sandwich.effect,
-        separated: matches!(shape, Shape::Separated(_)),
-        one_outcome: shape == Shape::OneOutcome,
+        separated: matches!(regularity, Regularity::Separated(_)),
+        one_outcome: regularity == Regularity::OneOutcome,
         constant: fit.is_constant(),
-        immovable: shape == Shape::Empty,
+        immovable: regularity == Regularity::Empty,
         reversed: fit.is_reversed(),
     }
 }
@@ -67,7 +67,7 @@ pub fn scores_record(scores: Option<Scores>) -> Record {
 pub fn point_record(adjustment: Adjustment, scores: Scores) -> Record {
     record! {
         pivot: adjustment.pivot,
-        level: adjustment.level,
+        level: adjustment.intercept,
         tau: adjustment.tau(),
         gamma: adjustment.gamma,
         // Several classes have many τ, and may have a further slope.

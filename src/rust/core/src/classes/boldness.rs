@@ -49,7 +49,7 @@ pub fn boldest(
     // At γ = 0 only exact zeros give any spread. With them, the order's limit can be the boldest.
     if keeps_order && freedom.gamma && sample.has_zeros {
         let flat =
-            Peak::at(sample, adjusted(vertical, best_flat(sample, &fit.shape, freedom.tau)?))?;
+            Peak::at(sample, adjusted(vertical, best_flat(sample, &fit.regularity, freedom.tau)?))?;
         if flat.loss.value <= edge.ceiling {
             let freedom = Freedom { gamma: false, ..freedom };
             best =

@@ -64,11 +64,11 @@ impl Findings {
             return;
         }
         let values = forecasts.columns.iter().map(|values| values[row]);
-        let (span, sum) = (Interval::spanning(values.clone()), values.sum());
-        let is_allowed = forecasts.allows(span.low) && forecasts.allows(span.high);
-        self.outside.note(row, !is_allowed || span.high == f64::NEG_INFINITY);
+        let (extent, sum) = (Interval::spanning(values.clone()), values.sum());
+        let is_allowed = forecasts.allows(extent.low) && forecasts.allows(extent.high);
+        self.outside.note(row, !is_allowed || extent.high == f64::NEG_INFINITY);
         self.unnormalized.note(row, !forecasts.are_logits && !sums_to_one(sum));
-        self.values = self.values.hull(span);
+        self.values = self.values.hull(extent);
         self.sums = self.sums.hull(Interval::point(sum));
     }
 

@@ -1,7 +1,7 @@
 //! A fitted map from forecasts to recalibrated ones.
 
 use crate::classes::loss::identity;
-use crate::classes::tile::{Column, adjust, column, log_softmax};
+use crate::classes::tile::{Values, adjust, column, log_softmax};
 use crate::numeric::math::at_least;
 
 /// The matrix reads lower log probabilities, exact zeros among them, as this: about 1 in 20,000.
@@ -50,7 +50,7 @@ impl Curve {
 
     /// Turns logits into recalibrated log probabilities.
     #[inline(always)]
-    pub(crate) fn apply(&self, z: &mut [Column], scratch: &mut [Column]) {
+    pub(crate) fn apply(&self, z: &mut [Values], scratch: &mut [Values]) {
         if let Some(scaling) = &self.scaling {
             scaling.apply(z, scratch);
         }
@@ -63,7 +63,7 @@ impl Curve {
 impl Scaling {
     /// Turns logits into scaled logits, and leaves in `features` what the matrix multiplied.
     #[inline(always)]
-    pub(crate) fn apply(&self, z: &mut [Column], features: &mut [Column]) {
+    pub(crate) fn apply(&self, z: &mut [Values], features: &mut [Values]) {
         let classes = z.len();
         for z in z.as_flattened_mut() {
             *z = if z.is_finite() { self.temperature * *z } else { *z };

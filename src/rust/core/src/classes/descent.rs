@@ -106,11 +106,11 @@ fn backtrack<P: Problem>(
     let (at, value, _) = P::parts(from);
     let mut length = 1.0;
     for attempt in 0..100 {
-        let target = moved(at, step, -length);
-        if target == at || !decrement.is_finite() {
+        let aim = moved(at, step, -length);
+        if aim == at || !decrement.is_finite() {
             break;
         }
-        let trial = problem.evaluate(target)?;
+        let trial = problem.evaluate(aim)?;
         let (_, reached, gradient) = P::parts(&trial);
         // A convex loss that is still falling has fallen all the way, whatever rounding says.
         let has_fallen =

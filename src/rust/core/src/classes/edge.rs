@@ -96,11 +96,11 @@ impl Edge<'_> {
         let mut length = (2.0 * self.allowance() / turn.gain).sqrt().min(1.0);
         for _ in 0..12 {
             let gain = length * length * turn.gain;
-            let mut target = moved(&here.loss.at, &turn.along, length);
-            add_to(&mut target, &turn.outward, miss - 0.5 * gain);
+            let mut aim = moved(&here.loss.at, &turn.along, length);
+            add_to(&mut aim, &turn.outward, miss - 0.5 * gain);
             // Missing the edge by this much misjudges the height by far less than the gain.
             let slack = 0.02 * (gain * self.allowance()).sqrt();
-            let next = self.toward(&target, slack)?;
+            let next = self.toward(&aim, slack)?;
             if next.as_ref().is_some_and(|next| self.height(next) >= self.height(here) - doubt) {
                 return Ok(next);
             }
@@ -116,12 +116,12 @@ impl Edge<'_> {
         point.spread.value + rate * (self.ceiling - point.loss.value)
     }
 
-    /// Where the ray through `target` meets the edge, give or take `slack` in the loss.
+    /// Where the ray through `aim` meets the edge, give or take `slack` in the loss.
     /// Nothing if it never does, or if γ would turn negative first.
-    fn toward(&self, target: &[f64], slack: f64) -> Result<Option<Peak>> {
+    fn toward(&self, aim: &[f64], slack: f64) -> Result<Option<Peak>> {
         /// Parameters that have moved farther than this leave too few digits for the logits.
         const FARTHEST: f64 = 1e7;
-        let ray = difference(target, &self.centre.at);
+        let ray = difference(aim, &self.centre.at);
         if !ray.iter().all(|step| step.is_finite()) {
             return Ok(None);
         }

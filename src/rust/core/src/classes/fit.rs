@@ -1,10 +1,10 @@
 //! A sample with its maximum likelihood estimate, the verdict on calibration, and scores.
 
-use crate::classes::design::Design;
 use crate::classes::loss::{Loss, identity};
 use crate::classes::mle::{best, best_flat};
+use crate::classes::regularity::Regularity;
 use crate::classes::sample::Sample;
-use crate::classes::shape::Shape;
+use crate::classes::sandwich::Sandwich;
 use crate::classes::significance::p_value;
 use crate::classes::spread::Spread;
 use crate::classes::vertical::{Vertical, adjusted};
@@ -16,8 +16,8 @@ use crate::numeric::tails::CHI_SQUARED_1_AT_0_999;
 
 pub(crate) struct Fit<'a> {
     pub sample: &'a Sample<'a>,
-    pub shape: Shape,
-    pub design: Design,
+    pub regularity: Regularity,
+    pub sandwich: Sandwich,
     pub(super) vertical: Option<Vertical>,
     /// Of the predictions as they stand.
     pub original: Loss,
@@ -33,7 +33,7 @@ pub struct Verdict {
     pub n: f64,
     pub rows: usize,
     pub n_effective: f64,
-    pub design: Design,
+    pub sandwich: Sandwich,
     pub parameters: f64,
     /// In favour of the uncalibrated model.
     pub log_bayes_factor: f64,
@@ -45,27 +45,27 @@ pub struct Verdict {
     pub counts: Vec<f64>,
     /// The weight of the rows whose outcome had probability 0, which the verdict does not see.
     pub misses: f64,
-    pub shape: Shape,
+    pub regularity: Regularity,
     /// Whether γ is negative with p < 0.001, by the likelihood ratio test against γ = 0.
     pub is_reversed: bool,
 }
 
 impl<'a> Fit<'a> {
     pub fn new(sample: &'a Sample<'a>, prior: f64) -> Result<Self> {
-        let shape = Shape::of(sample)?;
+        let regularity = Regularity::of(sample)?;
         let original = Loss::of(sample, identity(sample.classes()))?;
-        let mle = best(sample, &shape, &original)?;
-        let (design, vertical) = Design::of(sample, &shape, &mle)?;
-        Ok(Self { sample, shape, design, vertical, original, mle, prior })
+        let mle = best(sample, &regularity, &original)?;
+        let (sandwich, vertical) = Sandwich::of(sample, &regularity, &mle)?;
+        Ok(Self { sample, regularity, sandwich, vertical, original, mle, prior })
     }
 
     pub fn n_effective(&self) -> f64 {
-        self.sample.size() / self.design.effect
+        self.sample.size() / self.sandwich.effect
     }
 
     /// γ, and a τ for each class that can move but one.
     fn parameters(&self) -> f64 {
-        (self.sample.classes() - self.shape.idle.len()) as f64
+        (self.sample.classes() - self.regularity.idle.len()) as f64
     }
 
     /// Half of what BIC charges for them.
@@ -75,7 +75,7 @@ impl<'a> Fit<'a> {
 
     /// How far the log likelihood is below its best, given an adjusted loss.
     pub fn shortfall(&self, loss: f64) -> f64 {
-        (loss - self.mle.value).max(0.0) / self.design.effect
+        (loss - self.mle.value).max(0.0) / self.sandwich.effect
     }
 
     fn shortfall_at(&self, loss: &Loss) -> f64 {
@@ -103,21 +103,21 @@ impl<'a> Fit<'a> {
             let assured = assurance.allowance(&outlook, least).filter(|_| self.is_foreseeable())?;
             allowance = allowance.min(assured);
         }
-        Some(self.mle.value + allowance * self.design.effect)
+        Some(self.mle.value + allowance * self.sandwich.effect)
     }
 
     /// Whether the estimate's error is known well enough to say what new rows will show.
     fn is_foreseeable(&self) -> bool {
-        let has_enough_clusters = || self.design.sizes.effective_count() >= FEWEST_CLUSTERS;
-        self.shape.is_regular()
+        let has_enough_clusters = || self.sandwich.sizes.effective_count() >= FEWEST_CLUSTERS;
+        self.regularity.is_regular()
             && (self.sample.observations.clusters.is_none() || has_enough_clusters())
     }
 
     pub fn scores(&self, loss: &Loss, spread: &Spread) -> Scores {
         let (sample, size) = (self.sample, self.sample.size());
         let missed = -sample.misses * sample.observations.forecasts.epsilon.ln();
-        let is_flat = self.shape.is_constant && !sample.has_zeros;
-        let squares = if is_flat { 0.0 } else { spread.value / self.design.effect };
+        let is_flat = self.regularity.is_constant && !sample.has_zeros;
+        let squares = if is_flat { 0.0 } else { spread.value / self.sandwich.effect };
         let shortfall = self.shortfall_at(loss);
         Scores {
             boldness: standard_deviation(squares, self.n_effective()),
@@ -131,21 +131,25 @@ impl<'a> Fit<'a> {
     pub fn verdict(&self) -> Result<Verdict> {
         let (sample, gain) = (self.sample, self.shortfall_at(&self.original));
         let count = |k| {
-            if self.shape.idle.contains(&k) { f64::NAN } else { sample.counts[k] * sample.unit }
+            if self.regularity.idle.contains(&k) {
+                f64::NAN
+            } else {
+                sample.counts[k] * sample.unit
+            }
         };
         Ok(Verdict {
             n: sample.size() * sample.unit,
             rows: sample.rows.len(),
             n_effective: self.n_effective(),
-            design: self.design,
+            sandwich: self.sandwich,
             parameters: self.parameters(),
             log_bayes_factor: gain - self.complexity(),
             posterior: self.posterior(gain),
             lrt_statistic: 2.0 * gain,
-            lrt_p: p_value(sample, &self.shape, &self.design, &self.original, 2.0 * gain)?,
+            lrt_p: p_value(sample, &self.regularity, &self.sandwich, &self.original, 2.0 * gain)?,
             counts: (0..sample.classes()).map(count).collect(),
             misses: sample.misses * sample.unit,
-            shape: self.shape.clone(),
+            regularity: self.regularity.clone(),
             is_reversed: self.is_reversed()?,
         })
     }
@@ -154,7 +158,7 @@ impl<'a> Fit<'a> {
         if self.mle.gamma() >= 0.0 {
             return Ok(false);
         }
-        let flat = best_flat(self.sample, &self.shape, true)?;
+        let flat = best_flat(self.sample, &self.regularity, true)?;
         let inflation = self.vertical.as_ref().map_or(1.0, |vertical| vertical.slope_inflation);
         Ok(2.0 * self.shortfall(flat.value) > CHI_SQUARED_1_AT_0_999 * inflation)
     }

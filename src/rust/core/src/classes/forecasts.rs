@@ -1,7 +1,7 @@
 //! Predictions of several classes, borrowed from the caller.
 
 use crate::classes::tile::{
-    Column, IMPOSSIBLE, ROWS, column, highest, log_softmax, subtract, totals,
+    IMPOSSIBLE, ROWS, Values, column, highest, log_softmax, subtract, totals,
 };
 use crate::numeric::error::{Error, Result};
 use crate::numeric::math::{at_least, at_most, ln};
@@ -48,8 +48,8 @@ impl Forecasts<'_> {
     pub(crate) fn load(
         &self,
         rows: &[u32],
-        z: &mut [Column],
-        scratch: &mut [Column],
+        z: &mut [Values],
+        scratch: &mut [Values],
     ) -> Result<()> {
         self.gather(rows, z);
         let mut is_valid = z.as_flattened().iter().fold(true, |all, &x| all & self.allows(x));
@@ -78,7 +78,7 @@ impl Forecasts<'_> {
     }
 
     #[inline(always)]
-    fn gather(&self, rows: &[u32], tile: &mut [Column]) {
+    fn gather(&self, rows: &[u32], tile: &mut [Values]) {
         let first = rows[0] as usize;
         let is_run = rows.len() == ROWS && rows.windows(2).all(|pair| pair[1] == pair[0] + 1);
         for (tile, values) in tile.iter_mut().zip(self.columns) {

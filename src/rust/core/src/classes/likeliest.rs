@@ -2,7 +2,7 @@
 
 use crate::classes::loss::identity;
 use crate::classes::sample::{Block, Sample};
-use crate::classes::tile::{Column, ROWS, Sum, adjust, blank, column, highest, softmax};
+use crate::classes::tile::{ROWS, Sum, Values, adjust, blank, column, highest, softmax};
 use crate::numeric::error::Result;
 
 /// Of each row's likeliest class, or the first of equals. Calibration makes the two the same.
@@ -37,7 +37,7 @@ pub fn mean_gap(sample: &Sample, at: &[f64]) -> Result<f64> {
 }
 
 #[inline(always)]
-fn probabilities(z: &[Column], at: &[f64], p: &mut [Column]) {
+fn probabilities(z: &[Values], at: &[f64], p: &mut [Values]) {
     adjust(z, at, p);
     softmax(p);
 }

@@ -17,7 +17,7 @@ struct Ridge<'a> {
     /// What the square of each coefficient adds to the loss.
     penalties: Vec<f64>,
     /// The approximate curvature among each class's own coefficients.
-    blocks: Vec<Cholesky>,
+    factors: Vec<Cholesky>,
 }
 
 struct Point {
@@ -39,12 +39,12 @@ pub fn best_scaling(sample: &Sample, temperature: f64, effect: f64) -> Result<Sc
     )?;
     let (variances, products) = moments.split_at(classes);
     let total = variances.iter().sum::<f64>().max(f64::MIN_POSITIVE);
-    let blocks =
+    let factors =
         sample.work.map(variances.iter().zip(penalties.chunks(width)), |(own, ridge)| {
             let ridge = |i: usize, j| if i == j { 2.0 * ridge[i] } else { 0.0 };
             Ok(Cholesky::new(width, |i, j| own / total * products[packed(i, j)] + ridge(i, j)))
         })?;
-    let ridge = Ridge { sample, temperature, penalties, blocks };
+    let ridge = Ridge { sample, temperature, penalties, factors };
     Ok(minimize(&ridge, ridge.evaluate(start.coefficients)?, TOLERANCE * sample.size())?.scaling)
 }
 
@@ -76,13 +76,13 @@ impl Problem for Ridge<'_> {
     }
 
     fn solve(&self, _: &Point, gradient: &[f64]) -> Vec<f64> {
-        let width = self.blocks.len() + 1;
+        let width = self.factors.len() + 1;
         // Adding one row to every class's changes no probability, so only the ridge resists it.
         let down = |values: &[f64], j: usize| values.iter().skip(j).step_by(width).sum::<f64>();
         let shared: Vec<f64> =
             (0..width).map(|j| down(gradient, j) / (2.0 * down(&self.penalties, j))).collect();
-        let parts = self.blocks.iter().zip(gradient.chunks(width));
-        parts.flat_map(|(block, part)| moved(&block.solve(part), &shared, 1.0)).collect()
+        let parts = self.factors.iter().zip(gradient.chunks(width));
+        parts.flat_map(|(factor, part)| moved(&factor.solve(part), &shared, 1.0)).collect()
     }
 
     fn is_exact(&self) -> bool {

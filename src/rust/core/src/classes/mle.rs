@@ -3,8 +3,8 @@
 use crate::classes::curvature::{Freedom, MOST_DENSE_CLASSES};
 use crate::classes::descent::{Problem, minimize};
 use crate::classes::loss::Loss;
+use crate::classes::regularity::{Regularity, is_separated_by_gamma};
 use crate::classes::sample::Sample;
-use crate::classes::shape::{Shape, is_separated_by_gamma};
 use crate::classes::vertical::{Vertical, adjusted};
 use crate::numeric::error::Result;
 
@@ -47,11 +47,11 @@ impl Problem for Likelihood<'_> {
 }
 
 /// The best τ and γ. `original` is the loss of the predictions as they stand.
-pub fn best(sample: &Sample, shape: &Shape, original: &Loss) -> Result<Loss> {
-    if shape.is_immovable {
+pub fn best(sample: &Sample, regularity: &Regularity, original: &Loss) -> Result<Loss> {
+    if regularity.is_immovable {
         return Ok(original.clone());
     }
-    let freedom = freedom(shape);
+    let freedom = freedom(regularity);
     let balance = rebalanced(sample, original);
     let is_balanced = balance[..sample.classes()].iter().all(|tau| tau.abs() < 0.5);
     let mut start = if is_balanced { original.clone() } else { Loss::of(sample, balance)? };
@@ -59,13 +59,13 @@ pub fn best(sample: &Sample, shape: &Shape, original: &Loss) -> Result<Loss> {
     if freedom.gamma && start.value > entropy(&sample.counts) {
         start = Loss::of(sample, base_rates(sample))?;
     }
-    descend(sample, freedom, start, shape.is_separated)
+    descend(sample, freedom, start, regularity.is_separated)
 }
 
 /// Where the rows say nothing of γ, it stays at 1.
-pub fn freedom(shape: &Shape) -> Freedom {
-    let tau = !shape.is_immovable;
-    Freedom { tau, gamma: tau && !shape.is_constant && !shape.has_one_outcome }
+pub fn freedom(regularity: &Regularity) -> Freedom {
+    let tau = !regularity.is_immovable;
+    Freedom { tau, gamma: tau && !regularity.is_constant && !regularity.has_one_outcome }
 }
 
 /// The best γ with every τ at 0.
@@ -77,10 +77,10 @@ pub fn best_temperature(sample: &Sample, original: &Loss) -> Result<Loss> {
 }
 
 /// The best point with γ = 0, where τ is free or held at 0.
-pub fn best_flat(sample: &Sample, shape: &Shape, frees_tau: bool) -> Result<Loss> {
+pub fn best_flat(sample: &Sample, regularity: &Regularity, frees_tau: bool) -> Result<Loss> {
     let at = if frees_tau { base_rates(sample) } else { vec![0.0; sample.classes() + 1] };
     let freedom = Freedom { tau: frees_tau, gamma: false };
-    descend(sample, freedom, Loss::of(sample, at)?, shape.is_separated)
+    descend(sample, freedom, Loss::of(sample, at)?, regularity.is_separated)
 }
 
 /// The least adjusted loss that `freedom` can reach from `start`, which is adjusted too.
@@ -101,20 +101,20 @@ fn descend(sample: &Sample, freedom: Freedom, start: Loss, is_separated: bool) -
     minimize(&Likelihood { sample, freedom, vertical: None }, start, tolerance)
 }
 
-fn target(sample: &Sample, class: usize) -> f64 {
+fn wanted_share(sample: &Sample, class: usize) -> f64 {
     (sample.counts[class] / sample.size()).max(ABSENT_SHARE)
 }
 
 /// Scales each class toward its rate, as in iterative proportional fitting.
 fn rebalanced(sample: &Sample, original: &Loss) -> Vec<f64> {
     let tau = |(class, &mean): (usize, &f64)| {
-        if mean > 0.0 { (target(sample, class) / mean).ln() } else { 0.0 }
+        if mean > 0.0 { (wanted_share(sample, class) / mean).ln() } else { 0.0 }
     };
     original.means.iter().enumerate().map(tau).chain([1.0]).collect()
 }
 
 fn base_rates(sample: &Sample) -> Vec<f64> {
-    (0..sample.classes()).map(|class| target(sample, class).ln()).chain([0.0]).collect()
+    (0..sample.classes()).map(|class| wanted_share(sample, class).ln()).chain([0.0]).collect()
 }
 
 /// The loss of predicting each class's rate for every row.

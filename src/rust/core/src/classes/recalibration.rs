@@ -3,7 +3,6 @@
 use crate::classes::boldness::boldest;
 use crate::classes::curvature::Freedom;
 use crate::classes::curve::{Curve, Scaling};
-use crate::classes::design::covariance;
 use crate::classes::edge::Peak;
 use crate::classes::fit::{Fit, Verdict};
 use crate::classes::likeliest::{Likeliest, mean_gap};
@@ -11,6 +10,7 @@ use crate::classes::matrix::best_scaling;
 use crate::classes::mle::{best_temperature, freedom};
 use crate::classes::observations::Observations;
 use crate::classes::sample::Sample;
+use crate::classes::sandwich::covariance;
 use crate::llo::assurance::Assurance;
 use crate::llo::boldness::Stop;
 use crate::llo::scores::Scores;
@@ -30,10 +30,10 @@ pub enum Family {
 #[derive(Clone, Copy)]
 pub struct Request<'a> {
     pub family: Family,
-    /// The prior probability of calibration. It is below 1 if there are levels.
+    /// The prior probability of calibration. It is below 1 if there are targets.
     pub prior: f64,
     /// The least posterior of each boldest point, above 0.
-    pub levels: &'a [f64],
+    pub targets: &'a [f64],
     pub assurance: Option<Assurance>,
     /// Whether to find the covariance, the mean gap and the likeliest classes too.
     pub wants_details: bool,
@@ -47,7 +47,7 @@ pub struct Recalibration {
     /// The mean probability that the best adjustment moves.
     pub mle_gap: f64,
     pub mle: Point,
-    /// Of the MLE's τ after the first, then γ. There is none for a matrix, for an irregular shape,
+    /// Of the MLE's τ after the first, then γ. There is none for a matrix, for an irregular likelihood,
     /// or for over 100 classes.
     pub covariance: Option<Vec<f64>>,
     pub boldest: Vec<Point>,
@@ -86,17 +86,17 @@ pub fn recalibrate(
         boldest,
     };
     let (estimate, freedom) = match request.family {
-        Family::Llo => (fit.mle.clone(), freedom(&fit.shape)),
+        Family::Llo => (fit.mle.clone(), freedom(&fit.regularity)),
         _ => (best_temperature(&sample, &fit.original)?, Freedom { tau: false, gamma: true }),
     };
     if request.family == Family::Matrix {
-        let scaling = best_scaling(&sample, estimate.gamma(), fit.design.effect)?;
+        let scaling = best_scaling(&sample, estimate.gamma(), fit.sandwich.effect)?;
         let (mle, boldest) = after_scaling(&mut sample, &scaling, request)?;
         return Ok(recalibration(mle, None, boldest));
     }
-    let covariance = if request.wants_details && fit.shape.is_regular() {
+    let covariance = if request.wants_details && fit.regularity.is_regular() {
         let cells = covariance(&sample, &estimate, &estimate.curvature.metric(freedom))?;
-        cells.and_then(|cells| without_idle(cells, &fit.shape.idle, sample.classes()))
+        cells.and_then(|cells| without_idle(cells, &fit.regularity.idle, sample.classes()))
     } else {
         None
     };
@@ -120,7 +120,7 @@ fn after_scaling(
     let fit = Fit::new(sample, request.prior)?;
     let (scaled, centre) =
         (Peak::at(sample, fit.original.clone())?, Peak::at(sample, fit.mle.clone())?);
-    let boldest = boldest_points(&fit, &centre, freedom(&fit.shape), Some(scaling), request)?;
+    let boldest = boldest_points(&fit, &centre, freedom(&fit.regularity), Some(scaling), request)?;
     Ok((point(&fit, &scaled, Some(scaling), request)?, boldest))
 }
 
@@ -131,7 +131,7 @@ fn boldest_points(
     scaling: Option<&Scaling>,
     request: &Request,
 ) -> Result<Vec<Point>> {
-    fit.sample.work.map(request.levels, |&t| {
+    fit.sample.work.map(request.targets, |&t| {
         Ok(match boldest(fit, centre, freedom, t, request.assurance)? {
             Ok(peak) => point(fit, &peak, scaling, request)?,
             Err(stop) => Point { stop, ..point(fit, centre, scaling, request)? },
@@ -140,10 +140,12 @@ fn boldest_points(
 }
 
 fn point(fit: &Fit, peak: &Peak, scaling: Option<&Scaling>, request: &Request) -> Result<Point> {
-    let (idle, mut taus) = (&fit.shape.idle, peak.loss.at[..fit.sample.classes()].to_vec());
+    let (idle, mut taus) = (&fit.regularity.idle, peak.loss.at[..fit.sample.classes()].to_vec());
     // A new row may give an idle class a chance, which a typical τ neither favours nor rules out.
-    let active =
-        || (0..fit.sample.classes()).filter(|k| !idle.contains(k) && !fit.shape.absent.contains(k));
+    let active = || {
+        (0..fit.sample.classes())
+            .filter(|k| !idle.contains(k) && !fit.regularity.absent.contains(k))
+    };
     let typical = active().map(|k| peak.loss.at[k]).sum::<f64>() / active().count().max(1) as f64;
     idle.iter().for_each(|&k| taus[k] = typical);
     let parameters = taus.iter().map(|tau| tau - taus[0]).chain([peak.loss.gamma()]).collect();

@@ -1,7 +1,7 @@
 //! The rows of one fit, with their logarithms taken once. This is the only copy that a fit makes.
 
 use crate::classes::observations::Observations;
-use crate::classes::tile::{Column, IMPOSSIBLE, ROWS, blank, column, finite, subtract};
+use crate::classes::tile::{IMPOSSIBLE, ROWS, Values, blank, column, finite, subtract};
 use crate::classes::vector::add_to;
 use crate::numeric::error::Result;
 use crate::numeric::memory::zeros;
@@ -27,29 +27,29 @@ pub struct Sample<'a> {
 /// Up to [`ROWS`] rows. Any that fill it out have no weight.
 pub struct Tile<'a> {
     /// Logits, less that of the row's outcome unless the row is a miss.
-    pub z: &'a [Column],
-    pub outcome: Column,
-    pub weight: Column,
+    pub z: &'a [Values],
+    pub outcome: Values,
+    pub weight: Values,
     /// The weight in the likelihood, where a miss has none.
-    pub fitted: Column,
+    pub fitted: Values,
 }
 
 impl Tile<'_> {
     /// Each row's entry in the column of its outcome.
     #[inline(always)]
-    pub fn at_outcome(&self, columns: &[Column]) -> Column {
+    pub fn at_outcome(&self, columns: &[Values]) -> Values {
         column(|r| columns[self.outcome[r] as usize][r])
     }
 
     /// The probability `p` of a class, less 1 where it happened.
     #[inline(always)]
-    pub fn residual(&self, class: usize, p: &Column) -> Column {
+    pub fn residual(&self, class: usize, p: &Values) -> Values {
         column(|r| p[r] - if self.outcome[r] == class as f64 { 1.0 } else { 0.0 })
     }
 
     /// The weighted loss of each row, from its outcome's logit and the result of `softmax`.
     #[inline(always)]
-    pub fn losses(&self, logit: &Column, normalizer: &Column) -> Column {
+    pub fn losses(&self, logit: &Values, normalizer: &Values) -> Values {
         column(|r| self.fitted[r] * (normalizer[r] - finite(logit[r])))
     }
 }
@@ -58,7 +58,7 @@ impl Tile<'_> {
 pub struct Block<'a> {
     sample: &'a Sample<'a>,
     rows: &'a [u32],
-    z: &'a [Column],
+    z: &'a [Values],
 }
 
 impl<'a> Block<'a> {
@@ -162,7 +162,7 @@ impl<'a> Sample<'a> {
     }
 
     /// Replaces each tile's logits, given as much scratch space. Exact zeros must stay as they are.
-    pub fn map(&mut self, change: impl Fn(&mut [Column], &mut [Column]) + Sync) -> Result<()> {
+    pub fn map(&mut self, change: impl Fn(&mut [Values], &mut [Values]) + Sync) -> Result<()> {
         let (observations, classes) = (self.observations, self.classes());
         self.work.map(blocks_mut(&observations, self.rows, &mut self.logits), |(rows, z)| {
             let mut scratch = blank(classes);
@@ -191,14 +191,14 @@ fn blocks_mut<'a>(
     observations: &Observations,
     rows: &'a [u32],
     logits: &'a mut [f64],
-) -> impl Iterator<Item = (&'a [u32], &'a mut [Column])> {
+) -> impl Iterator<Item = (&'a [u32], &'a mut [Values])> {
     let (length, classes) = (observations.forecasts.block_rows(), observations.forecasts.classes());
     rows.chunks(length).zip(pulp::as_arrays_mut(logits).0.chunks_mut(length / ROWS * classes))
 }
 
 /// Measuring logits from the outcome's keeps the digits of rows that are predicted almost surely.
 #[inline(always)]
-fn centre(observations: &Observations, rows: &[u32], z: &mut [Column]) {
+fn centre(observations: &Observations, rows: &[u32], z: &mut [Values]) {
     let own = column(|r| rows.get(r).map_or(0.0, |&row| finite(z[observations.outcome(row)][r])));
     subtract(z, &own);
 }

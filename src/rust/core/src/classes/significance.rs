@@ -6,11 +6,11 @@
 use statrs::distribution::{ChiSquared, ContinuousCDF};
 
 use crate::classes::curvature::Freedom;
-use crate::classes::design::Design;
 use crate::classes::loss::Loss;
 use crate::classes::meat::Meat;
+use crate::classes::regularity::Regularity;
 use crate::classes::sample::Sample;
-use crate::classes::shape::Shape;
+use crate::classes::sandwich::Sandwich;
 use crate::classes::vector::dot;
 use crate::numeric::error::Result;
 use crate::numeric::tails::{clustered_p_value, upper_tail};
@@ -24,14 +24,14 @@ const FREE: Freedom = Freedom { tau: true, gamma: true };
 /// `statistic` is twice the adjusted gain over the `original` forecasts. NaN if no test is valid.
 pub fn p_value(
     sample: &Sample,
-    shape: &Shape,
-    design: &Design,
+    regularity: &Regularity,
+    sandwich: &Sandwich,
     original: &Loss,
     statistic: f64,
 ) -> Result<f64> {
     let (observations, classes) =
-        (&sample.observations, (sample.classes() - shape.idle.len()) as f64);
-    let bias = bias(sample, shape, design, original);
+        (&sample.observations, (sample.classes() - regularity.idle.len()) as f64);
+    let bias = bias(sample, regularity, sandwich, original);
     let is_sparse = bias > HARMLESS_BIAS * (2.0 * classes).sqrt();
     let tail = |divisor: f64, degrees: f64| {
         ChiSquared::new(degrees).map_or(f64::NAN, |null| null.sf(statistic / divisor))
@@ -42,10 +42,10 @@ pub fn p_value(
     }
     if observations.clusters.is_none() && !is_sparse {
         // Satterthwaite's χ². One row says nothing of the variance between rows.
-        let p = tail(design.dispersion, classes / design.dispersion);
-        return Ok(if design.units > 1.0 { p } else { f64::NAN });
+        let p = tail(sandwich.dispersion, classes / sandwich.dispersion);
+        return Ok(if sandwich.units > 1.0 { p } else { f64::NAN });
     }
-    if design.units <= 2.0 {
+    if sandwich.units <= 2.0 {
         return Ok(f64::NAN);
     }
     if !is_sparse {
@@ -55,19 +55,19 @@ pub fn p_value(
             let inverse = meat.inverse(&original.curvature, meat.traces(&metric)[0] / classes);
             let score = dot(&original.gradient, &inverse.solve(&original.gradient));
             let score = score * meat.small_sample_factor();
-            return Ok(clustered_p_value(statistic, score, classes, design.units));
+            return Ok(clustered_p_value(statistic, score, classes, sandwich.units));
         }
     }
-    if design.units * classes * classes > MOST_PRODUCTS {
+    if sandwich.units * classes * classes > MOST_PRODUCTS {
         return Ok(f64::NAN);
     }
-    sparse_score_test(sample, design, original)
+    sparse_score_test(sample, sandwich, original)
 }
 
 /// A bound on how far the mean of the statistic exceeds the number of classes.
-fn bias(sample: &Sample, shape: &Shape, design: &Design, original: &Loss) -> f64 {
+fn bias(sample: &Sample, regularity: &Regularity, sandwich: &Sandwich, original: &Loss) -> f64 {
     let of_class = |class: usize| {
-        let count = original.curvature.diagonal[class] / design.effect;
+        let count = original.curvature.diagonal[class] / sandwich.effect;
         if sample.observations.are_counts() {
             // Of a Poisson count's deviance.
             ((1.0 + 2.0 / count) / (6.0 * count)).min(0.16)
@@ -76,16 +76,16 @@ fn bias(sample: &Sample, shape: &Shape, design: &Design, original: &Loss) -> f64
             count.recip().min(0.5)
         }
     };
-    (0..sample.classes()).filter(|class| !shape.idle.contains(class)).map(of_class).sum()
+    (0..sample.classes()).filter(|class| !regularity.idle.contains(class)).map(of_class).sum()
 }
 
 /// Two score tests that need no inverse of the meat, joined by Bonferroni's rule. One is of γ.
 /// The other asks whether the scores of different units agree (Chen and Qin, 2010): the sum of
 /// their products has mean zero under calibration, however few rows each class has.
-fn sparse_score_test(sample: &Sample, design: &Design, original: &Loss) -> Result<f64> {
+fn sparse_score_test(sample: &Sample, sandwich: &Sandwich, original: &Loss) -> Result<f64> {
     // One more observation of each class keeps a very rare one from drowning the rest.
     let mut curvature = original.curvature.clone();
-    curvature.diagonal.iter_mut().for_each(|information| *information += design.effect);
+    curvature.diagonal.iter_mut().for_each(|information| *information += sandwich.effect);
     let metric = curvature.metric(FREE);
     let (mut lengths, mut squared_lengths) = (0.0, 0.0);
     let meat = Meat::visiting(sample, original, &metric, true, &mut |score| {
@@ -107,6 +107,6 @@ fn sparse_score_test(sample: &Sample, design: &Design, original: &Loss) -> Resul
     };
 
     let score = dot(&meat.slope.0, total).powi(2) / (meat.slope.1 / factor);
-    let of_slope = clustered_p_value(f64::INFINITY, score, 1.0, design.units);
+    let of_slope = clustered_p_value(f64::INFINITY, score, 1.0, sandwich.units);
     Ok((2.0 * of_all.min(of_slope)).min(1.0))
 }

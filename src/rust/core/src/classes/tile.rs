@@ -7,7 +7,7 @@ pub const ROWS: usize = 32;
 const LANES: usize = 8;
 
 /// One number for each row of a tile.
-pub type Column = [f64; ROWS];
+pub type Values = [f64; ROWS];
 
 /// The logarithm of an exact zero.
 pub const IMPOSSIBLE: f64 = f64::NEG_INFINITY;
@@ -19,7 +19,7 @@ fn keep_across_rows() {
 }
 
 #[inline(always)]
-pub fn column(value: impl Fn(usize) -> f64) -> Column {
+pub fn column(value: impl Fn(usize) -> f64) -> Values {
     keep_across_rows();
     let mut column = [0.0; ROWS];
     for (row, slot) in column.iter_mut().enumerate() {
@@ -28,7 +28,7 @@ pub fn column(value: impl Fn(usize) -> f64) -> Column {
     column
 }
 
-pub fn blank(classes: usize) -> Vec<Column> {
+pub fn blank(classes: usize) -> Vec<Values> {
     repeated([0.0; ROWS], classes)
 }
 
@@ -62,7 +62,7 @@ pub fn finite(z: f64) -> f64 {
 
 /// Writes τ + γz to `u`. An exact zero stays one, whatever γ is.
 #[inline(always)]
-pub fn adjust(z: &[Column], parameters: &[f64], u: &mut [Column]) {
+pub fn adjust(z: &[Values], parameters: &[f64], u: &mut [Values]) {
     let gamma = parameters[z.len()];
     for ((u, z), &tau) in u.iter_mut().zip(z).zip(parameters) {
         *u = column(|r| if z[r] == IMPOSSIBLE { IMPOSSIBLE } else { tau + gamma * z[r] });
@@ -70,7 +70,7 @@ pub fn adjust(z: &[Column], parameters: &[f64], u: &mut [Column]) {
 }
 
 #[inline(always)]
-pub fn highest(u: &[Column]) -> Column {
+pub fn highest(u: &[Values]) -> Values {
     let mut top = [IMPOSSIBLE; ROWS];
     for u in u {
         top = column(|r| at_least(u[r], top[r]));
@@ -79,14 +79,14 @@ pub fn highest(u: &[Column]) -> Column {
 }
 
 #[inline(always)]
-pub fn subtract(u: &mut [Column], amount: &Column) {
+pub fn subtract(u: &mut [Values], amount: &Values) {
     for u in u {
         *u = column(|r| u[r] - amount[r]);
     }
 }
 
 #[inline(always)]
-pub fn totals(u: &[Column]) -> Column {
+pub fn totals(u: &[Values]) -> Values {
     let mut total = [0.0; ROWS];
     for u in u {
         total = column(|r| total[r] + u[r]);
@@ -97,7 +97,7 @@ pub fn totals(u: &[Column]) -> Column {
 /// Turns logits into probabilities, and returns what must be taken from them to make log
 /// probabilities. Those under 1e-150 become 0, which keeps products clear of slow subnormals.
 #[inline(always)]
-pub fn softmax(u: &mut [Column]) -> Column {
+pub fn softmax(u: &mut [Values]) -> Values {
     let top = highest(u);
     subtract(u, &top);
     for u in u.as_flattened_mut() {
@@ -117,7 +117,7 @@ pub fn softmax(u: &mut [Column]) -> Column {
 
 /// Turns logits into log probabilities.
 #[inline(always)]
-pub fn log_softmax(u: &mut [Column], scratch: &mut [Column]) {
+pub fn log_softmax(u: &mut [Values], scratch: &mut [Values]) {
     subtract(u, &highest(u));
     scratch.copy_from_slice(u);
     subtract(u, &softmax(scratch));
@@ -125,7 +125,7 @@ pub fn log_softmax(u: &mut [Column], scratch: &mut [Column]) {
 
 /// The mean of `z` in each row, under the probabilities `p`.
 #[inline(always)]
-pub fn expectation(p: &[Column], z: &[Column]) -> Column {
+pub fn expectation(p: &[Values], z: &[Values]) -> Values {
     let mut mean = [0.0; ROWS];
     for (p, z) in p.iter().zip(z) {
         mean = column(|r| mean[r] + p[r] * finite(z[r]));

@@ -3,7 +3,7 @@
 use crate::classes::curvature::Curvature;
 use crate::classes::loss::Loss;
 use crate::classes::meat::Meat;
-use crate::classes::shape::Shape;
+use crate::classes::regularity::Regularity;
 use crate::classes::vector::{axis, difference, dot, moved, scaled};
 use crate::llo::likelihood::{NEAR, RIDGE};
 
@@ -17,21 +17,21 @@ pub struct Vertical {
 
 impl Vertical {
     /// `effect` is the mean design effect.
-    pub fn new(estimate: &Loss, shape: &Shape, meat: &Meat, effect: f64) -> Self {
+    pub fn new(estimate: &Loss, regularity: &Regularity, meat: &Meat, effect: f64) -> Self {
         let (model, size) = (&estimate.curvature, estimate.at.len());
         let gamma_variance = meat.slope.0[size - 1];
         let slope_inflation = (meat.slope.1 / gamma_variance / effect).max(RIDGE);
         let scale = meat.sizes.leverage_correction().recip();
-        let robust = if meat.is_invertible() && shape.absent.is_empty() {
+        let robust = if meat.is_invertible() && regularity.absent.is_empty() {
             // The inverse of an estimated variance is the more inflated, the more rows it has.
-            let scale = scale.sqrt().powi((size - shape.idle.len()) as i32 - 1);
+            let scale = scale.sqrt().powi((size - regularity.idle.len()) as i32 - 1);
             let inverse = meat.inverse(model, effect);
             let columns: Vec<_> = (0..size).map(|i| model.times(&axis(i, size))).collect();
             let solved: Vec<_> = columns.iter().map(|column| inverse.solve(column)).collect();
             model.with_entries(|i, j| scale * effect * dot(&columns[i], &solved[j]))
         } else {
             // Few clusters can show only two effects: that of γ, and the mean of those of the τ.
-            let shifts = (size - shape.idle.len() - shape.absent.len()) as f64 - 2.0;
+            let shifts = (size - regularity.idle.len() - regularity.absent.len()) as f64 - 2.0;
             let of_shifts = ((shifts + 1.0 - slope_inflation) / shifts).max(RIDGE);
             let mut robust = model.with_entries(|i, j| scale * model.entry(i, j) / of_shifts);
             robust.diagonal[size - 1] +=

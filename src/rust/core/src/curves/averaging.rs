@@ -13,7 +13,7 @@ use crate::llo::adjustment::Adjustment;
 use crate::llo::fit::Fit;
 use crate::numeric::error::Result;
 
-/// The most coefficients: a level, and a slope for each knot.
+/// The most coefficients: an intercept, and a slope for each knot.
 pub const SIZE: usize = 13;
 /// The share of the rows beyond each outer knot.
 const TAIL: f64 = 0.025;
@@ -53,9 +53,9 @@ pub fn knots(nodes: &[Node]) -> Knots {
 pub fn rising_spline(fit: &Fit, nodes: &[Node]) -> Result<(Spline, f64)> {
     let knots = knots(nodes);
     knots.check(&fit.summary)?;
-    let span = (knots.at[knots.at.len() - 1] - knots.at[0]).max(1.0);
+    let extent = (knots.at[knots.at.len() - 1] - knots.at[0]).max(1.0);
     // Bending only on good evidence costs little on average, and seldom does worse than LLO.
-    let settings = Settings { least_slope: LEAST_RISE / span, daring: -1.0, tolerance: EXACT };
+    let settings = Settings { least_slope: LEAST_RISE / extent, daring: -1.0, tolerance: EXACT };
     let average = Average::new(fit, nodes, knots, settings)?;
     Ok((average.basis.spline(&average.coefficients()), average.degrees_of_freedom()))
 }

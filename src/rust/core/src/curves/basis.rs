@@ -73,7 +73,7 @@ impl<const N: usize> Basis<N> {
 
     pub fn spline(&self, coefficients: &Vector<N>) -> Spline {
         Spline {
-            level: self.at(self.knots[0]).dot(coefficients),
+            intercept: self.at(self.knots[0]).dot(coefficients),
             knots: self.knots.clone(),
             slopes: coefficients.as_slice()[1..=self.knots.len()].to_vec(),
         }

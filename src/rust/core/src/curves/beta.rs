@@ -27,7 +27,7 @@ impl Beta {
     }
 
     pub(crate) fn fit(fit: &Fit, nodes: &[Node]) -> Result<Self> {
-        let Adjustment { pivot, level, gamma } = fit.estimate();
+        let Adjustment { pivot, intercept, gamma } = fit.estimate();
         let centre = logs(pivot);
         let piece =
             Piece { nodes: Nodes::new(nodes), terms: Logs(centre), loadings: Matrix::identity() };
@@ -38,9 +38,9 @@ impl Beta {
             tolerance: EXACT,
         };
         // With a = b it is LLO.
-        let start = Vector3::new(level, gamma.max(0.0), gamma.max(0.0));
-        let [level, a, b] = problem.minimize(CurveLoss::of(problem.pieces, start))?.at.into();
-        Ok(Self { a, b, c: level - a * centre[0] - b * centre[1] })
+        let start = Vector3::new(intercept, gamma.max(0.0), gamma.max(0.0));
+        let [intercept, a, b] = problem.minimize(CurveLoss::of(problem.pieces, start))?.at.into();
+        Ok(Self { a, b, c: intercept - a * centre[0] - b * centre[1] })
     }
 
     pub(crate) fn degrees_of_freedom(&self) -> f64 {

@@ -110,7 +110,7 @@ impl Curve {
                 vec![("abc", vec![curve.a, curve.b, curve.c]), ends_part(ends)]
             }
             Self::Spline(Ended { curve, ends }) => vec![
-                ("level", vec![curve.level]),
+                ("level", vec![curve.intercept]),
                 ("knots", curve.knots.clone()),
                 ("slopes", curve.slopes.clone()),
                 ends_part(ends),
@@ -118,7 +118,7 @@ impl Curve {
             Self::Isotonic(steps) => vec![
                 ("lows", steps.lows.iter().copied().collect_large()),
                 ("highs", steps.highs.iter().copied().collect_large()),
-                ("levels", steps.heights.iter().copied().collect_large()),
+                ("levels", steps.values.iter().copied().collect_large()),
             ],
         }
     }
@@ -138,8 +138,8 @@ impl Curve {
                 Self::Beta(Ended::new(Beta::rising(part("abc")?.try_into().ok()?)?, ends()?)?)
             }
             (Family::Spline, _) => {
-                let [level] = part("level")?.try_into().ok()?;
-                let spline = Spline::rising(level, part("knots")?, part("slopes")?)?;
+                let [intercept] = part("level")?.try_into().ok()?;
+                let spline = Spline::rising(intercept, part("knots")?, part("slopes")?)?;
                 Self::Spline(Ended::new(spline, ends()?)?)
             }
             (Family::Isotonic, _) => {

@@ -46,8 +46,8 @@ impl Knots {
             quantiles = quantiles_within(0.0);
         }
 
-        let span = quantiles[count - 1] - quantiles[0];
-        let mut width = floor_to_power_of_two(2.0 * span.max(LEAST_WIDTH));
+        let extent = quantiles[count - 1] - quantiles[0];
+        let mut width = floor_to_power_of_two(2.0 * extent.max(LEAST_WIDTH));
         loop {
             let cells: Vec<f64> = quantiles.iter().map(|z| ((z + NUDGE) / width).floor()).collect();
             let are_apart = cells.windows(2).all(|pair| pair[1] - pair[0] >= 2.0);

@@ -16,7 +16,7 @@ use crate::llo::adjustment::Adjustment;
 use crate::llo::boldness::{Goal, Limits, Stop, boldest, bounded_estimate};
 use crate::llo::bounds::Bounds;
 use crate::llo::fit::Fit;
-use crate::llo::mle::Shape;
+use crate::llo::mle::Regularity;
 use crate::llo::scores::{Scores, scores};
 use crate::numeric::error::{Error, Result};
 use crate::numeric::work::Work;
@@ -96,7 +96,7 @@ fn obstacle(fit: &Fit, nodes: &[Node]) -> Option<Fallback> {
     } else if fit.summary.bins.iter().map(Bin::weight).sum::<f64>() < FEWEST_ROWS {
         Some(Fallback::FewRows)
     } else {
-        (fit.mle.shape != Shape::Regular).then_some(Fallback::Separated)
+        (fit.mle.regularity != Regularity::Regular).then_some(Fallback::Separated)
     }
 }
 

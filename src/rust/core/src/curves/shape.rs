@@ -9,11 +9,11 @@ use crate::curves::regression::{CurveLoss, Matrix, Vector};
 use crate::data::nodes::Node;
 use crate::llo::adjustment::{Adjustment, dot};
 use crate::llo::fit::Fit;
-use crate::llo::mle::Shape;
+use crate::llo::mle::Regularity;
 use crate::numeric::math::Sigmoid;
 use crate::numeric::tails::upper_tail;
 
-/// A level and four slopes: three more coefficients than LLO has.
+/// An intercept and four slopes: three more coefficients than LLO has.
 const SIZE: usize = 5;
 /// The share of the rows beyond each outer knot.
 const TAIL: f64 = 0.05;
@@ -33,7 +33,7 @@ impl ShapeTest {
     /// prediction. Exact 0s and 1s take no part. It never asks for finer bins.
     pub fn of(fit: &Fit) -> Option<Self> {
         let nodes = sorted_nodes(fit);
-        if fit.mle.shape != Shape::Regular || distinct(&nodes, 3) < 3 {
+        if fit.mle.regularity != Regularity::Regular || distinct(&nodes, 3) < 3 {
             return None;
         }
         let basis = Basis::<SIZE> { knots: Knots::new(&nodes, SIZE - 1, TAIL).at };
@@ -96,7 +96,7 @@ fn design_effect(
     penalty: &Matrix<SIZE>,
     meat: &Matrix<SIZE>,
 ) -> Option<f64> {
-    let tilt = Adjustment { pivot: basis.anchor(), level: 0.0, gamma: 1.0 };
+    let tilt = Adjustment { pivot: basis.anchor(), intercept: 0.0, gamma: 1.0 };
     let lines: SMatrix<f64, SIZE, 2> =
         SMatrix::from_columns(&[Adjustment::new(1.0, 0.0), tilt].map(|line| basis.line(line)));
     let of_lines = (lines.transpose() * loss.information * lines).cholesky()?.inverse();

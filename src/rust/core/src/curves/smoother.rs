@@ -8,7 +8,7 @@ use crate::curves::regression::Matrix;
 use crate::curves::smooth::Smooth;
 use crate::curves::spline::Spline;
 use crate::llo::fit::Fit;
-use crate::llo::mle::Shape;
+use crate::llo::mle::Regularity;
 use crate::numeric::interval::Interval;
 
 pub struct Smoother {
@@ -71,7 +71,7 @@ impl Smoother {
 }
 
 fn average(fit: &Fit) -> Option<Average> {
-    if fit.mle.shape != Shape::Regular {
+    if fit.mle.regularity != Regularity::Regular {
         return None;
     }
     let nodes = sorted_nodes(fit);

@@ -1,7 +1,6 @@
 //! Rows of binary outcomes, and every pass over them.
 
 pub mod bin;
-pub mod blocks;
 pub mod censoring;
 pub mod census;
 pub mod clustering;
@@ -16,5 +15,6 @@ pub mod predictions;
 pub mod ranks;
 pub mod rows;
 pub mod scan;
+pub mod spans;
 pub mod summary;
 mod table;

@@ -2,9 +2,9 @@
 
 use std::ops::Range;
 
-use crate::data::blocks::{Block, isotonic};
 use crate::data::predictions::{Reading, Scale};
 use crate::data::rows::{BLOCK_ROWS, Row, Rows, TILE_ROWS, Tile};
+use crate::data::spans::{Span, isotonic};
 use crate::numeric::error::Result;
 use crate::numeric::memory::{CollectLarge, PushLarge, repeated, zeros};
 use crate::numeric::partition::{Fill, NO_PART, Partition, one_by_one, ranges, split};
@@ -101,7 +101,7 @@ impl Ranking {
         self.rows.as_deref()
     }
 
-    /// One block per distinct prediction.
+    /// One span per distinct prediction.
     pub fn ties(&self) -> Ties<'_> {
         Ties { ranking: self, rows: 0..self.keys.len() }
     }
@@ -112,44 +112,44 @@ impl Ranking {
     }
 
     /// [`isotonic`] on all the ties. Pooling within pieces first changes nothing.
-    pub fn isotonic(&self, work: &Work) -> Result<Vec<Block>> {
+    pub fn isotonic(&self, work: &Work) -> Result<Vec<Span>> {
         let pieces = work.map(self.pieces(), |ties| Ok(isotonic(pooled_runs(ties).into_iter())))?;
         Ok(isotonic(pieces.into_iter().flatten()))
     }
 
-    /// Blocks that part at these quantiles, which increase. A tie goes where its middle falls.
-    pub fn cut(&self, quantiles: &[f64], work: &Work) -> Result<Vec<Block>> {
+    /// Spans that part at these quantiles, which increase. A tie goes where its middle falls.
+    pub fn cut(&self, quantiles: &[f64], work: &Work) -> Result<Vec<Span>> {
         let weights =
             work.map(self.pieces(), |ties| Ok(ties.map(|tie| tie.weight).sum::<f64>()))?;
         let total: f64 = weights.iter().sum();
         let starts =
             weights.iter().scan(0.0, |sum, weight| Some(std::mem::replace(sum, *sum + weight)));
         let pieces = work.map(self.pieces().zip(starts), |(ties, mut below)| {
-            let mut blocks: Vec<(usize, Block)> = Vec::new();
+            let mut spans: Vec<(usize, Span)> = Vec::new();
             let mut limit = f64::NEG_INFINITY;
             for tie in ties {
                 let middle = below + 0.5 * tie.weight;
-                match blocks.last_mut() {
-                    Some((_, block)) if middle < limit => block.absorb(&tie),
+                match spans.last_mut() {
+                    Some((_, span)) if middle < limit => span.absorb(&tie),
                     _ => {
                         let place =
                             quantiles.partition_point(|quantile| quantile * total <= middle);
                         limit =
                             quantiles.get(place).map_or(f64::INFINITY, |quantile| quantile * total);
-                        blocks.push_large((place, tie));
+                        spans.push_large((place, tie));
                     }
                 }
                 below += tie.weight;
             }
-            Ok(blocks)
+            Ok(spans)
         })?;
-        let mut blocks = pieces.into_iter().flatten().collect_large();
-        blocks.dedup_by(|next, kept| (next.0 == kept.0).then(|| kept.1.absorb(&next.1)).is_some());
-        Ok(blocks.into_iter().map(|(_, block)| block).collect_large())
+        let mut spans = pieces.into_iter().flatten().collect_large();
+        spans.dedup_by(|next, kept| (next.0 == kept.0).then(|| kept.1.absorb(&next.1)).is_some());
+        Ok(spans.into_iter().map(|(_, span)| span).collect_large())
     }
 
-    /// At most `count` blocks of about equal weight.
-    pub fn quantile_bins(&self, count: usize, work: &Work) -> Result<Vec<Block>> {
+    /// At most `count` spans of about equal weight.
+    pub fn quantile_bins(&self, count: usize, work: &Work) -> Result<Vec<Span>> {
         if self.ties().nth(count).is_none() {
             return Ok(self.ties().collect_large());
         }
@@ -202,14 +202,14 @@ fn of_rows<'a, T>(parts: &'a [Rows], value: impl Fn(Row) -> T + Sync + 'a) -> im
 
 /// Pools each tie whose rate is no higher than that of the tie before. The isotonic fit would too,
 /// but this takes no branch that the processor could guess wrong.
-fn pooled_runs(ties: Ties) -> Vec<Block> {
-    let mut runs = repeated(Block::default(), ties.rows.len() + 1);
-    let mut run = Block { weight: 1.0, events: -1.0, ..Block::default() };
+fn pooled_runs(ties: Ties) -> Vec<Span> {
+    let mut runs = repeated(Span::default(), ties.rows.len() + 1);
+    let mut run = Span { weight: 1.0, events: -1.0, ..Span::default() };
     let (mut count, mut last) = (0, run);
     for tie in ties {
         let is_new = last.events * tie.weight < tie.events * last.weight;
         let kept = f64::from(!is_new);
-        run = Block {
+        run = Span {
             low: [run.low, tie.low][usize::from(is_new)],
             high: tie.high,
             weight: kept * run.weight + tie.weight,
@@ -237,10 +237,10 @@ impl Ties<'_> {
 }
 
 impl Iterator for Ties<'_> {
-    type Item = Block;
+    type Item = Span;
 
     #[inline(always)]
-    fn next(&mut self) -> Option<Block> {
+    fn next(&mut self) -> Option<Span> {
         let Ranking { reading, keys, weights, .. } = self.ranking;
         let (first, shift) = (self.rows.next()?, u32::from(weights.is_none()));
         let weights_at = |i: usize| match weights {
@@ -255,6 +255,6 @@ impl Iterator for Ties<'_> {
         let x = if weights.is_some() { from_ordered_bits(bits) } else { f64::from_bits(bits) };
         let weight = sums[0] + sums[1];
         let expected = weight * reading.probability(x);
-        Some(Block { low: x, high: x, weight, events: sums[1], expected })
+        Some(Span { low: x, high: x, weight, events: sums[1], expected })
     }
 }

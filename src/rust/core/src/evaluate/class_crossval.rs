@@ -114,12 +114,12 @@ fn train(
         let fit = match recalibrate(all, rows, request, work) {
             Err(Error::NoConvergence(_)) => {
                 troubles.failed = true;
-                curves.resize(curves.len() + 1 + request.levels.len(), None);
+                curves.resize(curves.len() + 1 + request.targets.len(), None);
                 continue;
             }
             fit => fit?,
         };
-        troubles.irregular |= !fit.verdict.shape.is_regular();
+        troubles.irregular |= !fit.verdict.regularity.is_regular();
         troubles.unreachable |= fit.boldest.iter().any(|point| point.stop == Stop::Unreachable);
         troubles.unassured |= fit.boldest.iter().any(|point| point.stop == Stop::Unassured);
         troubles.reversed |= fit.mle.curve.reverses();

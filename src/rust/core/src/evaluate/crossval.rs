@@ -18,7 +18,7 @@ use crate::evaluate::losses::Losses;
 use crate::llo::boldness::Stop;
 use crate::llo::fit::Fit;
 use crate::llo::mapping::Mapping;
-use crate::llo::mle::Shape;
+use crate::llo::mle::Regularity;
 use crate::llo::source::{Source, first_grid, summarize};
 use crate::numeric::error::Result;
 use crate::numeric::memory::{CollectLarge, zeros};
@@ -86,7 +86,7 @@ impl Trial<'_> {
             let steps =
                 || fits.iter().flat_map(|fitted| fitted.boldest.iter().chain([&fitted.mle]));
             let troubles = Troubles {
-                irregular: fit.mle.shape != Shape::Regular,
+                irregular: fit.mle.regularity != Regularity::Regular,
                 unreachable: steps().any(|step| step.stop == Stop::Unreachable),
                 unassured: steps().any(|step| step.stop == Stop::Unassured),
                 reversed: steps().any(|step| step.adjustment.gamma < 0.0),

@@ -14,7 +14,7 @@ pub enum Plan<'a> {
     Given(&'a [i32]),
     /// At random, evenly within each stratum. Rows and clusters stay whole, unless `splits_rows`.
     Random { count: u32, seed: u64, splits_rows: bool },
-    /// Blocks of these times, in order, which may cut through clusters. They hold equal weights if
+    /// Periods of these times, in order, which may cut through clusters. They hold equal weights if
     /// the weights `are_counts`, and otherwise equal numbers of rows.
     Forward { count: usize, times: &'a [f64], are_counts: bool },
 }
@@ -52,7 +52,7 @@ impl Roster<'_> {
         let folds = match (plan, self.clusters, self.weights) {
             (Plan::Given(folds), ..) => self.label(|row, _| folds[row] as u32),
             (Plan::Forward { count, times, are_counts }, _, weights) => {
-                self.time_blocks(times, weights.filter(|_| are_counts), count, work)?
+                self.periods(times, weights.filter(|_| are_counts), count, work)?
             }
             (Plan::Random { count, seed, .. }, Some(clusters), _) => {
                 self.whole_clusters(clusters, count, seed)
@@ -118,7 +118,7 @@ impl Roster<'_> {
         Ok(Assignment::new(folds, Some((rows, repeats))))
     }
 
-    fn time_blocks(
+    fn periods(
         self,
         times: &[f64],
         weights: Option<&[f64]>,
@@ -127,8 +127,8 @@ impl Roster<'_> {
     ) -> Result<Vec<u32>> {
         let mut used = repeated(f64::NAN, times.len());
         self.used().for_each(|(row, _)| used[row] = times[row]);
-        let blocks = Ranking::of_numbers(&used, weights, work)?.quantile_bins(count, work)?;
-        Ok(self.label(|row, _| blocks.partition_point(|block| block.high < times[row]) as u32))
+        let spans = Ranking::of_numbers(&used, weights, work)?.quantile_bins(count, work)?;
+        Ok(self.label(|row, _| spans.partition_point(|span| span.high < times[row]) as u32))
     }
 }
 

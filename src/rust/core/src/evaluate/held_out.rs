@@ -12,7 +12,7 @@ use crate::numeric::moments::{Moments, lane_sum};
 use crate::numeric::work::Work;
 
 pub struct Validation {
-    /// The original. Then, for each curve, the maximum likelihood fit and one per level.
+    /// The original. Then, for each curve, the maximum likelihood fit and one per target.
     pub methods: Vec<HeldOut>,
     /// Of the standard errors. Infinite for counts, and NaN for a lone row or cluster.
     pub degrees: f64,

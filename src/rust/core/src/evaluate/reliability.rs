@@ -3,8 +3,8 @@
 use std::f64::consts::PI;
 
 use crate::curves::smoother::Smoother;
-use crate::data::blocks::{Block, isotonic};
 use crate::data::ranks::Ranking;
+use crate::data::spans::{Span, isotonic};
 use crate::llo::fit::Fit;
 use crate::numeric::error::Result;
 use crate::numeric::interval::Interval;
@@ -13,17 +13,17 @@ use crate::numeric::memory::CollectLarge;
 use crate::numeric::tails::critical_value;
 use crate::numeric::work::Work;
 
-/// Blocks that stand in for the rows: the isotonic fit pools far more than one of them. They get
+/// Spans that stand in for the rows: the isotonic fit pools far more than one of them. They get
 /// lighter toward both tails, where predictions are sparse.
-pub fn fine_blocks(ranking: &Ranking, work: &Work) -> Result<Vec<Block>> {
+pub fn fine_spans(ranking: &Ranking, work: &Work) -> Result<Vec<Span>> {
     const COUNT: usize = 1000;
     let quantile = |i: usize| 0.5 - 0.5 * (PI * i as f64 / COUNT as f64).cos();
     ranking.cut(&(1..COUNT).map(quantile).collect::<Vec<_>>(), work)
 }
 
-/// The isotonic fit at each of some consecutive blocks, given their weights and events.
+/// The isotonic fit at each of some consecutive spans, given their weights and events.
 pub fn isotonic_rates(weights: &[f64], events: &[f64]) -> Vec<f64> {
-    let blocks = weights.iter().zip(events).enumerate().map(|(i, (&weight, &events))| Block {
+    let spans = weights.iter().zip(events).enumerate().map(|(i, (&weight, &events))| Span {
         low: i as f64,
         high: i as f64,
         weight,
@@ -31,12 +31,12 @@ pub fn isotonic_rates(weights: &[f64], events: &[f64]) -> Vec<f64> {
         expected: 0.0,
     });
     let rates =
-        |step: Block| std::iter::repeat(step.rate()).take((step.high - step.low) as usize + 1);
-    isotonic(blocks).into_iter().flat_map(rates).collect_large()
+        |step: Span| std::iter::repeat(step.rate()).take((step.high - step.low) as usize + 1);
+    isotonic(spans).into_iter().flat_map(rates).collect_large()
 }
 
 /// The sum of squared errors of an isotonic fit.
-pub fn squared_error(steps: &[Block]) -> f64 {
+pub fn squared_error(steps: &[Span]) -> f64 {
     steps.iter().map(|step| step.events * (1.0 - step.rate())).sum()
 }
 

@@ -5,7 +5,7 @@ use crate::llo::adjustment::Adjustment;
 use crate::llo::fit::Fit;
 use crate::llo::line::Line;
 use crate::llo::loss::Loss;
-use crate::llo::mle::Shape;
+use crate::llo::mle::Regularity;
 use crate::llo::profile::{allowance, gamma_interval, limits};
 use crate::numeric::error::Result;
 use crate::numeric::interval::Interval;
@@ -39,7 +39,7 @@ pub fn uncertainty(fit: &Fit) -> f64 {
 
 /// The best τ with γ held at 1, where there is one.
 pub fn calibration_in_the_large(fit: &Fit) -> Result<Option<Loss>> {
-    if matches!(fit.mle.shape, Shape::OneOutcome | Shape::Empty) {
+    if matches!(fit.mle.regularity, Regularity::OneOutcome | Regularity::Empty) {
         return Ok(None);
     }
     let shifts = Line { origin: Adjustment::IDENTITY, direction: [1.0, 0.0] };
@@ -75,9 +75,11 @@ pub fn mle_gap(fit: &Fit) -> f64 {
 pub fn calibrated_ici(fit: &Fit) -> f64 {
     /// It was 1.13 to 1.30 in simulations of 100 to 20,000 rows, with common and rare events.
     const CURVE_OVER_LINE: f64 = 1.2;
-    let [[tau, both], [_, gamma]] = match fit.mle.shape {
-        Shape::Regular if fit.sandwich.units.is_finite() => fit.sandwich.covariance(&fit.mle.loss),
-        Shape::Regular => Loss::of(&fit.nodes, Adjustment::IDENTITY).covariance(),
+    let [[tau, both], [_, gamma]] = match fit.mle.regularity {
+        Regularity::Regular if fit.sandwich.units.is_finite() => {
+            fit.sandwich.covariance(&fit.mle.loss)
+        }
+        Regularity::Regular => Loss::of(&fit.nodes, Adjustment::IDENTITY).covariance(),
         _ => return f64::NAN,
     };
     let [errors] = fit.nodes.weighted_sums(
@@ -99,7 +101,7 @@ pub struct Intervals<'a> {
 impl Intervals<'_> {
     pub fn gamma(&self) -> Result<Interval> {
         let Fit { nodes, mle, sandwich, .. } = self.fit;
-        if mle.shape != Shape::Regular {
+        if mle.regularity != Regularity::Regular {
             return Ok(Interval::UNKNOWN);
         }
         gamma_interval(nodes, &mle.loss, self.allowance(sandwich.inflation(&mle.loss)[1]))

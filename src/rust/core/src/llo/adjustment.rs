@@ -1,19 +1,19 @@
 //! The linear-in-log-odds (LLO) adjustment.
 
-/// A direction or a gradient in (level, γ).
+/// A direction or a gradient in (intercept, γ).
 pub type Pair = [f64; 2];
 
 pub fn dot(a: Pair, b: Pair) -> f64 {
     a[0] * b[0] + a[1] * b[1]
 }
 
-/// Maps log odds z to `level + gamma * (z - pivot)`.
+/// Maps log odds z to `intercept + gamma * (z - pivot)`.
 ///
 /// A pivot amid the data keeps the digits that `tau + gamma * z` would cancel when γ is large.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Adjustment {
     pub pivot: f64,
-    pub level: f64,
+    pub intercept: f64,
     pub gamma: f64,
 }
 
@@ -21,7 +21,7 @@ impl Adjustment {
     pub const IDENTITY: Self = Self::new(0.0, 1.0);
 
     pub const fn new(tau: f64, gamma: f64) -> Self {
-        Self { pivot: 0.0, level: tau, gamma }
+        Self { pivot: 0.0, intercept: tau, gamma }
     }
 
     pub fn tau(&self) -> f64 {
@@ -30,23 +30,27 @@ impl Adjustment {
 
     #[inline(always)]
     pub fn at(&self, z: f64) -> f64 {
-        self.level + self.gamma * (z - self.pivot)
+        self.intercept + self.gamma * (z - self.pivot)
     }
 
     /// The same adjustment, written about another pivot.
     pub fn about(&self, pivot: f64) -> Self {
-        Self { pivot, level: self.at(pivot), gamma: self.gamma }
+        Self { pivot, intercept: self.at(pivot), gamma: self.gamma }
     }
 
     /// This adjustment followed by `second`, as one.
     pub fn then(&self, second: Self) -> Self {
-        Self { pivot: self.pivot, level: second.at(self.level), gamma: second.gamma * self.gamma }
+        Self {
+            pivot: self.pivot,
+            intercept: second.at(self.intercept),
+            gamma: second.gamma * self.gamma,
+        }
     }
 
     pub(crate) fn moved(&self, direction: Pair, distance: f64) -> Self {
         Self {
             pivot: self.pivot,
-            level: self.level + distance * direction[0],
+            intercept: self.intercept + distance * direction[0],
             gamma: self.gamma + distance * direction[1],
         }
     }

@@ -11,12 +11,12 @@ use crate::llo::bounds::Bounds;
 use crate::llo::edge::climb::{Height, Peak, climb};
 use crate::llo::edge::contour::{Contour, Horizon};
 use crate::llo::edge::path::Path;
-use crate::llo::edge::segment::{Frame, Side};
+use crate::llo::edge::segment::{Rectangle, Side};
 use crate::llo::fit::Fit;
 use crate::llo::likelihood::Likelihood;
 use crate::llo::line::Ceiling;
 use crate::llo::loss::Loss;
-use crate::llo::mle::{Shape, entropy};
+use crate::llo::mle::{Regularity, entropy};
 use crate::llo::scores::spread;
 use crate::numeric::error::{Error, Result};
 use crate::numeric::interval::Interval;
@@ -156,16 +156,16 @@ pub(crate) fn bounded_estimate(fit: &Fit, bounds: Bounds) -> Result<Adjustment> 
 
 fn lowest_within(fit: &Fit, likelihood: Likelihood, goal: &Goal) -> Result<(Loss, Vec<Side>)> {
     let bounds = goal.bounds;
-    if fit.mle.shape == Shape::Empty {
+    if fit.mle.regularity == Regularity::Empty {
         let nearest = Adjustment::new(bounds.tau.clamp(0.0), bounds.gamma.clamp(1.0));
         return Ok((Loss::of(&fit.nodes, nearest), Vec::new()));
     }
     let horizon = Horizon::new(&fit.nodes, &fit.mle, ceiling(fit, goal));
-    let frame = Frame { fit, likelihood, bounds, horizon };
-    let mut sides = frame.sides()?;
+    let rectangle = Rectangle { fit, likelihood, bounds, horizon };
+    let mut sides = rectangle.sides()?;
     // Equal predictions say nothing of γ, so it is held as near 1 as the bounds allow.
     if fit.is_constant() {
-        sides.insert(0, frame.side_at_gamma(bounds.gamma.clamp(1.0))?);
+        sides.insert(0, rectangle.side_at_gamma(bounds.gamma.clamp(1.0))?);
     }
     let lowest = sides
         .iter()

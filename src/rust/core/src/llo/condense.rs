@@ -4,7 +4,7 @@ use crate::data::bin::Bin;
 use crate::data::nodes::Node;
 use crate::llo::fit::Fit;
 use crate::llo::loss::Loss;
-use crate::llo::mle::{Shape, saturation};
+use crate::llo::mle::{Regularity, saturation};
 use crate::llo::resolution::{Precision, check_resolution};
 use crate::numeric::error::Result;
 use crate::numeric::interval::Interval;
@@ -18,7 +18,7 @@ const STRETCH: f64 = 0.2;
 
 /// Few nodes with the same likelihood near the estimate, or none if it is not a true maximum.
 pub fn condensed(fit: &Fit) -> Result<Vec<Node>> {
-    if fit.mle.shape != Shape::Regular {
+    if fit.mle.regularity != Regularity::Regular {
         return Ok(Vec::new());
     }
     let rim = fit.outline(ALLOWANCE)?;
@@ -27,7 +27,7 @@ pub fn condensed(fit: &Fit) -> Result<Vec<Node>> {
     }
     let largest = |size: fn(&Loss) -> f64| rim.iter().map(size).fold(0.0, f64::max);
     let steepest = largest(|loss| loss.at.gamma.abs());
-    let saturated = saturation(fit.n) + largest(|loss| loss.at.level.abs());
+    let saturated = saturation(fit.n) + largest(|loss| loss.at.intercept.abs());
     // Far from the pivot only a gentle slope leaves a node unsaturated, so runs grow longer.
     let longest_run = |run: Interval| {
         let pivot = fit.estimate().pivot;

@@ -16,7 +16,7 @@ use crate::llo::edge::contour::Contour;
 use crate::llo::likelihood::{Likelihood, Vertical};
 use crate::llo::line::Ceiling;
 use crate::llo::loss::Loss;
-use crate::llo::mle::{Mle, Shape, entropy};
+use crate::llo::mle::{Mle, Regularity, entropy};
 use crate::llo::resolution::{Precision, check_resolution};
 use crate::llo::sandwich::{Map, Model, Sandwich, line_model, score_test, score_variance};
 use crate::numeric::error::Result;
@@ -196,7 +196,7 @@ impl<'a> Fit<'a> {
 
     /// Whether the estimate's error is known well enough to say what new rows will show.
     pub fn is_foreseeable(&self) -> bool {
-        self.mle.shape == Shape::Regular
+        self.mle.regularity == Regularity::Regular
             && match self.design {
                 Design::Clustered(clusters) => clusters.sizes.effective_count() >= FEWEST_CLUSTERS,
                 _ => true,

@@ -47,10 +47,10 @@ impl Vertical<'_> {
     fn adjust(&self, loss: Loss) -> Loss {
         let (estimate, at) = (self.estimate, loss.at);
         let by_gamma = estimate.gamma_information().sqrt();
-        let (by_level, centre) = (estimate.information().sqrt(), estimate.centre());
-        // How a step in the level, and one in γ, move the whitened coordinates.
-        let steps = [[0.0, by_level], [by_gamma, by_level * (centre - at.pivot)]];
-        let ray = [at.level - estimate.at.at(at.pivot), at.gamma - estimate.at.gamma];
+        let (by_intercept, centre) = (estimate.information().sqrt(), estimate.centre());
+        // How a step in the intercept, and one in γ, move the whitened coordinates.
+        let steps = [[0.0, by_intercept], [by_gamma, by_intercept * (centre - at.pivot)]];
+        let ray = [at.intercept - estimate.at.at(at.pivot), at.gamma - estimate.at.gamma];
         let whitened = [0, 1].map(|i| ray[0] * steps[0][i] + ray[1] * steps[1][i]);
         let weighed = |vector: Pair| self.precision.map(|row| dot(row, vector));
         let (model, robust) = (dot(whitened, whitened), dot(whitened, weighed(whitened)));

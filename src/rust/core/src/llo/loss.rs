@@ -4,7 +4,7 @@ use crate::data::nodes::Nodes;
 use crate::llo::adjustment::{Adjustment, Pair, dot};
 use crate::numeric::math::Sigmoid;
 
-/// The negative log likelihood at an adjustment, with its derivatives in (level, γ).
+/// The negative log likelihood at an adjustment, with its derivatives in (intercept, γ).
 #[derive(Clone, Copy, Debug)]
 pub struct Loss {
     pub at: Adjustment,
@@ -15,8 +15,8 @@ pub struct Loss {
 
 impl Loss {
     pub fn of(nodes: &Nodes, at: Adjustment) -> Self {
-        let [value, by_level, by_gamma, level_level, level_gamma, gamma_gamma] = nodes
-            .weighted_sums(
+        let [value, by_intercept, by_gamma, intercept_intercept, intercept_gamma, gamma_gamma] =
+            nodes.weighted_sums(
                 #[inline(always)]
                 move |node| {
                     let offset = node.z - at.pivot;
@@ -36,8 +36,8 @@ impl Loss {
         Self {
             at,
             value,
-            gradient: [by_level, by_gamma],
-            hessian: [[level_level, level_gamma], [level_gamma, gamma_gamma]],
+            gradient: [by_intercept, by_gamma],
+            hessian: [[intercept_intercept, intercept_gamma], [intercept_gamma, gamma_gamma]],
         }
     }
 
@@ -54,12 +54,12 @@ impl Loss {
         dot(self.hessian.map(|row| dot(row, direction)), direction)
     }
 
-    /// The information about the level.
+    /// The information about the intercept.
     pub(crate) fn information(&self) -> f64 {
         self.hessian[0][0].max(f64::MIN_POSITIVE)
     }
 
-    /// The pivot about which the level and γ are uncorrelated.
+    /// The pivot about which the intercept and γ are uncorrelated.
     pub(crate) fn centre(&self) -> f64 {
         self.at.pivot + self.centre_offset()
     }
@@ -68,12 +68,12 @@ impl Loss {
         self.hessian[0][1] / self.information()
     }
 
-    /// The information about γ, when the level is free.
+    /// The information about γ, when the intercept is free.
     pub(crate) fn gamma_information(&self) -> f64 {
-        let [level_gamma, gamma_gamma] = self.hessian[1];
+        let [intercept_gamma, gamma_gamma] = self.hessian[1];
         // The floor keeps cancellation from making it zero or negative.
         let floor = (f64::EPSILON * gamma_gamma).max(f64::MIN_POSITIVE);
-        (gamma_gamma - level_gamma * self.centre_offset()).max(floor)
+        (gamma_gamma - intercept_gamma * self.centre_offset()).max(floor)
     }
 
     /// Two directions along which the curvature is 1, with none across.

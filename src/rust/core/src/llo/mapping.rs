@@ -42,7 +42,7 @@ impl Mapping for Formula {
     fn map(&self, z: &mut [f64]) {
         let Self(adjustment) = *self;
         for z in z {
-            *z = if adjustment.gamma == 0.0 { adjustment.level } else { adjustment.at(*z) };
+            *z = if adjustment.gamma == 0.0 { adjustment.intercept } else { adjustment.at(*z) };
         }
     }
 }

@@ -12,7 +12,7 @@ const STAND_IN_SHORTFALL: f64 = 5e-9;
 
 /// How the outcomes lie along the predictions that are strictly between 0 and 1.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Shape {
+pub enum Regularity {
     /// They overlap, so the maximum exists and is unique.
     Regular,
     /// No event lies on the non-events' side of this gap, and no non-event on the events' side.
@@ -26,7 +26,7 @@ pub enum Shape {
 
 #[derive(Clone, Copy, Debug)]
 pub struct Mle {
-    pub shape: Shape,
+    pub regularity: Regularity,
     /// At the estimate, which is `loss.at`.
     pub loss: Loss,
     /// The infimum of the loss.
@@ -41,27 +41,30 @@ impl Mle {
         let total = weights[0] + weights[1];
         let [non_events, events] = Node::extents(nodes.iter());
         let extent = events.hull(non_events);
-        let mle = |shape, at, least_loss| Self::closed_form(shape, Loss::of(nodes, at), least_loss);
+        let mle = |regularity, at, least_loss| {
+            Self::closed_form(regularity, Loss::of(nodes, at), least_loss)
+        };
 
         Ok(if total == 0.0 {
-            mle(Shape::Empty, Adjustment::IDENTITY, 0.0)
+            mle(Regularity::Empty, Adjustment::IDENTITY, 0.0)
         } else if weights.contains(&0.0) {
-            mle(Shape::OneOutcome, saturating(extent, weights[1] > 0.0, total), 0.0)
+            mle(Regularity::OneOutcome, saturating(extent, weights[1] > 0.0, total), 0.0)
         } else if extent.length() == 0.0 {
-            let at = Adjustment { pivot: extent.low, level: log_odds(weights), gamma: 1.0 };
-            mle(Shape::Constant, at, entropy(weights))
+            let at = Adjustment { pivot: extent.low, intercept: log_odds(weights), gamma: 1.0 };
+            mle(Regularity::Constant, at, entropy(weights))
         } else if non_events.high <= events.low {
             separated(nodes, Interval::new(non_events.high, events.low), 1.0)
         } else if events.high <= non_events.low {
             separated(nodes, Interval::new(events.high, non_events.low), -1.0)
         } else {
-            let flat = Adjustment { pivot: extent.middle(), level: log_odds(weights), gamma: 0.0 };
+            let flat =
+                Adjustment { pivot: extent.middle(), intercept: log_odds(weights), gamma: 0.0 };
             newton(nodes, flat, extent.length())?
         })
     }
 
-    fn closed_form(shape: Shape, loss: Loss, least_loss: f64) -> Self {
-        Self { shape, loss, least_loss, evaluations: 1 }
+    fn closed_form(regularity: Regularity, loss: Loss, least_loss: f64) -> Self {
+        Self { regularity, loss, least_loss, evaluations: 1 }
     }
 }
 
@@ -74,8 +77,8 @@ pub fn entropy(weights: [f64; 2]) -> f64 {
     if weights.contains(&0.0) {
         return 0.0;
     }
-    let level = log_odds(weights);
-    weights[0] * Sigmoid::at(level).softplus + weights[1] * Sigmoid::at(-level).softplus
+    let intercept = log_odds(weights);
+    weights[0] * Sigmoid::at(intercept).softplus + weights[1] * Sigmoid::at(-intercept).softplus
 }
 
 /// Log odds at which rows of this total weight lose next to nothing.
@@ -88,7 +91,7 @@ fn saturating(extent: Interval, to_events: bool, weight: f64) -> Adjustment {
     let (pivot, sign) = if to_events { (extent.low, 1.0) } else { (extent.high, -1.0) };
     // γ stays 1 unless δ would then overflow.
     let gamma = (500.0 / pivot.abs()).min(1.0);
-    Adjustment { pivot, level: sign * saturation(weight), gamma }
+    Adjustment { pivot, intercept: sign * saturation(weight), gamma }
 }
 
 /// Nearly a step across `gap`. If the gap is a point, the rows tied there get their event rate.
@@ -97,15 +100,15 @@ fn separated(nodes: &Nodes, gap: Interval, sign: f64) -> Mle {
     let weight_of =
         |keep: &dyn Fn(&Node) -> bool| nodes.iter().filter(keep).map(|n| n.weight).sum();
     let saturated = saturation(weight_of(&|_| true));
-    let (level, steepness, least_loss) = if gap.length() > 0.0 {
+    let (intercept, steepness, least_loss) = if gap.length() > 0.0 {
         (-sign * saturated, 2.0 * saturated / gap.length(), 0.0)
     } else {
         let tied = [false, true].map(|event| weight_of(&|n| n.z == pivot && n.is_event == event));
-        let level = log_odds(tied);
-        (level, (saturated + level.abs()) / nodes.gap_around(pivot), entropy(tied))
+        let intercept = log_odds(tied);
+        (intercept, (saturated + intercept.abs()) / nodes.gap_around(pivot), entropy(tied))
     };
-    let loss = Loss::of(nodes, Adjustment { pivot, level, gamma: sign * steepness });
-    Mle::closed_form(Shape::Separated(gap), loss, least_loss)
+    let loss = Loss::of(nodes, Adjustment { pivot, intercept, gamma: sign * steepness });
+    Mle::closed_form(Regularity::Separated(gap), loss, least_loss)
 }
 
 /// Newton's method with step halving. `span` is the range of the log odds.
@@ -133,7 +136,12 @@ fn newton(nodes: &Nodes, start: Adjustment, span: f64) -> Result<Mle> {
             if (loss.at.gamma * span).abs() < 1e-14 {
                 loss = Loss::of(nodes, Adjustment { gamma: 0.0, ..loss.at });
             }
-            return Ok(Mle { shape: Shape::Regular, loss, least_loss: loss.value, evaluations });
+            return Ok(Mle {
+                regularity: Regularity::Regular,
+                loss,
+                least_loss: loss.value,
+                evaluations,
+            });
         }
     }
     Err(Error::NoConvergence("the likelihood fit"))

@@ -30,8 +30,8 @@ pub fn tau_interval(nodes: &Nodes, estimate: &Loss, allowance: f64) -> Result<In
 pub fn gamma_interval(nodes: &Nodes, estimate: &Loss, allowance: f64) -> Result<Interval> {
     let centred = estimate.at.about(estimate.centre());
     limits(centred.gamma, estimate.covariance()[1][1], estimate.value, allowance, |gamma| {
-        let levels = Line { origin: Adjustment { gamma, ..centred }, direction: [1.0, 0.0] };
-        let (_, loss) = levels.lowest(nodes, Interval::ALL, 0.0)?;
+        let intercepts = Line { origin: Adjustment { gamma, ..centred }, direction: [1.0, 0.0] };
+        let (_, loss) = intercepts.lowest(nodes, Interval::ALL, 0.0)?;
         Ok((loss.value, loss.gradient[1]))
     })
 }

@@ -100,7 +100,7 @@ fn zoom(window: Interval, width: f64) -> Grid {
 /// A function of a bin and its divisor.
 fn error_bound_at(loss: &Loss) -> impl Fn(&Bin, f64) -> f64 {
     let (at, centre) = (loss.at, loss.centre());
-    let [level_error, gamma_error] = [loss.information(), loss.gamma_information()]
+    let [intercept_error, gamma_error] = [loss.information(), loss.gamma_information()]
         .map(|information| information.sqrt().recip());
     move |bin, divisor| {
         let log_odds = Interval::between(at.at(bin.extent.low), at.at(bin.extent.high));
@@ -109,8 +109,8 @@ fn error_bound_at(loss: &Loss) -> impl Fn(&Bin, f64) -> f64 {
         // No approximation misses by more than the function's whole size.
         let per_stretch = (stretch.powi(5) / divisor).min(1.0 / stretch);
         let distance = (bin.extent.middle() - centre).abs() + bin.width.max(bin.extent.length());
-        let in_level = stretch * level_error;
+        let in_intercept = stretch * intercept_error;
         let in_gamma = (stretch * distance + 6.0 * bin.width) * gamma_error;
-        bin.weight() * derivative * per_stretch * (in_level + in_gamma)
+        bin.weight() * derivative * per_stretch * (in_intercept + in_gamma)
     }
 }

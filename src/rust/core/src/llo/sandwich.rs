@@ -10,7 +10,7 @@ use crate::data::summary::Summary;
 use crate::llo::adjustment::{Adjustment, Pair, dot};
 use crate::llo::likelihood::RIDGE;
 use crate::llo::loss::Loss;
-use crate::llo::mle::{Mle, Shape};
+use crate::llo::mle::{Mle, Regularity};
 use crate::numeric::error::{Error, Result};
 use crate::numeric::math::{at_least, exp_negative, hypot};
 use crate::numeric::tails::weighted_chi_squared_tail;
@@ -45,12 +45,12 @@ impl Sandwich {
         let cautious = Self { effect: kish, units, ..Self::COUNTS };
 
         let mle = Mle::of(&summary.divided_by(kish).nodes())?;
-        let parameters = match mle.shape {
-            Shape::Regular if units > 2.0 => 2.0,
-            Shape::Constant if units > 2.0 => 1.0,
+        let parameters = match mle.regularity {
+            Regularity::Regular if units > 2.0 => 2.0,
+            Regularity::Constant if units > 2.0 => 1.0,
             _ => return Ok(cautious),
         };
-        let axes = free_axes(&mle.loss, mle.shape == Shape::Constant);
+        let axes = free_axes(&mle.loss, mle.regularity == Regularity::Constant);
         let model = line_model(mle.loss.at, &axes);
         let meat = score_variance(design, map, 2, model).expect("a design that is not counts");
         let trace = meat.trace();
@@ -59,12 +59,12 @@ impl Sandwich {
         if !effect.is_finite() || effect < 1e-12 * kish {
             return Ok(cautious);
         }
-        let meat = match mle.shape {
-            Shape::Regular => [0, 1].map(|i| [0, 1].map(|j| 2.0 * meat[(i, j)] / trace)),
+        let meat = match mle.regularity {
+            Regularity::Regular => [0, 1].map(|i| [0, 1].map(|j| 2.0 * meat[(i, j)] / trace)),
             _ => Self::COUNTS.meat,
         };
-        let precision = match (design, mle.shape) {
-            (Design::Clustered(clusters), Shape::Regular) => {
+        let precision = match (design, mle.regularity) {
+            (Design::Clustered(clusters), Regularity::Regular) => {
                 let correction = clusters.sizes.leverage_correction();
                 Some(inverse(meat.map(|row| row.map(|entry| entry * correction))))
             }
@@ -97,7 +97,7 @@ impl Sandwich {
         }
         let axes = estimate.whitened_axes();
         let loadings = [
-            axes.map(|[level, gamma]| level - estimate.at.pivot * gamma),
+            axes.map(|[intercept, gamma]| intercept - estimate.at.pivot * gamma),
             axes.map(|axis| axis[1]),
         ];
         let entry =
@@ -115,8 +115,8 @@ impl Sandwich {
 
 /// Equal predictions say nothing of γ, so it gets no axis.
 fn free_axes(loss: &Loss, is_constant: bool) -> [Pair; 2] {
-    let [gamma, level] = loss.whitened_axes();
-    [if is_constant { [0.0; 2] } else { gamma }, level]
+    let [gamma, intercept] = loss.whitened_axes();
+    [if is_constant { [0.0; 2] } else { gamma }, intercept]
 }
 
 /// Of a meat along whitened axes, which may be singular.

@@ -20,7 +20,7 @@ pub struct Scores {
 #[derive(Clone, Copy)]
 pub struct Spread {
     pub value: f64,
-    /// In (level, γ).
+    /// In (intercept, γ).
     pub gradient: Pair,
     mean: f64,
 }

@@ -5,7 +5,7 @@ use crate::llo::bounds::Bounds;
 use crate::llo::fit::Fit;
 use crate::llo::line::Line;
 use crate::llo::loss::Loss;
-use crate::llo::mle::Shape;
+use crate::llo::mle::Regularity;
 use crate::numeric::error::Result;
 use crate::numeric::interval::Interval;
 use crate::numeric::work::Work;
@@ -37,7 +37,7 @@ pub fn surface(
 pub fn frame(fit: &Fit) -> Result<Bounds> {
     let allowance = fit.n.max(1.0).ln() + 100.0_f64.ln();
     let mut points: Vec<Adjustment> = fit.outline(allowance)?.iter().map(|loss| loss.at).collect();
-    if fit.mle.shape != Shape::Regular {
+    if fit.mle.regularity != Regularity::Regular {
         // The region has no end, so show where it starts.
         points.sort_by(|a, b| a.gamma.abs().total_cmp(&b.gamma.abs()));
         points.truncate(points.len().div_ceil(2));
@@ -58,7 +58,7 @@ fn fill_column(fit: &Fit, line: Line, taus: &[f64], prior: f64, column: &mut [f6
     column[0] = fit.posterior(known.value, prior);
     let mut first = 1;
     while first < taus.len() {
-        let distance = |tau: f64| tau - known.at.level;
+        let distance = |tau: f64| tau - known.at.intercept;
         // The loss is convex, so it is above its tangent, and the posterior below the tangent's.
         let tangent = known.value + known.gradient[0] * distance(taus[first]);
         if fit.posterior(tangent, prior) == 0.0 {
@@ -88,14 +88,14 @@ fn check_column(fit: &Fit, line: Line, taus: &[f64], column: &[f64]) -> Result<(
     }
 }
 
-/// The quintic that matches the value, slope and curvature in the level at `a` and `b`.
-fn interpolate(a: &Loss, b: &Loss, level: f64) -> f64 {
-    let length = b.at.level - a.at.level;
+/// The quintic that matches the value, slope and curvature in the intercept at `a` and `b`.
+fn interpolate(a: &Loss, b: &Loss, intercept: f64) -> f64 {
+    let length = b.at.intercept - a.at.intercept;
     if length == 0.0 {
         return a.value;
     }
     let from_end = |end: &Loss, rise: f64, length: f64| {
-        let s = (level - end.at.level) / length;
+        let s = (intercept - end.at.intercept) / length;
         let (slope, curvature) = (end.gradient[0] * length, end.information() * length * length);
         (1.0 - s).powi(3)
             * (rise * (1.0 + 3.0 * s + 6.0 * s * s)

@@ -10,7 +10,7 @@ use crate::llo::adjustment::{Adjustment, Pair};
 use crate::llo::boldness::Stop;
 use crate::llo::fit::Fit;
 use crate::llo::loss::Loss;
-use crate::llo::mle::Shape;
+use crate::llo::mle::Regularity;
 use crate::llo::resolution::{Precision, check_resolution};
 use crate::llo::scores::scores;
 use crate::numeric::error::{Error, Result};
@@ -102,8 +102,8 @@ impl Pooled {
         let estimate = estimate(&framed.collect_large(), &frame.model(), work)?;
         let member = |at: &Vector, covariance: &Matrix, degrees_of_freedom| Member {
             adjustment: frame.adjustment(at),
-            covariance: match frame.shape {
-                Shape::Regular => frame.covariance(covariance),
+            covariance: match frame.regularity {
+                Regularity::Regular => frame.covariance(covariance),
                 _ => [[f64::NAN; 2]; 2],
             },
             degrees_of_freedom,
@@ -124,7 +124,7 @@ impl Pooled {
             let shortfalls = in_sample.boldest.iter().map(shortfall).collect::<Result<_>>()?;
             Ok(LeftOut { judged: judge(fit, request, work)?, shortfalls })
         })?;
-        let levels = request.goals.iter().map(|goal| goal.t);
+        let targets = request.goals.iter().map(|goal| goal.t);
         let is_assured = request.goals.iter().any(|goal| goal.assurance.is_some());
         let certain_loss: f64 =
             groups.iter().map(|group| group.certain.loss(request.epsilon)).sum();
@@ -132,7 +132,7 @@ impl Pooled {
             variation: variation(frame, &estimate, certain_loss / frame.effect),
             mean: member(&estimate.population.mean, &estimate.mean_covariance, 0.0),
             groups: members,
-            second: SecondSteps::choose(in_sample, left_out, levels, is_assured, |step| {
+            second: SecondSteps::choose(in_sample, left_out, targets, is_assured, |step| {
                 &mut step.scores
             }),
         })
@@ -245,7 +245,7 @@ fn variation(frame: &Frame, estimate: &Estimate, certain_loss: f64) -> Variation
         log_likelihood: -estimate.marginal_loss - certain_loss,
         single_log_likelihood: -estimate.single_loss - certain_loss,
         parameters: 2 + frame.model().roots.len(),
-        is_regular: frame.shape == Shape::Regular,
+        is_regular: frame.regularity == Regularity::Regular,
         is_untrusted: estimate.is_untrusted,
     }
 }

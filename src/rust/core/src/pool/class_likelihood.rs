@@ -3,7 +3,7 @@
 use crate::classes::loss::Loss;
 use crate::classes::sample::{Block, Sample, Tile};
 use crate::classes::tile::{
-    Column, ROWS, Sum, adjust, blank, column, expectation, finite, softmax,
+    ROWS, Sum, Values, adjust, blank, column, expectation, finite, softmax,
 };
 use crate::classes::vector::packed;
 use crate::numeric::error::Result;
@@ -14,14 +14,14 @@ use crate::pool::second::deletion;
 pub struct Group<'a> {
     pub sample: Option<Sample<'a>>,
     /// How many independent rows a unit of the sample's weights stands for.
-    pub worth: f64,
+    pub effective_unit: f64,
 }
 
 impl Group<'_> {
     pub fn loss_of_misses(&self) -> f64 {
         let missing = self.sample.iter().filter(|sample| sample.misses > 0.0);
         let loss = |sample: &Sample| -sample.misses * sample.observations.forecasts.epsilon.ln();
-        self.worth * missing.map(loss).sum::<f64>()
+        self.effective_unit * missing.map(loss).sum::<f64>()
     }
 }
 
@@ -41,9 +41,9 @@ impl Likelihood for Group<'_> {
         };
         Ok(Expansion {
             at,
-            value: self.worth * value,
-            gradient: Vector::from_vec(gradient) * self.worth,
-            hessian: Matrix::from_fn(size, size, entry) * self.worth,
+            value: self.effective_unit * value,
+            gradient: Vector::from_vec(gradient) * self.effective_unit,
+            hessian: Matrix::from_fn(size, size, entry) * self.effective_unit,
         })
     }
 
@@ -53,11 +53,11 @@ impl Likelihood for Group<'_> {
             #[inline(always)]
             |block| third_moments(block, at.as_slice(), covariance),
         )?;
-        Ok(Vector::from_vec(sums) * (0.5 * self.worth))
+        Ok(Vector::from_vec(sums) * (0.5 * self.effective_unit))
     }
 
     fn size(&self) -> f64 {
-        self.sample.as_ref().map_or(0.0, |sample| sample.size() * self.worth)
+        self.sample.as_ref().map_or(0.0, |sample| sample.size() * self.effective_unit)
     }
 }
 
@@ -97,7 +97,7 @@ fn third_moments(block: &Block, parameters: &[f64], covariance: &Matrix) -> Vec<
 /// Takes the tile's adjusted logits `u` to those from the mode that the group would have without
 /// each row. `weights` are those of a row of each outcome.
 #[inline(always)]
-pub fn leave_out(tile: &Tile, group: &Posterior, weights: &[f64], u: &mut [Column]) {
+pub fn leave_out(tile: &Tile, group: &Posterior, weights: &[f64], u: &mut [Values]) {
     let (classes, covariance, mut p) = (u.len(), &group.conditional_covariance, u.to_vec());
     softmax(&mut p);
     let centre = expectation(&p, tile.z);
@@ -128,7 +128,7 @@ pub fn leave_out(tile: &Tile, group: &Posterior, weights: &[f64], u: &mut [Colum
 
 /// The covariance of parameter `k` with the mean of the τ under `p`.
 #[inline(always)]
-fn mean_covariance(p: &[Column], covariance: &Matrix, k: usize) -> Column {
+fn mean_covariance(p: &[Values], covariance: &Matrix, k: usize) -> Values {
     let mut mean = [0.0; ROWS];
     for (p, &entry) in p.iter().zip(&covariance.column(k)) {
         mean = column(|r| mean[r] + entry * p[r]);

@@ -10,7 +10,7 @@ use crate::classes::observations::Observations;
 use crate::classes::recalibration::{Point, Recalibration, Request, recalibrate};
 use crate::classes::sample::{Sample, Tile};
 use crate::classes::spread::Spread;
-use crate::classes::tile::{Column, ROWS, adjust, blank};
+use crate::classes::tile::{ROWS, Values, adjust, blank};
 use crate::llo::boldness::Stop;
 use crate::llo::scores::Scores;
 use crate::numeric::error::Result;
@@ -57,18 +57,21 @@ pub fn pool(
         let all = groups.iter().flatten().copied().collect_large();
         let sample = Sample::new(rescaled, &all, work)?;
         let fit = Fit::new(&sample, request.prior)?;
-        (model(&fit), sample.size() * sample.unit / fit.n_effective(), fit.shape.is_regular())
+        (model(&fit), sample.size() * sample.unit / fit.n_effective(), fit.regularity.is_regular())
     };
     let groups = work.map(groups, |rows| {
         let sample = (!rows.is_empty()).then(|| Sample::new(rescaled, rows, work)).transpose()?;
-        Ok(Group { worth: sample.as_ref().map_or(0.0, |sample| sample.unit / effect), sample })
+        Ok(Group {
+            effective_unit: sample.as_ref().map_or(0.0, |sample| sample.unit / effect),
+            sample,
+        })
     })?;
     let estimate = estimate(&groups, &model, work)?;
 
     let posteriors = &estimate.groups;
     let pooled = Pooling { observations, groups: &groups, posteriors };
     let in_sample = pooled.together(&|_, _, _| (), |all, rows| judge(all, rows, request, work))?;
-    let without_each_row = |group: usize, tile: &Tile, u: &mut [Column]| {
+    let without_each_row = |group: usize, tile: &Tile, u: &mut [Values]| {
         let weights: Vec<f64> = scales[group].typical.iter().map(|each| each / effect).collect();
         leave_out(tile, &posteriors[group], &weights, u);
     };
@@ -80,7 +83,7 @@ pub fn pool(
         let shortfalls = in_sample.boldest.iter().map(shortfall).collect::<Result<_>>()?;
         Ok(LeftOut { judged, shortfalls })
     })?;
-    let (levels, is_assured) = (request.levels.iter().copied(), request.assurance.is_some());
+    let (targets, is_assured) = (request.targets.iter().copied(), request.assurance.is_some());
     let member = |at: &Vector, covariance: &Matrix, degrees_of_freedom| Member {
         curve: curve(at.as_slice()),
         covariance: (is_regular && request.wants_details).then(|| of_contrasts(covariance)),
@@ -103,14 +106,14 @@ pub fn pool(
         groups: (posteriors.iter())
             .map(|group| member(&group.mode, &group.covariance, group.degrees_of_freedom))
             .collect_large(),
-        second: SecondSteps::choose(in_sample, left_out, levels, is_assured, |point| {
+        second: SecondSteps::choose(in_sample, left_out, targets, is_assured, |point| {
             &mut point.scores
         }),
     })
 }
 
 impl Pooled {
-    /// What a member applies, second step included: for the MLE, then for each level.
+    /// What a member applies, second step included: for the MLE, then for each target.
     pub fn curves<'a>(&'a self, member: &'a Member) -> impl Iterator<Item = Curve> + 'a {
         let seconds = self.second.boldest.iter().map(|second| &second.point.curve);
         [member.curve.clone()]
@@ -204,10 +207,10 @@ fn rescaled_weights(
 
 /// `fit` is the one fit to all the rows.
 fn model(fit: &Fit) -> Model {
-    let (classes, freedom) = (fit.sample.classes(), freedom(&fit.shape));
+    let (classes, freedom) = (fit.sample.classes(), freedom(&fit.regularity));
     let single = Vector::from_column_slice(&fit.mle.at);
     // No group can do better than a fit whose loss is already next to nothing.
-    if !freedom.tau || fit.shape.is_separated || fit.shape.has_one_outcome {
+    if !freedom.tau || fit.regularity.is_separated || fit.regularity.has_one_outcome {
         return Model { single, held: (0..=classes).collect(), roots: Vec::new() };
     }
     let (curvature, mut held) = (&fit.mle.curvature, vec![fit.mle.curvature.anchor()]);
@@ -269,7 +272,7 @@ impl Pooling<'_> {
     /// logits, given each group's number and a tile of its rows.
     fn together<T>(
         &self,
-        change: &dyn Fn(usize, &Tile, &mut [Column]),
+        change: &dyn Fn(usize, &Tile, &mut [Values]),
         question: impl FnOnce(Observations, &[u32]) -> Result<T>,
     ) -> Result<T> {
         let Self { observations, groups, posteriors } = *self;

@@ -4,48 +4,48 @@ use crate::data::nodes::Nodes;
 use crate::llo::adjustment::{Adjustment, Pair};
 use crate::llo::fit::Fit;
 use crate::llo::loss::Loss;
-use crate::llo::mle::Shape;
+use crate::llo::mle::Regularity;
 use crate::numeric::error::Result;
 use crate::numeric::math::{Sigmoid, residual};
 use crate::pool::likelihood::{Expansion, Likelihood, Matrix, Vector};
 use crate::pool::marginal::{Model, Posterior};
 use crate::pool::second::deletion;
 
-/// Coordinates in which the one fit to all the rows is as precise in its level as in its slope:
-/// the level at its pivot, and γ times `unit`.
+/// Coordinates in which the one fit to all the rows is as precise in its intercept as in its slope:
+/// the intercept at its pivot, and γ times `unit`.
 pub struct Frame {
     single: Adjustment,
     unit: f64,
-    pub shape: Shape,
+    pub regularity: Regularity,
     /// The design effect of the rescaled weights.
     pub effect: f64,
 }
 
 impl Frame {
     pub fn of(fit: &Fit) -> Self {
-        let (loss, shape, effect) = (&fit.mle.loss, fit.mle.shape, fit.sandwich.effect);
-        if shape != Shape::Regular {
-            return Self { single: loss.at, unit: 1.0, shape, effect };
+        let (loss, regularity, effect) = (&fit.mle.loss, fit.mle.regularity, fit.sandwich.effect);
+        if regularity != Regularity::Regular {
+            return Self { single: loss.at, unit: 1.0, regularity, effect };
         }
         let unit = (loss.gamma_information() / loss.information()).sqrt();
-        Self { single: loss.at.about(loss.centre()), unit, shape, effect }
+        Self { single: loss.at.about(loss.centre()), unit, regularity, effect }
     }
 
     pub fn model(&self) -> Model {
         let symmetric = |[a, b, c]: [f64; 3]| Matrix::from_row_slice(2, 2, &[a, b, b, c]);
         let roots = [[1.0, 0.0, 0.0], [0.0, 0.0, 1.0], [0.0, 1.0, 0.0]].map(symmetric);
-        let (held, roots) = match self.shape {
-            Shape::Regular => (vec![], &roots[..]),
-            Shape::Constant => (vec![1], &roots[..1]),
+        let (held, roots) = match self.regularity {
+            Regularity::Regular => (vec![], &roots[..]),
+            Regularity::Constant => (vec![1], &roots[..1]),
             // No group can do better than the one fit, whose loss is already next to nothing.
             _ => (vec![0, 1], &roots[..0]),
         };
-        let single = Vector::from_vec(vec![self.single.level, self.single.gamma * self.unit]);
+        let single = Vector::from_vec(vec![self.single.intercept, self.single.gamma * self.unit]);
         Model { single, held, roots: roots.to_vec() }
     }
 
     pub fn adjustment(&self, at: &Vector) -> Adjustment {
-        Adjustment { level: at[0], gamma: at[1] / self.unit, ..self.single }
+        Adjustment { intercept: at[0], gamma: at[1] / self.unit, ..self.single }
     }
 
     /// A covariance in this frame, as one of (τ, γ).
@@ -89,21 +89,21 @@ impl Likelihood for Framed<'_> {
         let Self { frame, nodes, .. } = self;
         let loss = Loss::of(nodes, frame.adjustment(&at));
         let axes = [[1.0, 0.0], [0.0, frame.unit.recip()]];
-        let [level, gamma, both] =
+        let [intercept, gamma, both] =
             [axes[0], axes[1], [1.0, axes[1][1]]].map(|axis| loss.curvature(axis));
-        let mixed = 0.5 * (both - level - gamma);
+        let mixed = 0.5 * (both - intercept - gamma);
         Ok(Expansion {
             at,
             value: loss.value / frame.effect,
             gradient: Vector::from_row_slice(&axes.map(|axis| loss.slope(axis))) / frame.effect,
-            hessian: Matrix::from_row_slice(2, 2, &[level, mixed, mixed, gamma]) / frame.effect,
+            hessian: Matrix::from_row_slice(2, 2, &[intercept, mixed, mixed, gamma]) / frame.effect,
         })
     }
 
     fn skew(&self, at: &Vector, covariance: &Matrix) -> Result<Vector> {
         let Self { frame, nodes, .. } = self;
         let (adjustment, variance) = (frame.adjustment(at), frame.variance(covariance));
-        let [level, gamma] = nodes.weighted_sums(
+        let [intercept, gamma] = nodes.weighted_sums(
             #[inline(always)]
             move |node| {
                 let Sigmoid { p, slope, .. } = Sigmoid::at(adjustment.at(node.z));
@@ -111,7 +111,7 @@ impl Likelihood for Framed<'_> {
                 [term, term * (node.z - adjustment.pivot)]
             },
         );
-        Ok(Vector::from_row_slice(&[level, gamma / frame.unit]) / frame.effect)
+        Ok(Vector::from_row_slice(&[intercept, gamma / frame.unit]) / frame.effect)
     }
 
     fn size(&self) -> f64 {

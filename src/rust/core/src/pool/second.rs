@@ -6,9 +6,9 @@
 use crate::llo::scores::Scores;
 
 /// The probability of calibration below which an MLE counts as flattered.
-const USUAL_LEVEL: f64 = 0.95;
+const USUAL_TARGET: f64 = 0.95;
 
-/// What one set of pooled predictions scores, and its boldest point `P` at each level.
+/// What one set of pooled predictions scores, and its boldest point `P` at each target.
 pub struct Judged<P> {
     pub pooled: Scores,
     pub boldest: Vec<P>,
@@ -35,11 +35,11 @@ pub struct SecondStep<P> {
 
 impl<P> SecondSteps<P> {
     /// A step is taken in sample, unless it has an assurance, or the bias alone puts the pooled
-    /// predictions below its level. The chance on new rows always comes from those left out.
+    /// predictions below its target. The chance on new rows always comes from those left out.
     pub fn choose(
         in_sample: Judged<P>,
         LeftOut { judged: left_out, shortfalls }: LeftOut<P>,
-        levels: impl Iterator<Item = f64>,
+        targets: impl Iterator<Item = f64>,
         is_assured: bool,
         scores: fn(&mut P) -> &mut Scores,
     ) -> Self {
@@ -48,12 +48,12 @@ impl<P> SecondSteps<P> {
         // Where the groups do not differ, no row moves its own.
         let are_different = flattered.log_loss < fair.log_loss;
         let points = in_sample.boldest.into_iter().zip(left_out.boldest).zip(shortfalls);
-        let boldest = points.zip(levels).map(|(((mut own, other), shortfall), t)| {
+        let boldest = points.zip(targets).map(|(((mut own, other), shortfall), t)| {
             scores(&mut own).shortfall = shortfall;
             SecondStep::of(own, other, are_different && (is_assured || is_biased(t)))
         });
         let mle = Scores { shortfall: fair.shortfall, ..flattered };
-        let is_left_out = are_different && (is_assured || is_biased(USUAL_LEVEL));
+        let is_left_out = are_different && (is_assured || is_biased(USUAL_TARGET));
         Self { mle: SecondStep::of(mle, fair, is_left_out), boldest: boldest.collect() }
     }
 }

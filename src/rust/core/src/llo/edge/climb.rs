@@ -25,7 +25,7 @@ const MOST_HALVINGS: usize = 5000;
 
 pub struct Height {
     pub value: f64,
-    /// In (level, γ).
+    /// In (intercept, γ).
     pub gradient: Pair,
 }
 
@@ -36,7 +36,7 @@ pub struct Peak {
 }
 
 #[derive(Clone, Copy)]
-struct Sample {
+struct Probe {
     position: f64,
     spot: Spot,
     height: f64,
@@ -50,9 +50,9 @@ pub fn climb<P: Path>(
     nodes: &Nodes,
     mut measure: impl FnMut(&Loss) -> Result<Option<Height>>,
 ) -> Result<Vec<Peak>> {
-    let mut sample = |position: f64| -> Result<Option<Sample>> {
+    let mut probe = |position: f64| -> Result<Option<Probe>> {
         let spot = path.spot(position)?;
-        Ok(measure(&spot.loss)?.map(|Height { value, gradient }| Sample {
+        Ok(measure(&spot.loss)?.map(|Height { value, gradient }| Probe {
             position,
             spot,
             height: value,
@@ -60,34 +60,34 @@ pub fn climb<P: Path>(
         }))
     };
     let mut peaks = Vec::new();
-    let mut samples: Vec<Sample> = Vec::new();
+    let mut probes: Vec<Probe> = Vec::new();
     for part in 0..=P::PARTS {
-        let next = match samples.first() {
+        let next = match probes.first() {
             Some(&first) if P::IS_CLOSED && part == P::PARTS => {
-                Some(Sample { position: 1.0, ..first })
+                Some(Probe { position: 1.0, ..first })
             }
-            _ => sample(part as f64 / P::PARTS as f64)?,
+            _ => probe(part as f64 / P::PARTS as f64)?,
         };
         let Some(next) = next else { return Ok(peaks) };
-        samples.push(next);
+        probes.push(next);
     }
 
-    let mut parts: VecDeque<[Sample; 2]> = samples.windows(2).map(|w| [w[0], w[1]]).collect();
+    let mut parts: VecDeque<[Probe; 2]> = probes.windows(2).map(|w| [w[0], w[1]]).collect();
     let mut halvings = 0..MOST_HALVINGS;
     while let Some([start, end]) = parts.pop_front() {
         if could_hide_a_peak(&start, &end, nodes) {
             halvings.next().ok_or(Error::NoConvergence("the scan of the edge"))?;
-            let Some(middle) = sample(midpoint(start.position, end.position))? else { break };
+            let Some(middle) = probe(midpoint(start.position, end.position))? else { break };
             parts.extend([[start, middle], [middle, end]]);
         } else if start.slope > 0.0 && end.slope <= 0.0 {
-            let Some(top) = summit(start, end, &mut sample)? else { break };
+            let Some(top) = summit(start, end, &mut probe)? else { break };
             peaks.push(Peak { loss: top.spot.loss, height: top.height });
         }
     }
     Ok(peaks)
 }
 
-fn could_hide_a_peak(start: &Sample, end: &Sample, nodes: &Nodes) -> bool {
+fn could_hide_a_peak(start: &Probe, end: &Probe, nodes: &Nodes) -> bool {
     /// The cosine of 45°.
     const STRAIGHT_ENOUGH: f64 = std::f64::consts::FRAC_1_SQRT_2;
     let length = end.position - start.position;
@@ -117,13 +117,13 @@ fn any_node_moves(nodes: &Nodes, from: &Loss, to: &Loss, stride: f64) -> bool {
 }
 
 fn summit(
-    start: Sample,
-    end: Sample,
-    sample: impl FnMut(f64) -> Result<Option<Sample>>,
-) -> Result<Option<Sample>> {
+    start: Probe,
+    end: Probe,
+    probe: impl FnMut(f64) -> Result<Option<Probe>>,
+) -> Result<Option<Probe>> {
     const MAX_STEPS: u64 = 200;
     let length = end.position - start.position;
-    let slope = Slope(RefCell::new(Trail { sample, seen: vec![start, end], ended: None }));
+    let slope = Slope(RefCell::new(Trail { probe, seen: vec![start, end], ended: None }));
     let root = Executor::new(&slope, BrentRoot::new(start.position, end.position, 1e-9 * length))
         .configure(|state| state.max_iters(MAX_STEPS))
         .run()
@@ -131,7 +131,7 @@ fn summit(
     let Trail { seen, ended, .. } = slope.0.into_inner();
     match (ended, root) {
         (Some(ended), _) => ended.map(|()| None),
-        (None, Ok(Some(root))) => Ok(seen.into_iter().find(|sample| sample.position == root)),
+        (None, Ok(Some(root))) => Ok(seen.into_iter().find(|probe| probe.position == root)),
         _ => Err(Error::NoConvergence("the search for a peak")),
     }
 }
@@ -140,25 +140,25 @@ fn summit(
 struct Slope<F>(RefCell<Trail<F>>);
 
 struct Trail<F> {
-    sample: F,
-    seen: Vec<Sample>,
+    probe: F,
+    seen: Vec<Probe>,
     /// Why sampling stopped, if it did.
     ended: Option<Result<()>>,
 }
 
-impl<F: FnMut(f64) -> Result<Option<Sample>>> CostFunction for &Slope<F> {
+impl<F: FnMut(f64) -> Result<Option<Probe>>> CostFunction for &Slope<F> {
     type Param = f64;
     type Output = f64;
 
     fn cost(&self, &position: &f64) -> std::result::Result<f64, argmin::core::Error> {
         let trail = &mut *self.0.borrow_mut();
-        if let Some(known) = trail.seen.iter().find(|sample| sample.position == position) {
+        if let Some(known) = trail.seen.iter().find(|probe| probe.position == position) {
             return Ok(known.slope);
         }
-        match (trail.sample)(position) {
-            Ok(Some(sample)) => {
-                trail.seen.push(sample);
-                Ok(sample.slope)
+        match (trail.probe)(position) {
+            Ok(Some(probe)) => {
+                trail.seen.push(probe);
+                Ok(probe.slope)
             }
             ended => {
                 trail.ended = Some(ended.map(drop));

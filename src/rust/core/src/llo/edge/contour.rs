@@ -6,16 +6,16 @@ use crate::llo::edge::path::{Path, Spot};
 use crate::llo::likelihood::Likelihood;
 use crate::llo::line::{Ceiling, Line};
 use crate::llo::loss::Loss;
-use crate::llo::mle::{Mle, Shape, saturation};
+use crate::llo::mle::{Mle, Regularity, saturation};
 use crate::numeric::error::Result;
 use crate::numeric::interval::Interval;
 use crate::numeric::math::{hypot, midpoint};
 
-/// Without a true maximum the likelihood has contours that never close. Beyond this |level| and
+/// Without a true maximum the likelihood has contours that never close. Beyond this |intercept| and
 /// |γ| the predictions no longer change, so the search stops there.
 #[derive(Clone, Copy)]
 pub struct Horizon {
-    pub level: f64,
+    pub intercept: f64,
     pub gamma: f64,
     /// Log odds beyond which a row makes no difference.
     pub saturated: f64,
@@ -24,15 +24,15 @@ pub struct Horizon {
 impl Horizon {
     pub fn new(nodes: &Nodes, mle: &Mle, ceiling: Ceiling) -> Self {
         let extent = nodes.extent();
-        let turning_points = match mle.shape {
-            Shape::Regular => {
+        let turning_points = match mle.regularity {
+            Regularity::Regular => {
                 return Self {
-                    level: f64::INFINITY,
+                    intercept: f64::INFINITY,
                     gamma: f64::INFINITY,
                     saturated: f64::INFINITY,
                 };
             }
-            Shape::Separated(gap) => gap,
+            Regularity::Separated(gap) => gap,
             _ => extent,
         };
         let [non_events, events] = nodes.weights();
@@ -40,15 +40,20 @@ impl Horizon {
         let saturated = saturation(non_events + events) + ceiling.loss - mle.least_loss;
         let gap = nodes.gap_around(turning_points.low).min(nodes.gap_around(turning_points.high));
         let gamma = (saturated / gap).max(1.5 * mle.loss.at.gamma.abs());
-        Self { level: gamma * extent.length() + 2.0 * saturated, gamma, saturated }
+        Self { intercept: gamma * extent.length() + 2.0 * saturated, gamma, saturated }
     }
 
     /// How far `ray` runs before it meets the horizon, and the normal there.
     fn met_by(&self, ray: &Line) -> (f64, Pair) {
-        let [by_level, by_gamma] = ray.direction;
-        let to_level = (self.level - by_level.signum() * ray.origin.level) / by_level.abs();
+        let [by_intercept, by_gamma] = ray.direction;
+        let to_intercept =
+            (self.intercept - by_intercept.signum() * ray.origin.intercept) / by_intercept.abs();
         let to_gamma = (self.gamma - by_gamma.signum() * ray.origin.gamma) / by_gamma.abs();
-        if to_level < to_gamma { (to_level, [by_level, 0.0]) } else { (to_gamma, [0.0, by_gamma]) }
+        if to_intercept < to_gamma {
+            (to_intercept, [by_intercept, 0.0])
+        } else {
+            (to_gamma, [0.0, by_gamma])
+        }
     }
 }
 
@@ -66,9 +71,9 @@ impl<'a> Contour<'a> {
     /// The nodes must differ in z, and the ceiling must be above the estimate's loss.
     pub fn new(likelihood: Likelihood<'a>, mle: &Mle, ceiling: Ceiling) -> Result<Self> {
         let nodes = likelihood.nodes;
-        let hub = match mle.shape {
-            Shape::Regular if likelihood.vertical.is_some() => likelihood.loss(mle.loss.at),
-            Shape::Regular => mle.loss,
+        let hub = match mle.regularity {
+            Regularity::Regular if likelihood.vertical.is_some() => likelihood.loss(mle.loss.at),
+            Regularity::Regular => mle.loss,
             _ => halfway_up(nodes, mle, ceiling)?,
         };
         let horizon = Horizon::new(nodes, mle, ceiling);
@@ -89,11 +94,11 @@ impl<'a> Contour<'a> {
 /// between it and the contour.
 fn halfway_up(nodes: &Nodes, mle: &Mle, ceiling: Ceiling) -> Result<Loss> {
     let origin = mle.loss.at;
-    let flat_level = match mle.shape {
-        Shape::Separated(Interval { low, high }) if low == high => origin.level,
+    let flat_intercept = match mle.regularity {
+        Regularity::Separated(Interval { low, high }) if low == high => origin.intercept,
         _ => 0.0,
     };
-    let flattening = Line { origin, direction: [flat_level - origin.level, -origin.gamma] };
+    let flattening = Line { origin, direction: [flat_intercept - origin.intercept, -origin.gamma] };
     let halfway = Ceiling { loss: midpoint(mle.loss.value, ceiling.loss), ..ceiling };
     let (_, loss) = flattening.crossing(nodes.into(), halfway, 0.5, 1.0)?;
     Ok(Loss::of(nodes, loss.at.about(loss.centre())))

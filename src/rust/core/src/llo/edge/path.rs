@@ -17,7 +17,7 @@ pub trait Path {
 #[derive(Clone, Copy)]
 pub struct Spot {
     pub loss: Loss,
-    /// The derivative of (level, γ) in the path's parameter.
+    /// The derivative of (intercept, γ) in the path's parameter.
     pub velocity: Pair,
     /// The direction of travel as a unit vector, in coordinates where the path is nearly round.
     pub heading: Pair,

@@ -18,24 +18,25 @@ pub struct Side {
 }
 
 /// The box that bounds make, for a fit whose loss is measured by `likelihood`.
-pub struct Frame<'a> {
+pub struct Rectangle<'a> {
     pub fit: &'a Fit<'a>,
     pub likelihood: Likelihood<'a>,
     pub bounds: Bounds,
     pub horizon: Horizon,
 }
 
-impl Frame<'_> {
+impl Rectangle<'_> {
     pub fn sides(&self) -> Result<Vec<Side>> {
         let at_gamma = self.bounds.gamma.finite_ends().map(|gamma| self.side_at_gamma(gamma));
         at_gamma.chain(self.bounds.tau.finite_ends().map(|tau| self.side_at_tau(tau))).collect()
     }
 
     pub fn side_at_gamma(&self, gamma: f64) -> Result<Side> {
-        let Adjustment { pivot, level, .. } = self.fit.estimate();
-        let line = Line { origin: Adjustment { pivot, level: 0.0, gamma }, direction: [1.0, 0.0] };
+        let Adjustment { pivot, intercept, .. } = self.fit.estimate();
+        let line =
+            Line { origin: Adjustment { pivot, intercept: 0.0, gamma }, direction: [1.0, 0.0] };
         let reach = gamma.abs() * self.fit.extent.length() + self.horizon.saturated;
-        self.side(line, self.bounds.tau.map(|tau| tau + gamma * pivot), reach, level)
+        self.side(line, self.bounds.tau.map(|tau| tau + gamma * pivot), reach, intercept)
     }
 
     fn side_at_tau(&self, tau: f64) -> Result<Side> {

@@ -10,7 +10,7 @@ use crate::llo::adjustment::Adjustment;
 use crate::llo::boldness::{Goal, Iterate, Stop, best_calibrated, ceiling, iterate};
 use crate::llo::fit::Fit;
 use crate::llo::loss::Loss;
-use crate::llo::mle::Shape;
+use crate::llo::mle::Regularity;
 use crate::llo::published::route::Route;
 use crate::llo::published::scaling::Scaling;
 use crate::llo::scores::spread;
@@ -59,7 +59,7 @@ impl<'a> Problem<'a> {
     ) -> Result<Option<Self>> {
         let (centre, _) = best_calibrated(fit, goal)?;
         let highest_loss = ceiling(fit, goal).loss;
-        if fit.mle.shape != Shape::Regular || highest_loss - centre.value < LEAST_ROOM {
+        if fit.mle.regularity != Regularity::Regular || highest_loss - centre.value < LEAST_ROOM {
             return Ok(None);
         }
         let allowance = highest_loss - fit.mle.least_loss;

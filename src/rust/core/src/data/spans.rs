@@ -4,7 +4,7 @@ use crate::numeric::memory::PushLarge;
 
 /// Consecutive predictions, from `low` to `high` on the scale of their column, pooled.
 #[derive(Clone, Copy, Debug, Default)]
-pub struct Block {
+pub struct Span {
     pub low: f64,
     pub high: f64,
     pub weight: f64,
@@ -13,7 +13,7 @@ pub struct Block {
     pub expected: f64,
 }
 
-impl Block {
+impl Span {
     pub fn rate(&self) -> f64 {
         self.events / self.weight
     }
@@ -27,16 +27,16 @@ impl Block {
     }
 }
 
-/// The steps of the isotonic fit to blocks in order, by pooling adjacent violators.
-pub fn isotonic(mut blocks: impl Iterator<Item = Block>) -> Vec<Block> {
-    let Some(mut top) = blocks.next() else { return Vec::new() };
-    let violate = |a: &Block, b: &Block| a.events * b.weight >= b.events * a.weight;
-    let mut steps: Vec<Block> = Vec::new();
-    blocks.for_each(|block| {
-        if !violate(&top, &block) {
-            return steps.push_large(std::mem::replace(&mut top, block));
+/// The steps of the isotonic fit to spans in order, by pooling adjacent violators.
+pub fn isotonic(mut spans: impl Iterator<Item = Span>) -> Vec<Span> {
+    let Some(mut top) = spans.next() else { return Vec::new() };
+    let violate = |a: &Span, b: &Span| a.events * b.weight >= b.events * a.weight;
+    let mut steps: Vec<Span> = Vec::new();
+    spans.for_each(|span| {
+        if !violate(&top, &span) {
+            return steps.push_large(std::mem::replace(&mut top, span));
         }
-        top.absorb(&block);
+        top.absorb(&span);
         while let Some(mut below) = steps.last().copied().filter(|below| violate(below, &top)) {
             steps.pop();
             below.absorb(&top);

@@ -10,7 +10,7 @@ const TIE: f64 = 1e-14;
 
 /// A row is movable if it is not a miss and gives a chance to two classes or more.
 #[derive(Clone, Debug, Default, PartialEq)]
-pub struct Shape {
+pub struct Regularity {
     /// The classes that have a chance in no movable row, as a draw has none in a knockout match.
     /// No adjustment moves them, so they have no parameter.
     pub idle: Vec<usize>,
@@ -26,7 +26,7 @@ pub struct Shape {
     pub is_separated: bool,
 }
 
-impl Shape {
+impl Regularity {
     pub(crate) fn of(sample: &Sample) -> Result<Self> {
         let is_immovable = all_movable(sample, |_, _| false)?;
         let idle = if is_immovable { Vec::new() } else { idle_classes(sample)? };

@@ -7,15 +7,15 @@ use crate::classes::curvature::Metric;
 use crate::classes::loss::Loss;
 use crate::classes::meat::Meat;
 use crate::classes::mle::freedom;
+use crate::classes::regularity::Regularity;
 use crate::classes::sample::Sample;
-use crate::classes::shape::Shape;
 use crate::classes::vector::{axis, difference, dot};
 use crate::classes::vertical::Vertical;
 use crate::data::clustering::Sizes;
 use crate::numeric::error::Result;
 
 #[derive(Clone, Copy, Debug)]
-pub struct Design {
+pub struct Sandwich {
     /// How many rows of average weight say as much as one independent observation.
     pub effect: f64,
     /// The mean square of the eigenvalues of H⁻¹J over their squared mean (Rao and Scott, 1984).
@@ -26,21 +26,21 @@ pub struct Design {
     pub sizes: Sizes,
 }
 
-impl Design {
+impl Sandwich {
     /// With clusters, also the adjustment by which the verdict measures distance.
     pub(crate) fn of(
         sample: &Sample,
-        shape: &Shape,
+        regularity: &Regularity,
         mle: &Loss,
     ) -> Result<(Self, Option<Vertical>)> {
         if sample.observations.are_counts() {
             let (effect, units) = (sample.unit.recip(), sample.size());
             return Ok((Self { effect, dispersion: 1.0, units, sizes: Sizes::default() }, None));
         }
-        let freedom = freedom(shape);
+        let freedom = freedom(regularity);
         let metric = mle.curvature.metric(freedom);
         let meat = Meat::of(sample, mle, &metric)?;
-        let present = sample.classes() - shape.idle.len() - shape.absent.len();
+        let present = sample.classes() - regularity.idle.len() - regularity.absent.len();
         let parameters = (present + usize::from(freedom.gamma)) as f64 - 1.0;
         let (effect, dispersion) = match metric {
             Metric::Exact(_) => {
@@ -55,13 +55,13 @@ impl Design {
         };
         let (sizes, units) = (meat.sizes, meat.sizes.count);
         // A perfect fit leaves no residuals to learn from, so a cluster then counts as one row.
-        let is_known = freedom.tau && !shape.is_separated && !shape.has_one_outcome;
+        let is_known = freedom.tau && !regularity.is_separated && !regularity.has_one_outcome;
         if !(is_known && effect.is_finite() && effect > 1e-12) {
             let effect = sizes.squares / sample.size();
             return Ok((Self { effect, dispersion: 1.0, units, sizes }, None));
         }
         let is_adjusted = sample.observations.clusters.is_some() && units > 2.0 && freedom.gamma;
-        let vertical = is_adjusted.then(|| Vertical::new(mle, shape, &meat, effect));
+        let vertical = is_adjusted.then(|| Vertical::new(mle, regularity, &meat, effect));
         Ok((Self { effect, dispersion, units, sizes }, vertical))
     }
 }
