@@ -9,8 +9,15 @@ use brcal_core::numeric::work::Work;
 
 use crate::support::{adjusted, assert_close, fit, request};
 
-/// The scores of the boldest predictions.
-fn validate(forecasts: &ClassForecasts, fold: impl Fn(i32) -> i32, is_forward: bool) -> [f64; 5] {
+const MLE: usize = 1;
+const BOLDEST: usize = 2;
+
+fn validate(
+    forecasts: &ClassForecasts,
+    fold: impl Fn(i32) -> i32,
+    is_forward: bool,
+    method: usize,
+) -> [f64; 5] {
     let labels: Vec<i32> = (0..forecasts.outcomes.len() as i32).map(fold).collect();
     let times: Vec<f64> = labels.iter().copied().map(f64::from).collect();
     let forward = Plan::Forward { count: 4, times: &times, are_counts: true };
@@ -19,7 +26,7 @@ fn validate(forecasts: &ClassForecasts, fold: impl Fn(i32) -> i32, is_forward: b
     let result = forecasts
         .observed(|all, rows| cross_validate(all, rows, plan, &requests, &Work::default()));
     let HeldOut { boldness, brier, log_loss, brier_se, log_loss_se } =
-        result.unwrap().unwrap().methods[2];
+        result.unwrap().unwrap().methods[method];
     [boldness, brier, log_loss, brier_se, log_loss_se]
 }
 
@@ -63,7 +70,7 @@ fn each_fold_is_predicted_from_the_others_or_from_those_before_it() {
         };
         let boldness = (held_out.columns.iter().map(|x| variance(x)).sum::<f64>() / 2.0).sqrt();
         let expected = [boldness, mean(&after[0]), mean(&after[1]), se(0), se(1)];
-        assert_close(&validate(&all, |i| i / 100, is_forward), &expected);
+        assert_close(&validate(&all, |i| i / 100, is_forward, BOLDEST), &expected);
     }
 }
 
@@ -72,9 +79,11 @@ fn standard_errors_honour_counts_sampling_weights_and_clusters() {
     let once = ClassForecasts::simulate(ClassKind::Overconfident, 200, 3, 1);
     let thrice = once.select((0..600).map(|i| i % 200));
     let weighted = ClassForecasts { weights: Some(vec![3.0; 200]), ..once };
-    let scores = |forecasts: &ClassForecasts| validate(forecasts, |i| i % 5, false);
-    assert_close(&scores(&weighted), &scores(&thrice));
+    let boldest = |forecasts: &ClassForecasts| validate(forecasts, |i| i % 5, false, BOLDEST);
+    assert_close(&boldest(&weighted), &boldest(&thrice));
 
+    // Only clusters get a design effect for each direction, so their boldest fit is another.
+    let scores = |forecasts: &ClassForecasts| validate(forecasts, |i| i % 5, false, MLE);
     let clusters = Some((0..600).map(|i| i % 200).collect());
     let sampled = scores(&ClassForecasts { is_sampled: true, ..weighted });
     assert_close(&sampled, &scores(&ClassForecasts { clusters, ..thrice.clone() }));
