@@ -1,4 +1,5 @@
-//! Checking and recalibrating forecasts of several classes. `convert/classes.rs` describes the input.
+//! Checking and recalibrating forecasts of several classes. `convert/classes.rs` describes the
+//! input.
 
 use brcal_core::classes::check::Findings;
 use brcal_core::classes::observations::MISSING;

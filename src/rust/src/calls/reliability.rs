@@ -83,7 +83,9 @@ fn engine_smooth(data: Robj, predictions: Robj, level: f64, session: Robj) -> Ro
                 Ok(smooth_band(fit, predictions[group], level))
             })?;
         let written = curves.iter().flatten().map(|points| {
-            table(points.iter().map(|&(observed, band)| record! { observed: observed, lower: band.low, upper: band.high }))
+            table(points.iter().map(|&(observed, band)| {
+                record! { observed: observed, lower: band.low, upper: band.high }
+            }))
         });
         Ok(written.collect())
     })

@@ -21,9 +21,9 @@ use crate::convert::values::Fields;
 use crate::guard::reply::{Reply, list};
 use crate::guard::session::respond;
 
-// `request` has the plan of the folds, `prior`, the targets `t` and every `curve`. Returns `scores`,
-// and each group's `verdict` on all its rows, with the troubles of its folds. A group whose fit
-// fails is NA throughout. With `pool` there is one verdict, on all the groups together.
+// `request` has the plan of the folds, `prior`, the targets `t` and every `curve`. Returns
+// `scores`, and each group's `verdict` on all its rows, with the troubles of its folds. A group
+// whose fit fails is NA throughout. With `pool` there is one verdict, on all the groups together.
 #[extendr]
 fn engine_validate(data: Robj, request: Robj, session: Robj) -> Robj {
     respond(&session, |session| {

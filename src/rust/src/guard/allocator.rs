@@ -1,4 +1,5 @@
-//! The system's allocator, with a reserve for when it fails. `numeric/memory.rs` has the other half.
+//! The system's allocator, with a reserve for when it fails. `numeric/memory.rs` has the other
+//! half.
 
 use std::alloc::{GlobalAlloc, Layout, System};
 use std::ptr::null_mut;

@@ -47,8 +47,8 @@ pub struct Recalibration {
     /// The mean probability that the best adjustment moves.
     pub mle_gap: f64,
     pub mle: Point,
-    /// Of the MLE's τ after the first, then γ. There is none for a matrix, for an irregular likelihood,
-    /// or for over 100 classes.
+    /// Of the MLE's τ after the first, then γ. There is none for a matrix, for an irregular
+    /// likelihood, or for over 100 classes.
     pub covariance: Option<Vec<f64>>,
     pub boldest: Vec<Point>,
 }

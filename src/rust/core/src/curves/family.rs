@@ -1,6 +1,7 @@
 //! The kinds of curve that can be asked for.
 //!
-//! Every match on a family names each one, so that a new family does not compile until it is handled.
+//! Every match on a family names each one, so that a new family does not compile until it is
+//! handled.
 
 use crate::llo::bounds::Bounds;
 use crate::numeric::interval::Interval;

@@ -51,7 +51,8 @@ impl Knots {
         loop {
             let cells: Vec<f64> = quantiles.iter().map(|z| ((z + NUDGE) / width).floor()).collect();
             let are_apart = cells.windows(2).all(|pair| pair[1] - pair[0] >= 2.0);
-            // Stored bins serve while they can. Once finer ones are needed, they may as well be fine.
+            // Stored bins serve while they can. Once finer ones are needed, they may as well be
+            // fine.
             let enough = if width >= STORED_WIDTH { 4.0 } else { 64.0 };
             let are_enough = width <= USUAL_WIDTH && cells[count - 1] - cells[0] >= enough;
             if are_apart || are_enough || width < LEAST_WIDTH {

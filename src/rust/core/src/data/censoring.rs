@@ -6,7 +6,8 @@ use crate::data::rows::{FollowUp, Rows, Tile, is_censored};
 use crate::numeric::memory::{CollectLarge, PushLarge, zeros};
 
 pub struct Censoring {
-    /// For each of the [`FollowUp::exits`], the weight that leaves there, and that which leaves later.
+    /// For each of the [`FollowUp::exits`], the weight that leaves there, and that which leaves
+    /// later.
     leaving: Vec<f64>,
     outlasting: Vec<f64>,
 }

@@ -78,8 +78,8 @@ impl<'a> Units<'a> {
 /// How censored rows left the study, and what they were before they were weighted for it.
 #[derive(Clone, Copy)]
 pub struct FollowUp<'a> {
-    /// In order of time: 2k for a row censored at the kth time of censoring, and 2k + 1 for one that
-    /// outlasted k of them. 0 for a row to skip.
+    /// In order of time: 2k for a row censored at the kth time of censoring, and 2k + 1 for one
+    /// that outlasted k of them. 0 for a row to skip.
     pub exits: &'a [i32],
     pub weights: Option<&'a [f64]>,
     pub clusters: Option<&'a [i32]>,

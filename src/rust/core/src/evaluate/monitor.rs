@@ -10,7 +10,8 @@ use crate::numeric::work::Work;
 /// What the predictions would be if each of the four alternatives of one size held, in order.
 const DIRECTIONS: [&str; 4] = ["too low", "too high", "too timid", "too sure"];
 
-/// For each size s: δ = s and δ = 1/s, then γ = s and γ = 1/s, which turn about the log odds `pivot`.
+/// For each size s: δ = s and δ = 1/s, then γ = s and γ = 1/s, which turn about the log odds
+/// `pivot`.
 pub fn alternatives(sizes: &[f64], pivot: f64) -> Vec<Adjustment> {
     let slope = |gamma: f64| ((1.0 - gamma) * pivot, gamma);
     let of_size =
@@ -48,7 +49,8 @@ impl Period {
 }
 
 /// At log odds u, a row's loss is max(u, 0) − y·u + ln(1 + exp(−|u|)). An alternative's linear
-/// part follows from that of the predictions as they stand, but for the rows between 0 and its pivot.
+/// part follows from that of the predictions as they stand, but for the rows between 0 and its
+/// pivot.
 fn block_sums(rows: &Rows, alternatives: &[Adjustment]) -> Result<Vec<f64>> {
     let mut sums = vec![0.0; SUMS + alternatives.len()];
     let [mut p, mut odds, mut finite, mut movable, mut factors] = [[0.0; TILE_ROWS]; 5];

@@ -216,7 +216,8 @@ impl<'a> Search<'a> {
     fn climb(&mut self, path: &impl Path, bounds: Bounds) -> Result<()> {
         let fit = self.fit;
         let peaks = match climb(path, &fit.nodes, |loss| self.visit(loss, bounds)) {
-            // The best point so far is feasible, and the status says that it may not be the boldest.
+            // The best point so far is feasible, and the status says that it may not be the
+            // boldest.
             Err(Error::NoConvergence(_)) => {
                 self.stop = Stop::Roundoff;
                 return Ok(());

@@ -67,7 +67,8 @@ impl<'a> Fit<'a> {
     ) -> Result<Self> {
         let fit = Self::unchecked(Cow::Borrowed(summary), Design::of(summary, clusters), &|_| ())?;
         check_resolution(&fit.summary, &fit.mle.loss, Precision::Full)?;
-        // The verdict is about the predictions as they stand, which only narrow bins serve unchecked.
+        // The verdict is about the predictions as they stand, which only narrow bins serve
+        // unchecked.
         if summary.bins.iter().any(|bin| bin.width > 1.0 / 32.0) {
             fit.check(Adjustment::IDENTITY)?;
         }

@@ -121,7 +121,8 @@ fn newton(nodes: &Nodes, start: Adjustment, span: f64) -> Result<Mle> {
     for _ in 0..MAX_STEPS {
         let [along, across] = loss.whitened_axes();
         let step = [0, 1].map(|i| -loss.slope(along) * along[i] - loss.slope(across) * across[i]);
-        // The size is measured in log odds, since the loss can be all but flat far from its minimum.
+        // The size is measured in log odds, since the loss can be all but flat far from its
+        // minimum.
         let size = step[0].abs() + step[1].abs() * span / (1.0 + loss.at.gamma.abs() * span);
         let centre = loss.centre();
         let noise = 16.0 * loss.noise();

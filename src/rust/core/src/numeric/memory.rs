@@ -1,7 +1,7 @@
 //! Running out of memory, which Rust's own collections answer by ending the process.
 //!
-//! Whatever grows with the rows, clusters or groups is allocated by the functions here, which unwind
-//! with [`OutOfMemory`] instead. Small allocations need no care: if one fails, the binding's
+//! Whatever grows with the rows, clusters or groups is allocated by the functions here, which
+//! unwind with [`OutOfMemory`] instead. Small allocations need no care: if one fails, the binding's
 //! allocator serves it from a reserve and marks memory as short, which stops the job.
 
 use std::cell::Cell;

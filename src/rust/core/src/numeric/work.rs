@@ -47,7 +47,8 @@ impl Work {
         Ok(results.iter().map(Slot::take).collect_large())
     }
 
-    /// Hands `task(0)`, `task(1)`, … to `absorb` in that order, holding only those that finish early.
+    /// Hands `task(0)`, `task(1)`, … to `absorb` in that order, holding only those that finish
+    /// early.
     pub(crate) fn fold<T: Send>(
         &self,
         count: usize,

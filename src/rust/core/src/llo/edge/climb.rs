@@ -101,7 +101,8 @@ fn could_hide_a_peak(start: &Probe, end: &Probe, nodes: &Nodes) -> bool {
     contradicts_slopes || any_node_moves(nodes, &start.spot.loss, &end.spot.loss, stride)
 }
 
-/// Whether any log odds move by more than `stride`, with large ones squashed since they matter less.
+/// Whether any log odds move by more than `stride`, with large ones squashed since they matter
+/// less.
 fn any_node_moves(nodes: &Nodes, from: &Loss, to: &Loss, stride: f64) -> bool {
     let (from, to) = (from.at, to.at);
     let [moved] = nodes.weighted_sums(
