@@ -41,9 +41,8 @@ ask_of_groups <- function(question, data, request, call = caller_env()) {
   if (all(answer$verdict$failed)) {
     abort("The fit did not converge.", "Try fewer classes, or a larger `epsilon`.", call = call)
   }
-  answer$verdict <- unscaled_verdict(answer$verdict, scaled$scales)
   answer$request <- request
-  answer
+  unscaled(answer, scaled$scales)
 }
 
 abort_coarse <- function(grids, groups, call) {

@@ -3,7 +3,7 @@
 new_data_set <- function(x = NULL, is_log_odds = FALSE, y = NULL, event = NULL, weights = NULL,
                          weighting = "counts", clusters = NULL, index = NULL, is_checked = FALSE,
                          summaries = NULL, refine = NULL, epsilon = 0, groups = no_groups(),
-                         about = new_about()) {
+                         about = new_about(), scales = NULL) {
   data <- list(
     x = x,
     is_log_odds = is_log_odds,
@@ -24,6 +24,8 @@ new_data_set <- function(x = NULL, is_log_odds = FALSE, y = NULL, event = NULL, 
     # Whether `x` has passed a census. If not, the engine checks it on the way.
     is_checked = is_checked,
     summaries = summaries,
+    # What each group's weights were divided by in the summaries, if they were.
+    scales = scales,
     # For a lazy table, function(summaries, grids), which returns finer summaries.
     refine = refine,
     epsilon = epsilon,

@@ -17,10 +17,32 @@ new_layer <- function(bins, count, is_point = FALSE) {
   )
 }
 
-# The weights of the non-events and of the events in all groups.
-summary_weights <- function(summaries) {
-  layer <- summaries$weights
+# The group of each row of a layer's `points` or `bins`.
+layer_groups <- function(table) {
+  rep(seq_along(table$ends), diff(c(0, table$ends)))
+}
+
+# The weights of the non-events and of the events, as a matrix with a row for each group.
+summary_weights <- function(summary) {
+  layer <- summary$summaries$weights
   is_event <- c(layer$points$weight > 0, layer$bins$event == 1)
   weights <- c(abs(as.double(layer$points$weight)), layer$bins$sum0)
-  c(sum(weights[!is_event]), sum(weights[is_event]))
+  group <- factor(c(layer_groups(layer$points), layer_groups(layer$bins)),
+                  seq_len(nrow(summary$groups)))
+  sums <- tapply(weights, list(group, factor(is_event, c(FALSE, TRUE))), sum, default = 0)
+  unname(sums) * (summary[["scales"]] %||% 1)
+}
+
+# The summaries of the same rows, with each group's weights multiplied by its one of the `factors`.
+reweighted_summaries <- function(summaries, factors) {
+  times <- function(layer, factors) {
+    sums <- paste0("sum", 0:5)
+    layer$points$weight <- layer$points$weight * factors[layer_groups(layer$points)]
+    layer$bins[sums] <- lapply(layer$bins[sums], `*`, factors[layer_groups(layer$bins)])
+    layer
+  }
+  layers <- c("weights", "squares", "ties")
+  summaries[layers] <- Map(times, summaries[layers], list(factors, factors^2, factors^2))
+  summaries$deciles <- summaries$deciles * rep(factors, each = 10)
+  summaries
 }

@@ -1,34 +1,45 @@
-# The scale of sampling weights means nothing, but their squares must fit in a double. So a group
-# whose weights are all tiny has them divided by a power of two, which changes no digit.
-
-tiny_weight <- 1e-100
+# The scale of sampling weights means nothing, but their squares must fit in a double. So where a
+# group's weights are all tiny, or any is huge, each group's are divided by a power of two. That
+# changes no digit.
 
 # The `data` to ask about, and the `scales` by which each group's weights were divided, if any were.
 with_scaled_weights <- function(data) {
   weights <- data$weights
-  may_be_tiny <- has_design(data) && nrow(data$groups) > 1 &&
-    min(weights, Inf, na.rm = TRUE) < tiny_weight && any(is_tiny(weights), na.rm = TRUE)
-  if (!may_be_tiny) {
-    return(list(data = data))
+  may_be_extreme <- has_design(data) && length(data$groups) > 0 && !is.null(weights) &&
+    (is_extreme_weight(data$about$weights$largest) ||
+       min(weights, na.rm = TRUE) < 1e-100 && any(weights > 0 & weights < 1e-100, na.rm = TRUE))
+  if (!may_be_extreme) {
+    return(list(data = data, scales = data$scales))
   }
   group <- data$code_groups[data$codes]
-  used <- !is.na(weights) & !is.na(group)
-  largest <- as.vector(tapply(weights[used], factor(group[used], seq_len(nrow(data$groups))), max))
-  scales <- ifelse(is_tiny(largest) %in% TRUE, 2^floor(log2(largest)), 1)
-  data$weights <- weights / (scales[group] %|% 1)
-  if (!is.null(data$given_weights)) {
-    data$given_weights <- data$given_weights / (scales[group] %|% 1)
+  used <- which(is_used(data))
+  largest <- tapply(weights[used], factor(group[used], seq_len(nrow(data$groups))), max)
+  scales <- weight_scales(as.vector(largest), data$weighting)
+  if (!is.null(scales)) {
+    divided <- function(weights) if (!is.null(weights)) weights / (scales[group] %|% 1)
+    data[c("weights", "given_weights")] <- lapply(data[c("weights", "given_weights")], divided)
   }
   list(data = data, scales = scales)
 }
 
-is_tiny <- function(weights) {
-  weights > 0 & weights < tiny_weight
+# For groups whose weights have these `sizes`, or NULL if none needs a scale. A pooled fit adds the
+# groups up, so they share one, but for those that are too light to count in that sum.
+weight_scales <- function(sizes, weighting) {
+  if (any(is_extreme_weight(sizes), na.rm = TRUE)) {
+    powers <- replace(floor(log2(sizes)), sizes == 0, NA)
+    # Counts are compared with `n_new`.
+    shared <- if (weighting == "sampling") max(powers, na.rm = TRUE) else 0
+    2^pmin(shared, powers + 200, na.rm = TRUE)
+  }
 }
 
-# Gives each group's sums of weights their own scale again.
-unscaled_verdict <- function(verdict, scales) {
-  sums <- if (!is.null(scales)) intersect(c("n", "events", "rarest", "misses"), names(verdict))
-  verdict[sums] <- lapply(verdict[sums], `*`, scales)
-  verdict
+# Gives the sums of weights their own scale again, in each group and in all together.
+unscaled <- function(answer, scales) {
+  if (!is.null(scales)) {
+    sums <- intersect(c("n", "events", "rarest", "misses"), names(answer$verdict))
+    is_total <- length(answer$verdict$n) == 1
+    answer$verdict[sums] <- lapply(answer$verdict[sums], `*`, if (is_total) max(scales) else scales)
+    answer$overall <- if (!is.null(answer[["overall"]])) unscaled(answer$overall, scales)
+  }
+  answer
 }

@@ -14,15 +14,20 @@ check_outlook <- function(assurance, n_new, call = caller_env()) {
   list(assurance = assurance, n_new = n_new)
 }
 
-# `groups` has the size and the `parameters` of each, and `shortfall` is how far each point's log
-# likelihood is below its best. The groups' points come together, with `t` for each.
-chance_columns <- function(groups, shortfall, t, prior, n_new, weighting) {
+# `groups` has the size and the `parameters` of each. Each point has a `posterior`, a `shortfall` of
+# its log likelihood from the best, and a `t`. The points of a group come together.
+chance_columns <- function(groups, posterior, shortfall, t, prior, n_new, weighting) {
   each <- function(column) rep(groups[[column]], each = length(shortfall) / length(groups$n))
   fitted <- each(if (weighting == "sampling") "rows" else "n")
   n_new <- if (is.null(n_new)) fitted else rep(n_new, length(fitted))
   ratio <- n_new / fitted
-  complexity <- each("parameters") / 2 * log(ratio * each("n_effective"))
-  limit <- 2 * (complexity + stats::qlogis(prior) - stats::qlogis(t)) / (1 + ratio)
+  half <- each("parameters") / 2
+  # The log odds of calibration at no shortfall. Under a design, the output of a curve or of
+  # pooling has its own effective size, and only the posterior shows that.
+  is_shown <- each("n_effective") != each("n") & posterior > 1e-300 & posterior < 1 - 1e-9
+  best <- ifelse(is_shown, stats::qlogis(posterior) + shortfall,
+                 half * log(each("n_effective")) + stats::qlogis(prior))
+  limit <- 2 * (best + half * log(ratio) - stats::qlogis(t)) / (1 + ratio)
   # Farther than this the chance is 0, and pchisq() is slow to find it.
   noncentrality <- pmin(2 * shortfall * ratio / (1 + ratio), (sqrt(pmax(limit, 0)) + 40)^2)
   chance <- stats::pchisq(limit, each("parameters"), noncentrality)
@@ -33,13 +38,30 @@ chance_columns <- function(groups, shortfall, t, prior, n_new, weighting) {
 chance_of_answer <- function(data, answer) {
   request <- answer$request
   chance_columns(
-    answer$verdict, answer$boldest$shortfall, rep(request$t, length(answer$verdict$n)),
-    request$prior, request$n_new, data$weighting
+    answer$verdict, answer$boldest$posterior, answer$boldest$shortfall,
+    rep(request$t, length(answer$verdict$n)), request$prior, request$n_new, data$weighting
   )
 }
 
+unreachable_status <- -10
+unassured_status <- -11
+
+# Which of the engine's boldest points miss `t`, and which the assurance. Its status names only one.
+missed_goals <- function(data, answer) {
+  points <- answer$boldest
+  missed <- list(
+    t = points$status %in% unreachable_status, assurance = points$status %in% unassured_status
+  )
+  if (!is.null(answer$request$assurance) && any(missed$t, missed$assurance)) {
+    is_assured <- chance_of_answer(data, answer)$chance >= answer$request$assurance
+    missed$t <- missed$t | missed$assurance & points$posterior < points$t * (1 - 1e-7)
+    missed$assurance <- missed$assurance | missed$t & !is_assured %in% TRUE
+  }
+  missed
+}
+
 # `settings` is a fit or its summary.
-chance_of_fit <- function(settings, results, n_new = NULL, shortfall = results$shortfall) {
+chance_of_fit <- function(settings, results, n_new = NULL) {
   # The promise of a pooled fit is for all its groups together.
   if (is_pooled(settings)) {
     overall <- settings$overall
@@ -47,7 +69,8 @@ chance_of_fit <- function(settings, results, n_new = NULL, shortfall = results$s
   }
   outlook <- settings$outlook
   chance_columns(
-    results, shortfall, outlook$t, settings$Pmc, n_new %||% outlook$n_new, settings$weighting
+    results, results$posterior_after, results$shortfall, outlook$t, settings$Pmc,
+    n_new %||% outlook$n_new, settings$weighting
   )
 }
 
@@ -93,6 +116,9 @@ chance_lines <- function(settings, results) {
         rows, key_text(settings$outlook$t), format_chance(columns$chance[is_known])
       )
     },
+    if (any(is_known) && is_bold_matrix(settings)) {
+      "After a matrix that is too hopeful: in simulations, by 9 to 15 points."
+    },
     if (!all(is_known)) {
       sprintf(
         "No chance on new rows can be stated%s: %s.",
@@ -101,6 +127,10 @@ chance_lines <- function(settings, results) {
       )
     }
   )
+}
+
+is_bold_matrix <- function(settings) {
+  settings$curve == "matrix" && settings$method == "boldness" && is.null(settings$outlook$assurance)
 }
 
 no_chance_reasons <- function(settings, status) {

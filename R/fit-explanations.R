@@ -30,9 +30,7 @@ explain_trouble.brcal_set <- function(data, name, answer, taus) {
     } else {
       c(sprintf("Gamma is negative, so the adjustment reverses the order of %s.", x), too_weak)
     },
-    unreachable = explain_unreachable(
-      row_of(answer$boldest, answer$boldest$status == unreachable_status)
-    ),
+    unreachable = explain_unreachable(row_of(answer$boldest, missed_goals(data, answer)$t)),
     unassured = explain_unassured(data, answer),
     imprecise = c(
       "Rounding error cut the search short. The result keeps `t`, but may not be the boldest.",
@@ -138,7 +136,7 @@ explain_unreachable <- function(points) {
 }
 
 explain_unassured <- function(data, answer) {
-  is_short <- answer$boldest$status %in% unassured_status
+  is_short <- missed_goals(data, answer)$assurance
   chances <- chance_of_answer(data, answer)$chance[is_short]
   verdict <- answer$verdict
   if (all(is.na(chances))) {
@@ -179,9 +177,6 @@ explain_few_clusters <- function(count) {
     if (count < 3) "With under three, their variance is unknown, so there is no p-value."
   )
 }
-
-unreachable_status <- -10
-unassured_status <- -11
 
 overflows <- function(tau) {
   !is.na(tau) & abs(tau) > -log(.Machine$double.xmin)

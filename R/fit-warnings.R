@@ -24,6 +24,7 @@ troubles <- function(data, answer, slopes = NULL, taus = NULL) {
   is_irregular <- verdict$separated | verdict$one_outcome | is_constant
   # Doubtful weights have had their warning.
   may_be_tiny <- !has_design(data) && !data$about$weights$are_doubtful
+  missed <- missed_goals(data, answer)
   cbind(
     separated = verdict$separated,
     "one outcome" = verdict$one_outcome,
@@ -31,8 +32,8 @@ troubles <- function(data, answer, slopes = NULL, taus = NULL) {
     "tiny weights" = in_group(may_be_tiny & verdict$n < 1.5 & !is_constant),
     "missed certainty" = in_group(verdict$misses > 0),
     reversed = verdict$reversed | in_group(slopes < 0),
-    unreachable = in_group(answer$boldest$status == unreachable_status),
-    unassured = in_group(answer$boldest$status == unassured_status),
+    unreachable = in_group(missed$t),
+    unassured = in_group(missed$assurance),
     imprecise = in_group(answer$boldest$imprecise),
     overflow = in_group(overflows(as.double(taus))),
     "few clusters" = in_group(!is.null(data$clusters) & verdict$units < 10),

@@ -78,6 +78,21 @@ find_groups <- function(keys) {
   list(groups = droplevels(groups), index = vctrs::vec_match(keys, groups))
 }
 
+# Gives each factor the levels of its namesake among the `tables` that has most, if those hold its
+# own in the same order.
+with_levels_of <- function(keys, tables) {
+  keys <- portable_keys(keys)
+  for (name in names(Filter(is.factor, keys))) {
+    choices <- lapply(tables, function(table) levels(table[[name]]))
+    levels <- portable(unlist(choices[which.max(lengths(choices))]))
+    places <- match(levels(keys[[name]]), levels)
+    if (length(levels) > 0 && !anyNA(places) && !is.unsorted(places)) {
+      keys[[name]] <- structure(places[keys[[name]]], levels = levels, class = class(keys[[name]]))
+    }
+  }
+  keys
+}
+
 # The C locale would sort an accented letter as the escape that it prints for it.
 sortable <- function(keys) {
   if (Sys.getlocale("LC_COLLATE") %in% c("C", "POSIX")) {

@@ -37,12 +37,14 @@ total_weights <- function(weights, trials) {
 }
 
 # `is_declared` is whether the user said how to read the weights.
-weight_facts <- function(are_given = FALSE, are_whole = TRUE, is_declared = FALSE, total = 0) {
+weight_facts <- function(are_given = FALSE, are_whole = TRUE, is_declared = FALSE, total = 0,
+                         largest = 1) {
   list(
     are_given = are_given,
     are_whole = are_whole,
     are_doubtful = are_given && !are_whole && !is_declared,
-    total = total
+    total = total,
+    largest = largest
   )
 }
 
@@ -63,8 +65,12 @@ abort_weights <- function(where, call) {
         "Each must be finite, and 0 or more.", call = call)
 }
 
+is_extreme_weight <- function(weight) {
+  weight > 0 & abs(log10(weight)) > 100
+}
+
 check_weight_sizes <- function(total, largest, are_squared, call) {
-  if (are_squared && largest > 0 && abs(log10(largest)) > 100) {
+  if (are_squared && is_extreme_weight(largest)) {
     abort(sprintf("The largest of `weights` is %g, whose square a double cannot hold.", largest),
           "Multiply them all by a constant, which changes nothing.", call = call)
   }

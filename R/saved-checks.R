@@ -56,6 +56,10 @@ damage_tests.brcal_summary <- function(object) {
         are_columns(summary$outcomes["rows"], nrow(summary$outcomes))
     },
     dropped = \() is_number(summary$dropped),
+    scales = \() {
+      is.null(summary[["scales"]]) ||
+        are_columns(summary["scales"], length(stored$rows)) && all(summary$scales > 0)
+    },
     summaries = \() {
       layers <- c("weights", if (settings$weighting == "sampling") c("squares", "ties"))
       count <- length(stored$rows)

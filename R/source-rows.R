@@ -96,7 +96,8 @@ shared_set <- function(source, columns, outcomes, predictions = list()) {
       dropped = totals$incomplete,
       weights = weight_facts(
         are_given = !is.null(columns$weights), are_whole = !totals$fractional_weight,
-        is_declared = !is.null(columns$weighting), total = totals$total_weight
+        is_declared = !is.null(columns$weighting), total = totals$total_weight,
+        largest = totals$most_weight
       )
     )
   )
@@ -121,7 +122,11 @@ check_census <- function(totals, data, predictions, weights, call) {
     x <- replace(as.vector(unclass(bad$x)), !is_used(data), NA)
     abort_outside_of(x, names(predictions)[totals$bad_forecaster], bad$is_log_odds, call)
   }
-  check_weight_sizes(totals$total_weight, totals$most_weight, has_design(data), call)
+  # with_scaled_weights() brings groups into range, so that one cannot stop the others.
+  is_scaled <- data$weighting == "sampling" && length(data$groups) > 0 && totals$total_weight < Inf
+  if (!is_scaled) {
+    check_weight_sizes(totals$total_weight, totals$most_weight, has_design(data), call)
+  }
   if (is.null(data$event) && totals$uneven_share && is.null(data$weights)) {
     warn_of_bare_proportions(data$about$y_name)
   }

@@ -20,7 +20,7 @@ data_sets.brcal_summary_source <- function(source, ...) {
   settings <- summary$settings
   list(new_data_set(
     summaries = summary$summaries, weighting = settings$weighting, epsilon = settings$epsilon,
-    groups = summary$groups,
+    groups = droplevels(summary$groups), scales = summary[["scales"]],
     about = new_about(
       x_name = label_of(settings$prediction), y_name = label_of(settings$outcome),
       prediction = settings$prediction, outcome = settings$outcome, event = settings$event,

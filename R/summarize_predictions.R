@@ -40,7 +40,12 @@ summarize_predictions <- function(formula, data, event = 1, weights = NULL, by =
   data <- data_sets(source, bin_width = width, wants_deciles = TRUE)[[1]]
   about <- data$about
   warn_of_weights(about$weights)
-  summaries <- if (nrow(about$outcomes) > 0) data$summaries %||% ask(engine_summarize, data, width)
+  scaled <- with_scaled_weights(data)
+  summaries <- if (nrow(about$outcomes) > 0) {
+    data$summaries %||% ask(engine_summarize, scaled$data, width)
+  }
+  # The unused levels of a factor say where another chunk's groups belong.
+  groups <- with_levels_of(data$groups, if (!is_lazy(source$data)) list(source$data))
   summary <- list(
     version = format_version,
     settings = list(
@@ -48,12 +53,13 @@ summarize_predictions <- function(formula, data, event = 1, weights = NULL, by =
       by = names(data$groups), epsilon = data$epsilon, bin_width = width,
       weighting = data$weighting
     ),
-    groups = vctrs::vec_slice(data$groups, seq_along(summaries$rows)),
+    groups = vctrs::vec_slice(groups, seq_along(summaries$rows)),
     summaries = summaries,
     outcomes = about$outcomes,
     dropped = about$dropped,
     is_weighted = about$weights$are_given
   )
+  summary$scales <- scaled$scales
   structure(summary, class = "brcal_summary")
 }
 
@@ -77,19 +83,36 @@ c.brcal_summary <- function(...) {
     return(total)
   }
   stacked <- function(name) {
+    tables <- lapply(parts, `[[`, name)
     with_cause(
-      vctrs::vec_rbind(!!!lapply(parts, function(part) portable_keys(part[[name]]))),
+      vctrs::vec_rbind(!!!lapply(tables, function(table) with_levels_of(table, tables))),
       sprintf("The summaries' %s have different types.", name),
       "Read every chunk the same way.", call
     )
   }
-  grouping <- find_groups(stacked("groups"))
-  total$groups <- grouping$groups
-  total$summaries <- ask(
-    engine_merge, lapply(parts, `[[`, "summaries"), grouping$index, total$settings$bin_width
-  )
+  keys <- stacked("groups")
+  grouping <- find_groups(keys)
+  total$groups <- with_levels_of(grouping$groups, list(keys))
+  scaled <- on_shared_scales(parts, grouping$index)
+  total$summaries <- ask(engine_merge, scaled$summaries, grouping$index, total$settings$bin_width)
+  total$scales <- scaled$scales
   total$outcomes <- add_tallies(stacked("outcomes"))
   total
+}
+
+# The `summaries` of the parts, once all have the `scales` of the merged groups. `index` has the
+# merged group of each group of each part.
+on_shared_scales <- function(parts, index) {
+  summaries <- lapply(parts, `[[`, "summaries")
+  if (all(vapply(parts, function(part) is.null(part[["scales"]]), TRUE))) {
+    return(list(summaries = summaries))
+  }
+  sizes <- rowSums(rowsum(do.call(rbind, lapply(parts, summary_weights)), index))
+  scales <- weight_scales(unname(sizes), "sampling")
+  owners <- rep(seq_along(parts), vapply(parts, function(part) nrow(part$groups), 0))
+  wanted <- split(scales[index] %||% rep(1, length(index)), owners)
+  factors <- Map(function(part, wanted) (part[["scales"]] %||% 1) / wanted, parts, wanted)
+  list(summaries = Map(reweighted_summaries, summaries, factors), scales = scales)
 }
 
 as_mergeable <- function(part, call) {
@@ -106,7 +129,7 @@ as_mergeable <- function(part, call) {
 print.brcal_summary <- function(x, ...) {
   summary <- readable(x)
   settings <- summary$settings
-  weights <- summary_weights(summary$summaries)
+  weights <- colSums(summary_weights(summary))
   writeLines(c(
     sprintf("Summary of %s ~ %s", label_of(settings$outcome), label_of(settings$prediction)),
     describe_counts(sum(weights), weights[2], summary$groups, summary$dropped),

@@ -21,7 +21,8 @@ format_values <- function(values) {
     # 1 + 2e-16 must not read as 1 in a complaint that it is above 1.
     is_nearly_whole <- is.numeric(values) &&
       isTRUE(abs(values[i] - round(values[i])) < 1e-6 && abs(values[i]) < 1e15)
-    format_number(values[i], digits = if (is_nearly_whole) 17 else 7)
+    digits <- if (!is_nearly_whole) 7 else if (signif(values[i], 15) == values[i]) 15 else 17
+    format_number(values[i], digits = digits)
   }, "")
 }
 

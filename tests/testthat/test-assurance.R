@@ -59,6 +59,40 @@ test_that("assurance holds with curves, groups, weights, clusters and summaries"
                coef(assured(data = many[rep(1:3600, many$k), ], n_new = 5000)))
 })
 
+test_that("the chance is the assurance where a curve or pooling changes the effective size", {
+  many$y <- withr::with_seed(2, rbinom(3600, 1, plogis(qlogis(many$x) + many$site %% 9 / 6)))
+  many$region <- many$site %% 9
+  sampling <- list(weights = "w", weighting = "sampling")
+  for (design in list(
+    list(curve = "beta", cluster = "site"), list(curve = "spline", cluster = "site"),
+    c(sampling, curve = "spline"), c(sampling, by = "region", pool = TRUE)
+  )) {
+    fit <- do.call(recalibrate, c(list(y ~ x, many, assurance = 0.7), design))
+    expect_within(glance(fit)$chance[1], 0.7, 1e-7)
+  }
+  path <- boldness_path(y ~ x, many, 0.95, curve = "beta", cluster = site, assurance = 0.7)
+  expect_within(path$chance, 0.7, 1e-7)
+})
+
+test_that("a fit that misses both t and the assurance says both", {
+  both <- c("unreachable", "assurance")
+  for (arguments in list(
+    list(y ~ x, many), list(y ~ x, many, curve = "isotonic"), list(results, simulated_results),
+    list(y ~ x, transform(many, site = site %% 5 + 5 * (site < 7) * site), cluster = "site"),
+    list(y ~ x, many, by = "k", pool = TRUE)
+  )) {
+    fit <- expect_trouble(
+      do.call(recalibrate, c(arguments, t = 0.9999999, assurance = 0.8)), both,
+      "reaches `t` = 0.9999999\\. .*MLE is returned"
+    )
+    expect_setequal(glance(fit)$status, "unreachable, unassured")
+  }
+  # Many new rows can show a probability that the fitted rows are too few for.
+  expect_trouble(recalibrate(y ~ x, many, t = 0.9999, assurance = 0.01, n_new = 1e5), "unreachable")
+  expect_trouble(boldness_path(y ~ x, many, c(0.99999, 0.999, 0.9), assurance = 0.8), both,
+                 "at `t` = 0.99999, 0.999\\. The MLE's chance is 0 to 0.47")
+})
+
 test_that("several classes are no bolder than two parameters allow", {
   fit <- recalibrate(results, simulated_results, assurance = 0.8)
   mle <- recalibrate(results, simulated_results, "mle")
@@ -102,6 +136,12 @@ test_that("where no chance can be stated it is NA, and the reason is given", {
     expect_match(capture_warnings(assured <- fit(assurance = 0.8)), reason, all = FALSE)
     expect_equal(predict(assured, many), predict(suppressWarnings(fit(method = "mle")), many))
   }
+})
+
+test_that("a bold matrix says that its chance is too hopeful", {
+  printed <- function(...) capture_output(print(recalibrate(results, simulated_results, ...)))
+  expect_match(printed(curve = "matrix"), "too hopeful")
+  for (output in c(printed(), printed("mle", curve = "matrix"))) expect_no_match(output, "hopeful")
 })
 
 test_that("a path and a validation take the fit's assurance", {

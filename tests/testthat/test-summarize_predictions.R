@@ -94,3 +94,15 @@ test_that("widths may differ, and many small chunks stay small", {
   expect_refusal(recalibrate(c(NULL, total)), "total <- c(summary, total)", fixed = TRUE)
   expect_refusal(recalibrate(list(total, total)), "do.call")
 })
+
+test_that("merged groups come in the order of a factor's levels, as those of the rows do", {
+  for (is_ordered in c(FALSE, TRUE)) {
+    grouped$g <- factor(grouped$g, c("c", "unused", "a", "b"), ordered = is_ordered)
+    parts <- lapply(split(grouped, as.character(grouped$g)), summarize, by = "g")
+    wanted <- glance(recalibrate(y ~ x, grouped, by = "g"))
+    expect_equal(glance(recalibrate(c(c(parts$b, parts$a), parts$c))), wanted)
+    # Earlier releases kept only the levels that had rows.
+    parts$b$groups <- droplevels(parts$b$groups)
+    expect_equal(glance(recalibrate(c(parts$b, parts$a, parts$c))), wanted)
+  }
+})
