@@ -102,7 +102,7 @@ event_shares <- function(data, rows = seq_along(data$y)) {
 
 # Which rows the engine uses.
 is_used <- function(data, weights = data$weights) {
-  has_group <- if (is.null(data$codes)) TRUE else !is.na(data$code_groups[data$codes])
+  has_group <- !is.na(group_of_rows(data) %||% 1L)
   is_missing <- missing_rows(list(data$x, unclass(data$y))) %||% logical(length(data$y))
   !is_missing & has_group & (weights %||% 1) %|% 0 > 0
 }

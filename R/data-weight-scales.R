@@ -11,7 +11,7 @@ with_scaled_weights <- function(data) {
   if (!may_be_extreme) {
     return(list(data = data, scales = data$scales))
   }
-  group <- data$code_groups[data$codes]
+  group <- group_of_rows(data)
   used <- which(is_used(data))
   largest <- tapply(weights[used], factor(group[used], seq_len(nrow(data$groups))), max)
   scales <- weight_scales(as.vector(largest), data$weighting)

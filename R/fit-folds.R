@@ -93,7 +93,7 @@ abort_one_fold <- function(call) {
 }
 
 check_whole_clusters <- function(folds, data, call) {
-  units <- vctrs::data_frame(cluster = data$clusters, group = data$code_groups[data$codes])
+  units <- vctrs::data_frame(cluster = data$clusters, group = group_of_rows(data))
   units$cluster[!is_assigned(data)] <- NA
   is_split <- folds != folds[vctrs::vec_match(units, units, na_equal = FALSE)]
   if (any(is_split, na.rm = TRUE)) {

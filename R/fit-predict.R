@@ -61,7 +61,7 @@ apply_fit.brcal_pair_fit <- function(fit, new, type, call) {
 apply_fit.brcal_classes_fit <- function(fit, new, type, call) {
   forecasts <- new$values
   forecasts$epsilon <- fit$epsilon
-  forecasts$group <- new$index$code_groups[new$index$codes]
+  forecasts$group <- group_of_rows(new$index)
   ask(engine_classes_predict, forecasts, with_unseen_group(fit)$applied,
       type == "link", call = call)
 }

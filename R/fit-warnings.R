@@ -104,9 +104,12 @@ warn_of_overflow <- function(point) {
 # For intervals and bands that need no fit, which would have warned.
 warn_of_few_clusters <- function(data) {
   if (!is.null(data$clusters)) {
-    group <- if (is.null(data$codes)) 1L else data$code_groups[data$codes]
-    units <- vctrs::vec_unique(vctrs::data_frame(cluster = data$clusters, group = group))
-    fewest <- min(tabulate(units$group))
+    units <- vctrs::data_frame(cluster = data$clusters, group = group_of_rows(data) %||% 1L)
+    weights <- given_weights(data)
+    if (data$about$dropped > 0 || min(weights, 1) == 0) {
+      units <- vctrs::vec_slice(units, is_used(data, weights))
+    }
+    fewest <- min(tabulate(vctrs::vec_unique(units)$group))
     if (fewest < 10) {
       lines <- explain_few_clusters(fewest)
       warn(lines[1], lines[-1], "clusters")

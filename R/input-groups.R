@@ -51,6 +51,11 @@ row_index <- function(codes, code_groups) {
   list(codes = codes, code_groups = code_groups)
 }
 
+# From an index, or a data set, which holds one. NULL if all the rows are in one group.
+group_of_rows <- function(index) {
+  index$code_groups[index$codes]
+}
+
 # For rows that come group after group, with so many in each.
 consecutive_index <- function(sizes) {
   row_index(rep(seq_along(sizes), sizes), seq_along(sizes))

@@ -66,10 +66,17 @@ with_plain_times <- function(table) {
   if (!is.null(table)) vctrs::new_data_frame(lapply(table, plain_times), n = nrow(table))
 }
 
+# Each call keeps only the levels that it saw, and ordered factors with other levels do not join.
+plain_keys <- function(keys) {
+  keys <- with_plain_times(keys)
+  for (name in names(Filter(is.ordered, keys))) class(keys[[name]]) <- "factor"
+  keys
+}
+
 # The `signals` of some new periods, and the `state` after them.
 carry_on <- function(watch, periods, settings, call = caller_env()) {
-  keys <- with_plain_times(periods$keys)
-  known <- with_plain_times(watch$groups)
+  keys <- plain_keys(periods$keys)
+  known <- plain_keys(watch$groups)
   old <- groups_in(known, keys)
   if (!is.null(watch)) {
     check_no_overlap(periods$time, watch$last[old], call)

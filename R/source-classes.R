@@ -55,8 +55,7 @@ match_classes <- function(source, columns) {
 # Each row's group, or NA if it is not used. NULL if all are used, in one group.
 row_groups <- function(data) {
   if (!is.null(data$codes) || !is.null(data$weights) || data$about$dropped > 0) {
-    groups <- if (is.null(data$codes)) rep(1L, length(data$y)) else data$code_groups[data$codes]
-    replace(groups, !is_used(data), NA)
+    replace(group_of_rows(data) %||% rep(1L, length(data$y)), !is_used(data), NA)
   }
 }
 

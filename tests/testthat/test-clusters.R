@@ -89,3 +89,13 @@ test_that("many rows of clusters in any order give the same sums on any number o
   expect_identical(fit(shuffled, 1), fit(shuffled, 3))
   expect_equal(glance(fit(shuffled, 2)), glance(fit(many, 2)))
 })
+
+test_that("a cluster whose rows are all left out does not count toward ten", {
+  rows$site <- 1:12
+  rows$w <- as.double(rows$site <= 4)
+  rows$gappy <- replace(rows$x, rows$w == 0, NA)
+  expect_silent(reliability_table(y ~ x, rows, cluster = site))
+  expect_trouble(reliability_table(y ~ x, rows, weights = w, cluster = site), "clusters", "only 4")
+  expect_trouble(compare_forecasts(y ~ x + I(x^2), rows, weights = w, cluster = site), "clusters")
+  expect_trouble(suppressMessages(reliability_table(y ~ gappy, rows, cluster = site)), "clusters")
+})

@@ -226,3 +226,14 @@ test_that("a watch carries on in another class of date, zone or unit", {
     expect_refusal(monitor(part(81:200, pair[[2]]), by = "g", previous = first), "already covers")
   }
 })
+
+test_that("a watch carries on when its groups are an ordered factor", {
+  weekly <- transform(rows, week = rep(1:2, each = 300), risk = c("low", "mid", "high"))
+  weekly$risk <- ordered(weekly$risk, c("low", "mid", "high"))
+  for (kept in list(weekly, subset(weekly, week == 2 | risk != "low"))) {
+    watch <- function(rows, ...) monitor_calibration(y ~ x, rows, week, by = risk, ...)
+    whole <- watch(kept)
+    later <- watch(kept[kept$week == 2, ], previous = watch(kept[kept$week == 1, ]))
+    expect_equal(later$evidence, whole$evidence[whole$time == 2])
+  }
+})
