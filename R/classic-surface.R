@@ -27,13 +27,8 @@ new_surface <- function(data, window, k, prior, call = caller_env()) {
   # A coarse grid can step over the region, so its cells alone do not prove a miss.
   least <- 0.05 * answer$verdict$best_posterior
   if (!is_framed && max(answer$cells) < least && best_within(data, grid, prior, call) < least) {
-    rlang::inform(
-      bullets(
-        "This window misses the region where calibration is probable.",
-        "`dlim = NULL` and `glim = NULL` frame it."
-      ),
-      class = "brcal_message"
-    )
+    inform("This window misses the region where calibration is probable.",
+           "`dlim = NULL` and `glim = NULL` frame it.")
   }
   z <- matrix(answer$cells, k, k, dimnames = lapply(list(deltas, gammas), as_decimal))
   list(z = z, dlim = window$dlim, glim = window$glim, k = k)

@@ -9,8 +9,21 @@ warn <- function(problem, advice = NULL, kind = NULL) {
   rlang::warn(bullets(problem, advice), class = c(subclasses, "brcal_warning"))
 }
 
+inform <- function(problem, advice = NULL, kind = NULL) {
+  subclasses <- if (!is.null(kind)) paste0("brcal_message_", kind)
+  rlang::inform(bullets(problem, advice), class = c(subclasses, "brcal_message"))
+}
+
+# Any lines of `problem` after its first are advice too.
 bullets <- function(problem, advice) {
-  c(problem, rlang::set_names(as.character(advice), "i"))
+  c(problem[1], rlang::set_names(as.character(c(problem[-1], advice)), "i"))
+}
+
+require_package <- function(name, call = caller_env()) {
+  if (!rlang::is_installed(name)) {
+    abort(sprintf("This needs the %s package.", name),
+          sprintf("Install it with `install.packages(\"%s\")`.", name), call = call)
+  }
 }
 
 # Raises what goes wrong in other people's code as this package's error.

@@ -36,7 +36,7 @@ check_poolable <- function(data, curve, call = caller_env()) {
   }
   lines <- obstacle_to_pooling(data$groups, curve, data$about$cluster, data[["classes"]])
   if (!is.null(lines)) {
-    abort(lines[1], lines[-1], class = "brcal_error_unsupported", call = call)
+    abort(lines, class = "brcal_error_unsupported", call = call)
   }
 }
 

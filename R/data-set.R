@@ -44,7 +44,7 @@ abort_invalid.brcal_set <- function(data, call) {
 # What results and messages say of a data set. The engine never reads it.
 new_about <- function(x_name = "x", y_name = "y", prediction = NULL, outcome = NULL, event = 1,
                       outcomes = NULL, levels = NULL, dropped = 0, weights = weight_facts(),
-                      cluster = character(), pair = NULL) {
+                      cluster = character()) {
   list(
     x_name = x_name,
     y_name = y_name,
@@ -63,7 +63,7 @@ new_about <- function(x_name = "x", y_name = "y", prediction = NULL, outcome = N
     # The names of the columns that make the clusters.
     cluster = cluster,
     # If the predictions came as two columns: which of their classes is the event.
-    pair = pair,
+    pair = NULL,
     # If the outcome is a time to an event: the horizon, and how many rows are censored before it.
     horizon = NULL,
     censored = NULL

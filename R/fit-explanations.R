@@ -83,7 +83,7 @@ explain_trouble.brcal_classes_set <- function(data, name, answer, taus) {
     ),
     "missed certainty" = c(
       sprintf("%s gave 0 to what happened in %s.", x, counted(answer$verdict$misses, "row")),
-      "The verdict does not see those rows. Raise `epsilon`, say to 1e-4, to make them count."
+      misses_advice
     ),
     reversed = c(
       sprintf("Gamma is negative: the classes that %s favours happen less often.", x),
@@ -112,6 +112,9 @@ explain_constant <- function(x, is_immovable) {
     "Gamma is held at 1, and the best delta matches the event rate.")
 }
 
+misses_advice <-
+  "The verdict does not see those rows. Raise `epsilon`, say to 1e-4, to make them count."
+
 explain_misses <- function(data, misses) {
   where <- counted(misses, "row")
   if (!is.null(data$x)) {
@@ -121,7 +124,7 @@ explain_misses <- function(data, misses) {
   }
   c(
     sprintf("`%s` is exactly 0 or 1 but did not come true in %s.", data$about$x_name, where),
-    "The verdict does not see those rows. Raise `epsilon`, say to 1e-4, to make them count."
+    misses_advice
   )
 }
 
@@ -140,9 +143,9 @@ explain_unassured <- function(data, answer) {
   chances <- chance_of_answer(data, answer)$chance[is_short]
   verdict <- answer$verdict
   if (all(is.na(chances))) {
-    is_irregular <- verdict$separated | verdict$one_outcome | verdict$constant | verdict$immovable
     reason <- why_no_chance(
-      answer$request$curve, any(is_irregular, verdict$absent > 0), !is.null(data$clusters)
+      answer$request$curve, any(is_irregular(verdict), verdict$absent > 0, na.rm = TRUE),
+      !is.null(data$clusters)
     )
     return(c(paste0("No chance on new rows can be stated: ", reason, "."), "The MLE is returned."))
   }
@@ -180,4 +183,9 @@ explain_few_clusters <- function(count) {
 
 overflows <- function(tau) {
   !is.na(tau) & abs(tau) > -log(.Machine$double.xmin)
+}
+
+# Whether each group's likelihood lacks a unique maximum.
+is_irregular <- function(verdict) {
+  verdict$separated | verdict$one_outcome | verdict$constant | verdict$immovable
 }

@@ -26,7 +26,7 @@ predict.brcal_fit <- function(object, newdata, type = "response", ..., new_data)
   fitted <- apply_fit(fit, read_new(fit, rows, "newdata", parent.frame(), call), type, call)
   switch(type,
     prob = vctrs::new_data_frame(class_columns(fitted, ".pred_")),
-    class = factor(colnames(fitted)[max.col(fitted, "first")], colnames(fitted)),
+    class = likeliest_classes(fitted),
     fitted
   )
 }
@@ -35,6 +35,13 @@ predict.brcal_fit <- function(object, newdata, type = "response", ..., new_data)
 class_columns <- function(probs, prefix) {
   columns <- lapply(seq_len(ncol(probs)), function(class) unname(probs[, class]))
   rlang::set_names(columns, paste0(prefix, colnames(probs)))
+}
+
+# A factor that is `replaced` keeps its levels and their order, as yardstick needs.
+likeliest_classes <- function(probs, replaced = NULL) {
+  classes <- colnames(probs)
+  levels <- if (all(classes %in% levels(replaced))) levels(replaced) else classes
+  factor(classes[max.col(probs, "first")], levels, ordered = is.ordered(replaced))
 }
 
 # Recalibrates what read_new() gave. The result is a matrix with a column for each class, except

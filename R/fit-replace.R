@@ -20,10 +20,3 @@ replacements <- function(rows, probs, call) {
   }
   columns
 }
-
-# The factor that they replace keeps its levels and their order, as yardstick needs.
-likeliest_classes <- function(probs, replaced) {
-  classes <- colnames(probs)
-  levels <- if (all(classes %in% levels(replaced))) levels(replaced) else classes
-  factor(classes[max.col(probs, "first")], levels, ordered = is.ordered(replaced))
-}

@@ -21,7 +21,6 @@ troubles <- function(data, answer, slopes = NULL, taus = NULL) {
   verdict <- answer$verdict
   in_group <- function(is_so) colSums(matrix(is_so %in% TRUE, ncol = length(verdict$n))) > 0
   is_constant <- verdict$constant | verdict$immovable
-  is_irregular <- verdict$separated | verdict$one_outcome | is_constant
   # Doubtful weights have had their warning.
   may_be_tiny <- !has_design(data) && !data$about$weights$are_doubtful
   missed <- missed_goals(data, answer)
@@ -40,7 +39,7 @@ troubles <- function(data, answer, slopes = NULL, taus = NULL) {
     "too coarse" = is.na(verdict$n) & !in_group(verdict$failed),
     "fell back to LLO" = in_group(verdict$fell_back),
     "one fold" = in_group(verdict$one_fold),
-    "irregular folds" = in_group(verdict$irregular_folds) & !is_irregular,
+    "irregular folds" = in_group(verdict$irregular_folds) & !is_irregular(verdict),
     "unreachable in folds" = in_group(verdict$unreachable_folds),
     "unassured in folds" = in_group(verdict$unassured_folds),
     "reversed in folds" = in_group(verdict$reversed_folds) & !verdict$reversed,
@@ -63,8 +62,7 @@ warn_of_fit <- function(data, answer, slopes = NULL, taus = NULL) {
     warn_of_groups(found, data$groups, data$about$x_name, advice)
   } else {
     for (name in colnames(found)[found]) {
-      lines <- explain_trouble(data, name, answer, taus)
-      warn(lines[1], lines[-1], trouble_kinds[[name]])
+      warn(explain_trouble(data, name, answer, taus), kind = trouble_kinds[[name]])
     }
   }
   invisible(statuses(found))
@@ -96,8 +94,7 @@ warn_of_groups <- function(found, groups, x_name, advice = NULL, are_alone = TRU
 
 warn_of_overflow <- function(point) {
   if (overflows(point$tau)) {
-    lines <- explain_overflow(point$tau)
-    warn(lines[1], lines[-1], "overflow")
+    warn(explain_overflow(point$tau), kind = "overflow")
   }
 }
 
@@ -111,8 +108,7 @@ warn_of_few_clusters <- function(data) {
     }
     fewest <- min(tabulate(vctrs::vec_unique(units)$group))
     if (fewest < 10) {
-      lines <- explain_few_clusters(fewest)
-      warn(lines[1], lines[-1], "clusters")
+      warn(explain_few_clusters(fewest), kind = "clusters")
     }
   }
 }

@@ -88,13 +88,14 @@ check_options <- function(value, known = NULL, arg = rlang::caller_arg(value),
   as.list(value)
 }
 
-# What other packages call our arguments.
+# What other packages call our arguments, and what only some of our functions take.
 foreign_arguments <- c(
   event_level = "Name the level itself as `event`, as in `event = \"yes\"`.",
   positive = "Name the level as `event`.",
   case_weights = "Give them as `weights`, with `weighting = \"sampling\"` unless they count rows.",
   truth = "The outcome goes in the formula, as in `truth ~ .pred_yes`.",
   estimate = "The prediction goes in the formula, as in `truth ~ .pred_yes`.",
+  pool = "Only `recalibrate()` and `validate_recalibration()` pool groups.",
   .by = "Name the groups as `by`.",
   group = "Name the groups as `by`.",
   na_rm = "Rows with missing values are dropped unless `na.action = na.fail`.",

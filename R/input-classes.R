@@ -42,6 +42,13 @@ unmangled <- function(names, labels) {
   if (setequal(places, seq_along(labels))) labels[places]
 }
 
+# The level that each column of probabilities is for. Unless their names say so, tidymodels takes
+# them in the order of the levels.
+column_levels <- function(names, levels) {
+  named <- column_classes(names, levels)
+  if (all(named %in% levels) && !anyDuplicated(named)) named else levels[seq_along(names)]
+}
+
 # In cbind(1 - p, p), `p` names no class.
 are_unnamed <- function(names, labels) {
   !all(nzchar(names)) && !any(column_classes(names, labels) %in% setdiff(labels, ""))
@@ -72,10 +79,10 @@ find_classes <- function(forecasts, outcome, call) {
 }
 
 inform_of_order <- function(forecasts, classes) {
-  rlang::inform(
+  inform(
     sprintf("The columns of `%s` have no names, so they are taken as %s.", forecasts$label,
             listed(classes, format = format_values)),
-    class = "brcal_message_order"
+    kind = "order"
   )
 }
 

@@ -141,11 +141,10 @@ warn_of_unseen <- function(keys, rows, has_mean_curve = FALSE) {
     heading <- sprintf("The fit has not seen %s: %s.", counted(length(unseen), "group"),
                        listed(unseen))
     if (has_mean_curve) {
-      advice <- sprintf("The mean curve is used in %s.", counted(rows, "row"))
-      class <- c("brcal_message_unseen", "brcal_message")
-      return(rlang::inform(c(heading, i = advice), class = class))
+      inform(heading, sprintf("The mean curve is used in %s.", counted(rows, "row")), "unseen")
+    } else {
+      warn(heading, sprintf("The result is NA in %s.", counted(rows, "row")), "unseen")
     }
-    warn(heading, sprintf("The result is NA in %s.", counted(rows, "row")), "unseen")
   }
 }
 

@@ -36,7 +36,7 @@ as_column <- function(column, arg, call) {
     column <- rlang::set_names(column[seq_along(column)], rownames(column))
   }
   if (inherits(column, "integer64")) {
-    rlang::check_installed("bit64")
+    require_package("bit64", call)
     column <- bit64::as.double.integer64(column)
   }
   if (inherits(column, "haven_labelled")) unlabelled(column) else column

@@ -37,8 +37,7 @@ checked_periods <- function(periods, source, keys, pivots) {
   }
   data <- checked(list(periods$data), needs_event = FALSE, call)[[1]]
   if (any(periods$sums$misses > 0)) {
-    lines <- explain_misses(data, sum(periods$sums$misses))
-    warn(lines[1], lines[-1], "certain")
+    warn(explain_misses(data, sum(periods$sums$misses)), kind = "certain")
   }
   time <- check_times(data$groups[[source$time]], source$time, call)
   # Levels without rows still say what comes before what.

@@ -35,8 +35,8 @@ need_no_event <- c("`recalibrate()`", "`plot_reliability()`", "`validate_recalib
 
 inform_of_event <- function(classes) {
   shown <- format_values(classes)
-  rlang::inform(
+  inform(
     sprintf("The event is taken to be %s. For the other, set `event = %s`.", shown[2], shown[1]),
-    class = "brcal_message_event"
+    kind = "event"
   )
 }

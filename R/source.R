@@ -115,8 +115,8 @@ checked <- function(sets, needs_event = TRUE, call = caller_env(), says_dropped 
   check_outcomes(sets[[1]], needs_event, call)
   warn_of_twin_groups(sets[[1]]$groups)
   if (says_dropped && about$dropped > 0) {
-    rlang::inform(sprintf("Dropped %s with missing values.", counted(about$dropped, "row")),
-                  class = c("brcal_message_dropped", "brcal_message"))
+    inform(sprintf("Dropped %s with missing values.", counted(about$dropped, "row")),
+           kind = "dropped")
   }
   sets
 }

@@ -1,4 +1,5 @@
-# The classes that code can raise: those written whole, and the kinds that it gives to warn().
+# The classes that code can raise: those written whole, and the kinds that it gives to warn() and
+# inform().
 classes_in <- function(code) {
   if (is.character(code)) {
     return(grep("^brcal_(error|warning|message)(_[a-z_]+)?$", code, value = TRUE))
@@ -6,9 +7,12 @@ classes_in <- function(code) {
   if (!is.call(code)) {
     return(NULL)
   }
-  kind <- if (identical(code[[1]], quote(warn))) match.call(warn, code)$kind
+  kinds <- function(fun) {
+    strings_in(if (identical(code[[1]], as.name(fun))) match.call(get(fun), code)$kind)
+  }
   parts <- Filter(function(part) is.call(part) || is.character(part), as.list(code))
-  c(sprintf("brcal_warning_%s", strings_in(kind)), unlist(lapply(parts, classes_in)))
+  c(sprintf("brcal_warning_%s", kinds("warn")), sprintf("brcal_message_%s", kinds("inform")),
+    unlist(lapply(parts, classes_in)))
 }
 
 strings_in <- function(code) {

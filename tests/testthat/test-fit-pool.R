@@ -260,3 +260,7 @@ test_that("only an unpooled fit of small groups that could be pooled says so", {
   expect_false(advises(sites(2)))
   expect_false(advises(sites(3, 9000)))
 })
+
+test_that("a function that cannot pool names those that can", {
+  expect_refusal(boldness_path(y ~ x, rows, pool = TRUE), "validate_recalibration")
+})
