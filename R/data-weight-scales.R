@@ -7,7 +7,7 @@ with_scaled_weights <- function(data) {
   weights <- data$weights
   may_be_extreme <- has_design(data) && length(data$groups) > 0 && !is.null(weights) &&
     (is_extreme_weight(data$about$weights$largest) ||
-       min(weights, na.rm = TRUE) < 1e-100 && any(weights > 0 & weights < 1e-100, na.rm = TRUE))
+       min(weights, 1, na.rm = TRUE) < 1e-100 && any(weights > 0 & weights < 1e-100, na.rm = TRUE))
   if (!may_be_extreme) {
     return(list(data = data, scales = data$scales))
   }

@@ -48,7 +48,14 @@ ranked_blocks <- function(data, wants_steps, count, call) {
 
 #' @export
 ranked_blocks.default <- function(data, wants_steps, count, call) {
-  ask(engine_blocks, data, wants_steps, count, call = call)
+  # The isotonic fit compares products of weights.
+  scaled <- with_scaled_weights(data)
+  groups <- ask(engine_blocks, scaled$data, wants_steps, count, call = call)
+  if (is.null(scaled$scales)) {
+    return(groups)
+  }
+  unscale <- function(blocks, scale) replace(blocks, "n", list(blocks$n * scale))
+  Map(function(tables, scale) lapply(Filter(length, tables), unscale, scale), groups, scaled$scales)
 }
 
 # A row for each `group` and bin. If `bins` is a number, `blocks` holds each group's quantiles.

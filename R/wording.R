@@ -10,7 +10,8 @@ format_number <- function(number, ...) {
 }
 
 counted <- function(n, noun) {
-  paste0(format_number(n, big.mark = ",", scientific = FALSE), " ", noun, if (n != 1) "s")
+  is_extreme <- n > 0 && abs(log10(n)) > 16
+  paste0(format_number(n, big.mark = ",", scientific = is_extreme), " ", noun, if (n != 1) "s")
 }
 
 format_values <- function(values) {

@@ -42,15 +42,18 @@ test_that("a group whose fit fails has that status, and the others their own res
   expect_identical(is.na(scores$posterior), c(FALSE, TRUE))
 })
 
-test_that("a smooth diagram does not depend on the scale of a group's weights", {
-  curves <- function(scale) {
-    rows <- transform(rows, g = 1:2, w = c(1, scale) * seq(1, 3, length.out = 600))
-    plot <- plot_reliability(
-      y ~ x, rows, weights = w, weighting = "sampling", by = g, method = "smooth"
-    )
-    ggplot2::layer_data(plot, 2)
+test_that("a diagram does not depend on the scale of a group's weights", {
+  for (method in c("smooth", "isotonic", "quantile")) {
+    layers <- function(scale) {
+      rows <- transform(rows, g = 1:2, w = c(1, scale) * seq(1, 3, length.out = 600))
+      plot <- plot_reliability(
+        y ~ x, rows, weights = w, weighting = "sampling", by = g, method = method
+      )
+      ggplot2::ggplot_build(plot)$data
+    }
+    wanted <- layers(1)
+    for (scale in c(1e-200, 1e200)) expect_equal(layers(scale), wanted, tolerance = 1e-6)
   }
-  for (scale in c(1e-160, 1e200)) expect_equal(curves(scale), curves(1), tolerance = 1e-6)
 })
 
 survey <- transform(forecasts(9000), g = 1:3, w = seq(1, 3, length.out = 9000), chunk = 1:4)
@@ -84,6 +87,8 @@ test_that("summaries keep weights of any scale, however they are cut into chunks
       expect_equal(assess_calibration(total)$ece, sampled(assess_calibration, scaled)$ece)
     }
   }
+  expect_output(print(total), "e\\+154 predictions")
+  expect_silent(sampled(summarize_predictions, survey[0, ]))
   total$scales <- 1
   expect_refusal(recalibrate(total), "scales")
 })
