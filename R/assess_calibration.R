@@ -7,11 +7,14 @@
 #'   on the rows that they all predict. Or a summary from [summarize_predictions()], in place of
 #'   `formula` and `data`. Or a fit from [recalibrate()], to score `data` before and after it.
 #'   The fit brings its `event`, `by` and `weighting`, but `weights` and `cluster` must be given.
+#'   To score all its groups together, write `outcome ~ prediction + .fitted` on the result of
+#'   [augment()][tidy.brcal_fit()].
 #' @param ... Must be empty.
 #' @param conf.level A level such as 0.95, to add confidence intervals.
 #' @return A data frame with a row for each group and forecaster. It prints as a short report, also
 #'   in R Markdown, and [tidy()][tidy.brcal_assessment()] gives a row for each measure. A subset of
-#'   it, or `as.data.frame()`, prints as usual.
+#'   it, or `as.data.frame()`, prints as usual. Of many groups the report shows the first twelve or
+#'   so, and `print(x, n = Inf)` shows all. [summary.brcal_fit()] explains the verdict in words.
 #'
 #'   It starts with the groups' keys and, if there are several predictions, `forecaster`.
 #'   [calibration_measures] defines the other columns:

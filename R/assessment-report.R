@@ -16,11 +16,14 @@ reported_measures <- data.frame(
 )
 
 #' @export
-print.brcal_assessment <- function(x, ...) {
+print.brcal_assessment <- function(x, ..., n = NULL) {
+  if (!is.null(n)) {
+    n <- check_numbers(n, "one number of rows, or `Inf`", \(rows) rows >= 1)
+  }
   if (!is_as_assessed(x) || ...length() > 0) {
     print(as.data.frame(x), ...)
   } else {
-    write_report(assessment_report(x))
+    write_report(assessment_report(x, n))
   }
   invisible(x)
 }
@@ -30,7 +33,7 @@ knit_print.brcal_assessment <- function(x, ...) {
   if (is_as_assessed(x)) knit_report(assessment_report(x)) else knitr::knit_print(x[], ...)
 }
 
-assessment_report <- function(x) {
+assessment_report <- function(x, most = NULL) {
   withr::local_options(OutDec = ".")
   keys <- keys_before(x, "n")
   table <- as.data.frame(x)[seq_along(x) > length(keys)]
@@ -40,10 +43,10 @@ assessment_report <- function(x) {
   lacks_intervals <- is.null(level) && "events" %in% names(table)
   more <- paste0("`tidy()` and `as.data.frame()` have every measure.",
                  if (lacks_intervals) " `conf.level = 0.95` adds intervals.")
-  if (length(keys) > 0) {
-    return(c(compact_report(keys, results, level), list(more)))
-  }
   censoring <- attr(x, "censoring", exact = TRUE)
+  if (length(keys) > 0) {
+    return(c(compact_report(keys, results, level, describe_horizon(censoring), most), list(more)))
+  }
   seen_events <- if (!isTRUE(censoring$censored > 0)) results[["events"]]
   size <- paste0(
     "Calibration of ", describe_counts(results$n, seen_events, NULL, 0),
@@ -101,13 +104,54 @@ finding_words <- c(
   bent = "nearly", imprecise = "cannot tell", "about as likely as not" = "unsure"
 )
 
-# A row for each group and forecaster.
-compact_report <- function(keys, results, level, most = 12) {
+verdict_notes <- c(
+  "no: shape" = "\"no: shape\" means an error that no shift or scale can mend.",
+  "no: 0 or 1" = "\"no: 0 or 1\" means that a prediction of exactly 0 or 1 did not come true.",
+  nearly = "\"nearly\" means that an error is sure, but small."
+)
+
+# A row for each group and forecaster: at `most` so many, or by default what fits in the 25 lines.
+compact_report <- function(keys, results, level, horizon, most) {
   found <- findings_of(results)
   verdicts <- unname(finding_words[found] %|% found) %|% "no result"
-  is_small <- found %in% c("rejected", posterior_words[1:2]) & is_small_error(results)
-  verdicts[is_small] <- "nearly"
-  counts <- table(in_order(verdicts))
+  is_refuted <- found %in% c("rejected", posterior_words[1:2])
+  verdicts[is_refuted & is_small_error(results)] <- "nearly"
+  is_marked <- !is_refuted & !found %in% c("shape", "misses") & (results$lrt_p < 0.05) %in% TRUE
+  heading <- c(horizon, tally_lines(verdicts, keys))
+  notes <- c(
+    if (any(is_marked)) "* But the likelihood ratio test rejects calibration (p < 0.05).",
+    if ("oe_ratio" %in% names(results)) {
+      "Ideally the calibration slope is 1, the intercept 0, and observed over expected (O/E) 1."
+    } else {
+      "Ideally the calibration slope is 1, and the confidence equals the accuracy."
+    },
+    unname(verdict_notes[names(verdict_notes) %in% verdicts]),
+    untested_shapes(results)
+  )
+  most <- floor(most %||% max(1, min(12, 19 - length(heading) - length(notes))))
+  more <- if (nrow(keys) > most) {
+    sprintf("... and %s. `print(n = Inf)` shows all.", counted(nrow(keys) - most, "more row"))
+  }
+  table <- compact_table(keys, results, paste0(verdicts, ifelse(is_marked, "*", "")), level)
+  list(heading, utils::head(table, most), c(more, notes))
+}
+
+# How many rows have each verdict. A few forecasters, such as before and after, get a line each.
+tally_lines <- function(verdicts, keys) {
+  tally <- function(verdicts) {
+    counts <- table(in_order(verdicts))
+    paste0(paste0(names(counts), " (", counts, ")", collapse = ", "), ".")
+  }
+  question <- "Are the predictions calibrated?"
+  forecasters <- in_order(keys[["forecaster"]])
+  if (length(keys) == 1 || !nlevels(forecasters) %in% 2:3) {
+    return(strwrap(paste(question, tally(verdicts)), 100))
+  }
+  tallies <- tapply(verdicts, forecasters, tally)
+  c(question, strwrap(paste0(names(tallies), ": ", tallies), 100, exdent = 2))
+}
+
+compact_table <- function(keys, results, verdicts, level) {
   headings <- c(
     gamma = "Slope", calibration_in_the_large = "Intercept", oe_ratio = "O/E",
     confidence = "Confidence", accuracy = "Accuracy", brier = "Brier", auc = "AUC"
@@ -119,24 +163,18 @@ compact_report <- function(keys, results, level, most = 12) {
     measures <- append(measures, rlang::set_names(interval, interval_heading(level)), 1)
   }
   table <- vctrs::data_frame(
-    key = as.character(cli::ansi_strtrim(group_labels(keys), 28)),
+    key = group_labels(lapply(keys, short_names)),
     n = format_number(signif(results$n, 7), big.mark = ",", drop0trailing = TRUE, trim = TRUE),
     "Calibrated?" = verdicts, !!!measures
   )
   names(table)[1] <- paste(names(keys), collapse = " / ")
-  list(
-    strwrap(paste0("Are the predictions calibrated? ",
-                   paste0(names(counts), " (", counts, ")", collapse = ", "), "."), 100),
-    utils::head(table, most),
-    c(
-      if (nrow(table) > most) paste0("... and ", counted(nrow(table) - most, "more row"), "."),
-      if ("oe_ratio" %in% names(results)) {
-        "Ideally the calibration slope is 1, the intercept 0, and observed over expected (O/E) 1."
-      } else {
-        "Ideally the calibration slope is 1, and the confidence equals the accuracy."
-      },
-      if ("nearly" %in% verdicts) "\"nearly\" means that an error is sure, but small.",
-      untested_shapes(results)
-    )
-  )
+  table
+}
+
+# Long names are cut, unless they could then be taken for each other.
+short_names <- function(key, width = 28) {
+  text <- key_text(key)
+  short <- ifelse(nchar(text, "width") > width, paste0(strtrim(text, width - 3), "..."), text)
+  is_confused <- short %in% short[duplicated(short) & !duplicated(text)]
+  ifelse(is_confused, text, short)
 }

@@ -25,7 +25,12 @@ facet_labels <- function(keys) {
 }
 
 facet_groups <- function(keys, ...) {
-  if (length(keys) > 0) ggplot2::facet_wrap("group", ...)
+  if (length(keys) > 0) {
+    # Many panels are narrow, and would cut a long name at both ends.
+    is_narrow <- vctrs::vec_unique_count(keys) > 12
+    labeller <- if (is_narrow) ggplot2::label_wrap_gen(16) else ggplot2::label_value
+    ggplot2::facet_wrap("group", ..., labeller = labeller)
+  }
 }
 
 # Draws a plot and returns it, as plot() should.

@@ -66,6 +66,9 @@ plot_reliability <- function(formula, data, ..., method = c("isotonic", "quantil
   if (class == "likeliest") {
     plot <- plot + ggplot2::labs(x = "Confidence in the likeliest class", y = "Accuracy")
   }
+  if (!is.null(source$horizon)) {
+    plot <- plot + ggplot2::labs(y = paste("Observed risk by time", format_values(source$horizon)))
+  }
   plot
 }
 

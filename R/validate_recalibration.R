@@ -103,20 +103,49 @@ autoplot.brcal_validation <- function(object, ...) {
     value = unlist(object[values], use.names = FALSE),
     margin = 2 * c(double(nrow(object)), unlist(object[errors], use.names = FALSE))
   )
-  bars <- ggplot2::aes(xmin = .data$value - .data$margin, xmax = .data$value + .data$margin)
-  ggplot2::ggplot(long, ggplot2::aes(.data$value, .data$method)) +
-    ggplot2::geom_vline(
-      ggplot2::aes(xintercept = .data$value), long[long$method == "Original", ],
-      colour = colours[["grey"]], linetype = "dashed", na.rm = TRUE
-    ) +
-    ggplot2::geom_pointrange(bars, colour = colours[["blue"]], size = 0.3, na.rm = TRUE) +
+  plot <- if (nlevels(long$group) > 4) groups_on_one_axis(long) else groups_in_panels(long, keys)
+  plot +
     ggplot2::scale_x_continuous(n.breaks = 4) +
-    facet_scores(keys, length(titles), "free_x") +
     ggplot2::labs(
       x = NULL, y = NULL,
       caption = "Out of fold. Changes below 0 are gains. Bars reach two standard errors."
     ) +
     theme_brcal()
+}
+
+groups_in_panels <- function(long, keys) {
+  ggplot2::ggplot(long, ggplot2::aes(.data$value, .data$method)) +
+    original_lines(long[long$method == "Original", ]) +
+    score_bars(colour = colours[["blue"]], size = 0.3) +
+    facet_scores(keys, nlevels(long$score), "free_x")
+}
+
+# Many groups leave no room for a row of panels each. Within a group the methods lie one below
+# another.
+groups_on_one_axis <- function(long) {
+  rows <- rev(levels(long$group))
+  long$method <- factor(long$method, rev(levels(long$method)))
+  place <- as.integer(long$method)
+  long$height <- match(long$group, rows) - 0.7 * (place - mean(range(place))) / max(place)
+  ggplot2::ggplot(long, ggplot2::aes(.data$value, .data$height, colour = .data$method)) +
+    original_lines(data.frame(score = unique(long$score)[-1], value = 0)) +
+    score_bars(size = 0.1) +
+    ggplot2::scale_y_continuous(
+      breaks = seq_along(rows), labels = rows, expand = ggplot2::expansion(add = 0.5)
+    ) +
+    ggplot2::facet_wrap("score", scales = "free_x") +
+    colour_scale(nlevels(long$method)) +
+    ggplot2::labs(colour = NULL)
+}
+
+original_lines <- function(scores) {
+  ggplot2::geom_vline(ggplot2::aes(xintercept = .data$value), scores, colour = colours[["grey"]],
+                      linetype = "dashed", na.rm = TRUE)
+}
+
+score_bars <- function(...) {
+  bars <- ggplot2::aes(xmin = .data$value - .data$margin, xmax = .data$value + .data$margin)
+  ggplot2::geom_pointrange(bars, ..., na.rm = TRUE)
 }
 
 #' @rdname validate_recalibration

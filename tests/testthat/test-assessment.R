@@ -125,3 +125,49 @@ test_that("several classes have a confidence and an accuracy, and a panel for th
   expect_equal(nrow(ggplot2::ggplot_build(plot)$layout$layout), 1)
   expect_refusal(plot_reliability(y ~ x, rows, class = "likeliest"), "one column")
 })
+
+test_that("a table of groups hides no name, no row and no rejection", {
+  long <- paste("The national league of the", c("north", "south", "west"))
+  named <- transform(matches, league = long[factor(league)])
+  result <- assess_calibration(home_win ~ cautious + brash, named, by = c(league, season))
+  said <- said_of(result)
+  expect_lte(length(capture.output(print(result))), 25)
+  expect_match(said, "of the north / 2021 / brash")
+  expect_match(said, "\ncautious: [^\n]*\nbrash: ")
+  expect_no_match(said, "west / 2024")
+  whole <- capture.output(print(result, n = Inf))
+  rows <- grep("^The national", whole, value = TRUE)
+  expect_length(rows, 24)
+  is_marked <- grepl("*", rows, fixed = TRUE)
+  expect_true(any(is_marked))
+  expect_identical(is_marked, result$lrt_p < 0.05 & !grepl("unlikely|  no[ :]", rows))
+  expect_refusal(print(result, n = "all"), "`n` must be")
+})
+
+test_that("a table of censored groups or forecasters gives the horizon", {
+  skip_if_not_installed("survival")
+  trial <- transform(survival::gbsg, risk = plogis(nodes / 10 - 0.5), flat = plogis(size / 100))
+  lost <- sum(trial$status == 0 & trial$rfstime < 1000)
+  result <- survival::Surv(rfstime, status) ~ risk + flat
+  for (by in list(NULL, "hormon")) {
+    expect_match(said_of(assess_calibration(result, trial, by = !!by, horizon = 1000)),
+                 sprintf("^Horizon 1,?000: %d rows censored before it\n", lost))
+  }
+  plot <- plot_reliability(result, trial, horizon = 1000)
+  expect_match(plot$labels$y, "by time 1,?000")
+})
+
+test_that("a validation of many groups plots them on one axis", {
+  validation <- validate_recalibration(home_win ~ cautious, matches, by = c(league, season),
+                                       folds = rep_len(1:3, nrow(matches)))
+  built <- ggplot2::ggplot_build(autoplot(validation))
+  expect_equal(nrow(built$layout$layout), 3)
+  points <- built$data[[2]]
+  expect_equal(points$x[points$PANEL == 3], validation$log_loss_change)
+  expect_equal(round(as.double(points$y[points$PANEL == 3])), rep(12:1, each = 3))
+})
+
+test_that("a pooled fit says that its new rows are those of all the groups", {
+  fit <- recalibrate(home_win ~ cautious, matches, by = league, pool = TRUE, n_new = 900)
+  expect_match(said_of(fit), "from all the groups, not from each")
+})
