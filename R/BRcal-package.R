@@ -33,7 +33,7 @@
 #' * `brcal_error_unsupported`: the table above says no. `brcal_error_binary_only` marks those that
 #'   are about a column for each class.
 #' * `brcal_error_coarse`: a summary needs narrower bins. Its `bin_width` field says how narrow.
-#' * `brcal_error_damaged`: the parts of a saved fit, summary or watch disagree.
+#' * `brcal_error_damaged`: the parts of a saved fit, summary or monitor's result disagree.
 #' * `brcal_error_database`: the database cannot give the results that R would.
 #' * `brcal_error_memory`: memory ran out. R carries on, and your data are unharmed.
 #' * `brcal_error_nlopt`: NLopt was asked for, but the package was installed without it.
@@ -53,7 +53,7 @@
 #' * `ignored`: an argument has no effect in this call.
 #' * `unseen`: new data hold a group that the fit lacks. Its rows get `NA`.
 #'
-#' About a fit, whose `status` names them too:
+#' About a fit:
 #'
 #' * `separation`: the predictions separate the outcomes, or a class never happened. Tests use
 #'   the supremum of the likelihood, and the parameters come within 1e-8 of it.
@@ -61,7 +61,8 @@
 #'   event rate.
 #' * `certain`: a 0 or 1 did not come true. See above.
 #' * `reversed`: the adjustment reverses the predictions, or \eqn{\gamma} is negative with p <
-#'   0.001. They may be too weak to recalibrate, or `event` may name the wrong class.
+#'   0.001. They may be too weak to recalibrate, or `event` may name the wrong class. Or the
+#'   risks of a censored outcome look like chances of survival.
 #' * `unreachable`: no adjustment reaches `t`. You get the best calibrated one.
 #' * `assurance`: no fit has the chance that `assurance` asks for, or no chance can be stated. You
 #'   get the MLE, and the status `"unassured"`.
@@ -94,6 +95,33 @@
 #' * `brcal_message_dropped`: how many rows had missing values. A fit prints that itself.
 #' * `brcal_message_unseen`: that a pooled fit gave a new group its mean curve.
 #' * `brcal_message`: any other, such as that the window of [plot_params()] misses the region.
+#'
+#' @section The status of a group:
+#' A fit's `status`, and the warning that sums up several groups, use these words.
+#'
+#' | Status | Meaning | Warning |
+#' |---|---|---|
+#' | `"separated"` | The predictions separate the outcomes | `separation` |
+#' | `"one outcome"`, `"absent class"` | An outcome never happened | `separation` |
+#' | `"constant"` | The predictions are all equal | `constant` |
+#' | `"missed certainty"` | A prediction of exactly 0 or 1 did not come true | `certain` |
+#' | `"reversed"` | Events are rarer where the predictions are higher | `reversed` |
+#' | `"unreachable"` | No adjustment reaches `t` | `unreachable` |
+#' | `"unassured"` | No adjustment has the chance that `assurance` asks for | `assurance` |
+#' | `"tiny weights"` | The weights are read as counts, and sum to hardly one row | `weights` |
+#' | `"few clusters"` | There are under ten clusters | `clusters` |
+#' | `"no p-value"` | The classes are too many for a valid test | `p_value` |
+#' | `"overflow"` | Delta shows as `Inf` or 0 | `overflow` |
+#' | `"imprecise"` | The fit keeps `t`, but may not be the boldest | `convergence` |
+#' | `"failed"` | The fit did not converge, so its results are `NA` | `convergence` |
+#' | `"fell back to LLO"` | The data cannot support the `curve` | `curve` |
+#' | `"too coarse"` | The summary needs narrower bins | `coarse` |
+#' | `"too small to pool"` | All the groups get one fit | `pool` |
+#' | `"one fold"` | There are no rows to train on | `folds` |
+#' | `"irregular folds"` | A training set is separated, constant or of one outcome | `folds` |
+#'
+#' `"unreachable in folds"`, `"unassured in folds"` and `"reversed in folds"` say the same of some
+#' of the training sets of [validate_recalibration()].
 #'
 #' @references Guthrie, A. P. and Franck, C. T. (2024). Boldness-Recalibration for Binary Event
 #'   Predictions. *The American Statistician*. \doi{10.1080/00031305.2024.2339266}

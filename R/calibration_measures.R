@@ -11,7 +11,8 @@
 #' `n` is the number of rows, or the sum of their weights, and `events` is \eqn{\sum y}.
 #'
 #' `n_effective` is the number of independent rows that would hold as much information. It is `n`
-#' unless there are sampling weights or clusters, when it is `n` over the design effect.
+#' unless there are sampling weights, clusters or censoring, when it is `n` over the design effect.
+#' It then takes the place of \eqn{n} in the evidence below.
 #'
 #' @section Calibration intercept and slope:
 #' Logistic recalibration fits \eqn{\mathrm{logit}\, P(y = 1) = \log\delta + \gamma z} by maximum

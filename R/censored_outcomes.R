@@ -9,6 +9,9 @@
 #' and [net_benefit()], on rows in R. A fit remembers its horizon, and its predictions are risks by
 #' that time alone.
 #'
+#' With rows from several centres, `cluster` gives one verdict that allows for their differences,
+#' and `by` gives a verdict for each. `pool = TRUE` does not take censored outcomes.
+#'
 #' @section Method:
 #' An event at or before the horizon counts. A row censored before it has an unknown outcome, and
 #' gets no weight. Every other row is weighted by one over the Kaplan-Meier chance of not yet being
@@ -41,6 +44,9 @@
 #' Make the status a factor whose first level means censored, and name the cause in `event`. Any
 #' other cause ends the follow-up as a non-event, so the prediction must be the cumulative
 #' incidence, and `events / n` is the Aalen-Johansen estimate.
+#'
+#' Give the levels in order, as in `factor(status, c("lost", "stroke", "death"))`. Left to itself,
+#' [factor()] sorts them, and `Surv()` would then take the deaths for the censored rows.
 #'
 #' @section Why gamma is not the Cox slope:
 #' The calibration slope of a Cox model is the coefficient of its linear predictor, on the scale of

@@ -6,9 +6,16 @@
 #' The probability of calibration weighs the predictions against their best shift and scale, and
 #' sees nothing else. So the verdict does not call them calibrated when:
 #'
-#' * the shape test finds another curve better, at p < 0.001 and by 0.1% of the log loss;
+#' * the shape test finds another curve better, at p < 0.001;
+#' * the likelihood ratio test rejects calibration, at p < 0.001;
 #' * a prediction of exactly 0 or 1 did not come true;
-#' * there are under ten events or non-events, unless even those few refute the predictions.
+#' * there are under ten events or non-events, unless even those few refute the predictions;
+#' * the data leave room for an error as large as that of a calibration slope of 0.6, in log odds
+#'   with a standard deviation of 1. It then says that they cannot tell.
+#'
+#' An error is called small if the best shift and scale moves the predictions by under one
+#' percentage point, and under a twentieth of the rate of the rarest outcome. An error of shape is
+#' small if another curve gains under 0.1% of the log loss.
 #'
 #' It also says when the probability and the 5% likelihood ratio test point opposite ways. With many
 #' rows the probability asks for stronger evidence than the test does.

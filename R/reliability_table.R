@@ -11,7 +11,8 @@
 #' @return A data frame with a row for each group, forecaster and bin, and for each `class` if there
 #'   are [several][several_classes]:
 #' * `low`, `high`: the bin's edges.
-#' * `n`, `events`: the number of rows, and of events.
+#' * `n`, `events`: the number of rows, and of events. They are sums of any weights, including those
+#'   for [censoring][censored_outcomes], and so need not be whole.
 #' * `predicted`, `observed`: the mean prediction and the event rate. They are `NA` in an empty bin.
 #' * `observed_low`, `observed_high`: Wilson's interval for the event rate. With sampling weights or
 #'   clusters it uses the bin's own effective size.

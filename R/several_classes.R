@@ -2,8 +2,9 @@
 #'
 #' With a column of predictions for each class, as in `outcome ~ cbind(home, draw, away)`, the
 #' classes are recalibrated together, so every row still sums to 1. That works in [recalibrate()],
-#' [assess_calibration()], [boldness_path()], [validate_recalibration()], [plot_reliability()] and
-#' [reliability_table()], with groups, weights and clusters. See `vignette("classes")`.
+#' [assess_calibration()], [boldness_path()], [validate_recalibration()], [compare_forecasts()],
+#' [plot_reliability()] and [reliability_table()], with groups, weights and clusters. See
+#' `vignette("classes")`.
 #'
 #' @section Input:
 #' The right side of the formula gives a matrix or a data frame of probabilities, such as

@@ -74,7 +74,7 @@ Every error has the class \code{brcal_error}. Some have one of these too:
 \item \code{brcal_error_unsupported}: the table above says no. \code{brcal_error_binary_only} marks those that
 are about a column for each class.
 \item \code{brcal_error_coarse}: a summary needs narrower bins. Its \code{bin_width} field says how narrow.
-\item \code{brcal_error_damaged}: the parts of a saved fit, summary or watch disagree.
+\item \code{brcal_error_damaged}: the parts of a saved fit, summary or monitor's result disagree.
 \item \code{brcal_error_database}: the database cannot give the results that R would.
 \item \code{brcal_error_memory}: memory ran out. R carries on, and your data are unharmed.
 \item \code{brcal_error_nlopt}: NLopt was asked for, but the package was installed without it.
@@ -96,7 +96,7 @@ with clusters is scored without them.
 \item \code{unseen}: new data hold a group that the fit lacks. Its rows get \code{NA}.
 }
 
-About a fit, whose \code{status} names them too:
+About a fit:
 \itemize{
 \item \code{separation}: the predictions separate the outcomes, or a class never happened. Tests use
 the supremum of the likelihood, and the parameters come within 1e-8 of it.
@@ -104,7 +104,8 @@ the supremum of the likelihood, and the parameters come within 1e-8 of it.
 event rate.
 \item \code{certain}: a 0 or 1 did not come true. See above.
 \item \code{reversed}: the adjustment reverses the predictions, or \eqn{\gamma} is negative with p <
-0.001. They may be too weak to recalibrate, or \code{event} may name the wrong class.
+0.001. They may be too weak to recalibrate, or \code{event} may name the wrong class. Or the
+risks of a censored outcome look like chances of survival.
 \item \code{unreachable}: no adjustment reaches \code{t}. You get the best calibrated one.
 \item \code{assurance}: no fit has the chance that \code{assurance} asks for, or no chance can be stated. You
 get the MLE, and the status \code{"unassured"}.
@@ -140,6 +141,35 @@ Messages say what was assumed:
 \item \code{brcal_message_unseen}: that a pooled fit gave a new group its mean curve.
 \item \code{brcal_message}: any other, such as that the window of \code{\link[=plot_params]{plot_params()}} misses the region.
 }
+}
+
+\section{The status of a group}{
+
+A fit's \code{status}, and the warning that sums up several groups, use these words.\tabular{lll}{
+   Status \tab Meaning \tab Warning \cr
+   \code{"separated"} \tab The predictions separate the outcomes \tab \code{separation} \cr
+   \code{"one outcome"}, \code{"absent class"} \tab An outcome never happened \tab \code{separation} \cr
+   \code{"constant"} \tab The predictions are all equal \tab \code{constant} \cr
+   \code{"missed certainty"} \tab A prediction of exactly 0 or 1 did not come true \tab \code{certain} \cr
+   \code{"reversed"} \tab Events are rarer where the predictions are higher \tab \code{reversed} \cr
+   \code{"unreachable"} \tab No adjustment reaches \code{t} \tab \code{unreachable} \cr
+   \code{"unassured"} \tab No adjustment has the chance that \code{assurance} asks for \tab \code{assurance} \cr
+   \code{"tiny weights"} \tab The weights are read as counts, and sum to hardly one row \tab \code{weights} \cr
+   \code{"few clusters"} \tab There are under ten clusters \tab \code{clusters} \cr
+   \code{"no p-value"} \tab The classes are too many for a valid test \tab \code{p_value} \cr
+   \code{"overflow"} \tab Delta shows as \code{Inf} or 0 \tab \code{overflow} \cr
+   \code{"imprecise"} \tab The fit keeps \code{t}, but may not be the boldest \tab \code{convergence} \cr
+   \code{"failed"} \tab The fit did not converge, so its results are \code{NA} \tab \code{convergence} \cr
+   \code{"fell back to LLO"} \tab The data cannot support the \code{curve} \tab \code{curve} \cr
+   \code{"too coarse"} \tab The summary needs narrower bins \tab \code{coarse} \cr
+   \code{"too small to pool"} \tab All the groups get one fit \tab \code{pool} \cr
+   \code{"one fold"} \tab There are no rows to train on \tab \code{folds} \cr
+   \code{"irregular folds"} \tab A training set is separated, constant or of one outcome \tab \code{folds} \cr
+}
+
+
+\code{"unreachable in folds"}, \code{"unassured in folds"} and \code{"reversed in folds"} say the same of some
+of the training sets of \code{\link[=validate_recalibration]{validate_recalibration()}}.
 }
 
 \references{

@@ -24,7 +24,9 @@ assess_calibration(
 \item{formula}{\code{outcome ~ prediction}, or \code{outcome ~ model_a + model_b} to compare forecasters
 on the rows that they all predict. Or a summary from \code{\link[=summarize_predictions]{summarize_predictions()}}, in place of
 \code{formula} and \code{data}. Or a fit from \code{\link[=recalibrate]{recalibrate()}}, to score \code{data} before and after it.
-The fit brings its \code{event}, \code{by} and \code{weighting}, but \code{weights} and \code{cluster} must be given.}
+The fit brings its \code{event}, \code{by} and \code{weighting}, but \code{weights} and \code{cluster} must be given.
+To score all its groups together, write \code{outcome ~ prediction + .fitted} on the result of
+\link[=tidy.brcal_fit]{augment()}.}
 
 \item{data}{A data frame, or a lazy dbplyr table, whose rows then stay in the database. See
 \code{vignette("large-data")}.}
@@ -61,7 +63,8 @@ in the same units. See \link{censored_outcomes}.}
 \value{
 A data frame with a row for each group and forecaster. It prints as a short report, also
 in R Markdown, and \link[=tidy.brcal_assessment]{tidy()} gives a row for each measure. A subset of
-it, or \code{as.data.frame()}, prints as usual.
+it, or \code{as.data.frame()}, prints as usual. Of many groups the report shows the first twelve or
+so, and \code{print(x, n = Inf)} shows all. \code{\link[=summary.brcal_fit]{summary.brcal_fit()}} explains the verdict in words.
 
 It starts with the groups' keys and, if there are several predictions, \code{forecaster}.
 \link{calibration_measures} defines the other columns:

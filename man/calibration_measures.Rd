@@ -17,7 +17,8 @@ is undefined, such as the AUC without events, is \code{NA}.
 \code{n} is the number of rows, or the sum of their weights, and \code{events} is \eqn{\sum y}.
 
 \code{n_effective} is the number of independent rows that would hold as much information. It is \code{n}
-unless there are sampling weights or clusters, when it is \code{n} over the design effect.
+unless there are sampling weights, clusters or censoring, when it is \code{n} over the design effect.
+It then takes the place of \eqn{n} in the evidence below.
 }
 
 \section{Calibration intercept and slope}{

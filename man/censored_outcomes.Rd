@@ -13,6 +13,9 @@ It works in \code{\link[=recalibrate]{recalibrate()}}, \code{\link[=assess_calib
 \code{\link[=validate_recalibration]{validate_recalibration()}}, \code{\link[=compare_forecasts]{compare_forecasts()}}, \code{\link[=plot_reliability]{plot_reliability()}}, \code{\link[=reliability_table]{reliability_table()}}
 and \code{\link[=net_benefit]{net_benefit()}}, on rows in R. A fit remembers its horizon, and its predictions are risks by
 that time alone.
+
+With rows from several centres, \code{cluster} gives one verdict that allows for their differences,
+and \code{by} gives a verdict for each. \code{pool = TRUE} does not take censored outcomes.
 }
 \section{Method}{
 
@@ -51,6 +54,9 @@ warning. Under ten rows at risk at the horizon get a warning too, as they carry 
 Make the status a factor whose first level means censored, and name the cause in \code{event}. Any
 other cause ends the follow-up as a non-event, so the prediction must be the cumulative
 incidence, and \code{events / n} is the Aalen-Johansen estimate.
+
+Give the levels in order, as in \code{factor(status, c("lost", "stroke", "death"))}. Left to itself,
+\code{\link[=factor]{factor()}} sorts them, and \code{Surv()} would then take the deaths for the censored rows.
 }
 
 \section{Why gamma is not the Cox slope}{

@@ -67,7 +67,8 @@ A data frame with a row for each group, forecaster and bin, and for each \code{c
 are \link[=several_classes]{several}:
 \itemize{
 \item \code{low}, \code{high}: the bin's edges.
-\item \code{n}, \code{events}: the number of rows, and of events.
+\item \code{n}, \code{events}: the number of rows, and of events. They are sums of any weights, including those
+for \link[=censored_outcomes]{censoring}, and so need not be whole.
 \item \code{predicted}, \code{observed}: the mean prediction and the event rate. They are \code{NA} in an empty bin.
 \item \code{observed_low}, \code{observed_high}: Wilson's interval for the event rate. With sampling weights or
 clusters it uses the bin's own effective size.

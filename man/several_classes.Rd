@@ -7,8 +7,9 @@
 \description{
 With a column of predictions for each class, as in \code{outcome ~ cbind(home, draw, away)}, the
 classes are recalibrated together, so every row still sums to 1. That works in \code{\link[=recalibrate]{recalibrate()}},
-\code{\link[=assess_calibration]{assess_calibration()}}, \code{\link[=boldness_path]{boldness_path()}}, \code{\link[=validate_recalibration]{validate_recalibration()}}, \code{\link[=plot_reliability]{plot_reliability()}} and
-\code{\link[=reliability_table]{reliability_table()}}, with groups, weights and clusters. See \code{vignette("classes")}.
+\code{\link[=assess_calibration]{assess_calibration()}}, \code{\link[=boldness_path]{boldness_path()}}, \code{\link[=validate_recalibration]{validate_recalibration()}}, \code{\link[=compare_forecasts]{compare_forecasts()}},
+\code{\link[=plot_reliability]{plot_reliability()}} and \code{\link[=reliability_table]{reliability_table()}}, with groups, weights and clusters. See
+\code{vignette("classes")}.
 }
 \section{Input}{
 

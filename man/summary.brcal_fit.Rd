@@ -24,10 +24,17 @@ estimate (MLE) with its intervals, the tests, and the scores before and after, f
 The probability of calibration weighs the predictions against their best shift and scale, and
 sees nothing else. So the verdict does not call them calibrated when:
 \itemize{
-\item the shape test finds another curve better, at p < 0.001 and by 0.1\% of the log loss;
+\item the shape test finds another curve better, at p < 0.001;
+\item the likelihood ratio test rejects calibration, at p < 0.001;
 \item a prediction of exactly 0 or 1 did not come true;
-\item there are under ten events or non-events, unless even those few refute the predictions.
+\item there are under ten events or non-events, unless even those few refute the predictions;
+\item the data leave room for an error as large as that of a calibration slope of 0.6, in log odds
+with a standard deviation of 1. It then says that they cannot tell.
 }
+
+An error is called small if the best shift and scale moves the predictions by under one
+percentage point, and under a twentieth of the rate of the rarest outcome. An error of shape is
+small if another curve gains under 0.1\% of the log loss.
 
 It also says when the probability and the 5\% likelihood ratio test point opposite ways. With many
 rows the probability asks for stronger evidence than the test does.

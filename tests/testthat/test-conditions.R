@@ -37,3 +37,16 @@ test_that("?BRcal lists every class of condition", {
   listed <- sprintf("\\code{%s}", sub("^brcal_warning_", "", raised))
   expect_identical(raised[!vapply(listed, grepl, TRUE, page, fixed = TRUE)], character())
 })
+
+test_that("?BRcal explains each status that a warning or a report sends its reader there for", {
+  in_source <- test_path("..", "..", "man", "BRcal-package.Rd")
+  page <- if (file.exists(in_source)) {
+    tools::parse_Rd(in_source)
+  } else {
+    tools::Rd_db("BRcal")[["BRcal-package.Rd"]]
+  }
+  page <- paste(as.character(page), collapse = "")
+  statuses <- names(trouble_kinds)
+  is_listed <- vapply(sprintf("\"%s\"", statuses), grepl, TRUE, page, fixed = TRUE)
+  expect_identical(statuses[!is_listed], character())
+})
