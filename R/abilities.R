@@ -35,7 +35,7 @@ abilities <- local({
     "`summarize_predictions()`" = c("rows", "lazy"),
     "`augment(replace = TRUE)`" = in_memory,
     "A column for each class" = c("pair", "classes"),
-    "Validation with weights that are not counts" = in_memory,
+    "Validation with sampling or fractional weights" = in_memory,
     "`Surv()` with `horizon`" = "censored",
     "`cluster`" = in_memory,
     "`time`" = c("rows", "pair", "classes", "lazy"),

@@ -15,7 +15,7 @@ read_folds.default <- function(source, folds, is_pooled) {
 #' @export
 read_folds.brcal_lazy_source <- function(source, folds, is_pooled) {
   refuse <- function() {
-    require_abilities("lazy", "Validation with weights that are not counts", call = source$call)
+    require_abilities("lazy", "Validation with sampling or fractional weights", call = source$call)
   }
   if (identical(source$weighting, "sampling")) refuse()
   folded <- lazy_folds(source, folds, is_pooled)

@@ -1,6 +1,6 @@
 # The data sets of a source whose rows are in a database. Each holds their summaries, and can ask
 # for finer ones.
-lazy_data <- function(source, bin_width = 1 / 64, wants_deciles = FALSE) {
+lazy_data <- function(source, bin_width = usual_width, wants_deciles = FALSE) {
   scan <- new_scan(remote_of(source), source, wants_deciles)
   per_width <- sql_number(scan$remote, 1 / bin_width)
   lapply(scan_table(scan, function(scan) bins_query(scan, per_width), source), function(first) {

@@ -1,8 +1,6 @@
 # Bins that are fine enough to stand in for the rows, from at most two scans. Methods that would
 # rank the rows or score them one by one work on these instead.
 
-usual_width <- 1 / 64
-
 # What scan_table() returns, with the `width` of each bin. If `is_refined`, a second scan narrows
 # the bins where they prove too wide. It replaces the first, so the two need not see the same rows.
 fine_bins <- function(scan, source, width = usual_width, is_refined = TRUE) {

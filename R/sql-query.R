@@ -1,5 +1,8 @@
 # The query that summarizes a table where it lies: the engine's pass over the rows, as a GROUP BY.
 
+# Of a bin, in log odds.
+usual_width <- 1 / 64
+
 # Values of z far beyond any log odds mark the rows that have none.
 mark_unit <- 2^400
 marks <- mark_unit * c(
@@ -217,7 +220,7 @@ grouped_query <- function(scan, columns, sums_of, where = NULL) {
       replace(labels, names(sent), sent),
       replace(places, TRUE, sql_double(remote, places)),
       row_count = sql_double(remote, "COUNT(*)"), low = "MIN(z)", high = "MAX(z)",
-      weight_fraction = if (scan$is_weighted) "MAX(weight_fraction)",
+      weight_fraction = if (!is.null(w)) "MAX(weight_fraction)",
       sums_of(w, if (is_split) "share"),
       if (is_split) rlang::set_names(rest, paste0("rest_", names(rest))),
       # Above 0 for a fraction other than a half.
@@ -231,16 +234,17 @@ grouped_query <- function(scan, columns, sums_of, where = NULL) {
   )
 }
 
-# A row's whole weight `w`, if it has one, and the fraction in the weight that the user gave.
+# A row's weight times its trials, `w`, and the fraction in that, if it has either.
 weight_columns <- function(scan) {
   remote <- scan$remote
   # A bad weight must not overflow the sums before it is reported.
   given <- if (scan$is_weighted) sql_case(paste("ABS(w) <", sql_number(remote, Inf)), "w")
   factors <- c(given, if (scan$outcome$type == "counts") "total")
-  c(
-    w = if (length(factors) > 0) paste(factors, collapse = " * "),
-    weight_fraction = if (scan$is_weighted) paste(given, "-", sql_floor(remote, given))
-  )
+  if (length(factors) == 0) {
+    return(NULL)
+  }
+  w <- paste(factors, collapse = " * ")
+  c(w = w, weight_fraction = paste(w, "-", sql_floor(remote, w)))
 }
 
 sql_probability <- function(scan) {

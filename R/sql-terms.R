@@ -49,9 +49,14 @@ sql_literals <- function(remote, values) {
     text = sql_text(remote, values),
     number = sql_number(remote, replace(suppressWarnings(as.double(values)), is.na(values), NA)),
     logical = known(as.character(values)),
-    date = known(sprintf("DATE '%s'", format(values, "%Y-%m-%d"))),
+    date = known(sprintf("DATE '%s'", iso_dates(values))),
     abort_times(remote)
   )
+}
+
+# On some systems format() leaves out the zeros of an early year.
+iso_dates <- function(dates) {
+  sub("^0*([0-9]{4})", "\\1", paste0("000", format(dates, "%Y-%m-%d")))
 }
 
 abort_times <- function(remote) {
@@ -90,7 +95,11 @@ sql_matching <- function(remote, term, values) {
     text = text,
     number = values,
     logical = c(FALSE, TRUE)[match(text, if (is.numeric(values)) 0:1 else c(FALSE, TRUE))],
-    date = replace(as.Date(text, "%Y-%m-%d"), nchar(text) != 10, NA),
+    date = if (inherits(values, "Date")) {
+      values
+    } else {
+      replace(as.Date(text, "%Y-%m-%d"), nchar(text) != 10, NA)
+    },
     abort_times(remote)
   )
   list(sql = term$sql, literals = sql_literals(remote, values))
@@ -110,7 +119,13 @@ sql_in_group <- function(remote, groups, keys = NULL) {
     # Groups that are doubles were rounded, and so must the column be.
     term$is_wide <- isTRUE(term$is_wide) && !is_plain_double(values)
     sides <- sql_matching(remote, term, values)
-    paste(keys[place] %||% sides$sql, "=", sides$literals)
+    column <- keys[place] %||% sides$sql
+    # Drivers give an unsigned number from 2^63 up as that less 2^64.
+    may_be_wrapped <- inherits(values, "integer64") & grepl("^-[0-9]+$", sides$literals)
+    ifelse(
+      may_be_wrapped, sprintf("%1$s IN (%2$s, 18446744073709551616 %2$s)", column, sides$literals),
+      paste(column, "=", sides$literals)
+    )
   }
   tests <- Map(test, names(groups), seq_along(groups))
   if (length(tests) == 0) "1 = 1" else do.call(paste, c(unname(tests), sep = " AND "))

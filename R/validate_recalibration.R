@@ -32,7 +32,8 @@
 #' A column of `folds`, or `time`, gives the result of the rows in memory to about six digits, from
 #' one scan, or two if the adjustment is steep. A number of `folds` alone is drawn by the database,
 #' so the folds are not stratified, [set.seed()] does not repeat them, and rows cannot have weights.
-#' Otherwise weights must be whole counts.
+#' With a column or `time`, weights and `cbind()` totals must be whole counts. Fractional and
+#' sampling weights need the rows in R.
 #' @family model functions
 #' @examples
 #' set.seed(1)

@@ -27,7 +27,7 @@ Predictions come as one column, as a column for each of two classes or of
    \code{summarize_predictions()} \tab yes \tab no \tab no \tab no \tab no \tab yes \cr
    \code{augment(replace = TRUE)} \tab yes \tab yes \tab yes \tab yes \tab no \tab no \cr
    A column for each class \tab no \tab no \tab yes \tab yes \tab no \tab no \cr
-   Validation with weights that are not counts \tab yes \tab yes \tab yes \tab yes \tab no \tab no \cr
+   Validation with sampling or fractional weights \tab yes \tab yes \tab yes \tab yes \tab no \tab no \cr
    \code{Surv()} with \code{horizon} \tab no \tab yes \tab no \tab no \tab no \tab no \cr
    \code{cluster} \tab yes \tab yes \tab yes \tab yes \tab no \tab no \cr
    \code{time} \tab yes \tab no \tab yes \tab yes \tab no \tab yes \cr

@@ -110,7 +110,8 @@ A group with no training rows gets the mean curve, and one with no rows to score
 A column of \code{folds}, or \code{time}, gives the result of the rows in memory to about six digits, from
 one scan, or two if the adjustment is steep. A number of \code{folds} alone is drawn by the database,
 so the folds are not stratified, \code{\link[=set.seed]{set.seed()}} does not repeat them, and rows cannot have weights.
-Otherwise weights must be whole counts.
+With a column or \code{time}, weights and \code{cbind()} totals must be whole counts. Fractional and
+sampling weights need the rows in R.
 }
 
 \examples{

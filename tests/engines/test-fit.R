@@ -9,6 +9,17 @@ test_that("a fit takes one scan and matches the fit in memory", {
   )
 })
 
+test_that("an assurance gives the fit, the path and the chance that it does in memory", {
+  expect_assured <- function(...) {
+    expect_as_in_memory(y ~ p, forecasts, t = 0.5, assurance = 0.6, ..., lazy = table)
+  }
+  expect_length(scan_sizes(expect_assured()), 1)
+  expect_assured(curve = "spline", n_new = 300, by = "site")
+  expect_assured(weights = w, weighting = "sampling", n_new = 300, fun = boldness_path)
+  assured <- glance(recalibrate(y ~ p, table, t = 0.5, assurance = 0.6))
+  expect_equal(assured$chance, 0.6, tolerance = 1e-4)
+})
+
 test_that("filtered, joined and grouped tables work", {
   sites <- data.frame(site = c("a", "b", "c"), region = c("east", "east", "west"))
   prepare <- function(rows, sites) {

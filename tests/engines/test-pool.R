@@ -10,6 +10,7 @@ test_that("groups are pooled as in memory", {
   expect_as_in_memory(y ~ p, sites, by = "site", pool = TRUE, lazy = lazy)
   expect_as_in_memory(y ~ p, sites, by = "site", pool = TRUE, weights = w, weighting = "sampling",
                       lazy = lazy)
+  expect_as_in_memory(y ~ p, sites, t = 0.5, by = "site", pool = TRUE, assurance = 0.6, lazy = lazy)
   # The first bins are too wide for so steep a curve.
   expect_as_in_memory(y ~ p, transform(sites, p = 0.5 + (p - 0.5) / 200), by = "site", pool = TRUE)
 })

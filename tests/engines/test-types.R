@@ -70,6 +70,20 @@ test_that("whole numbers never pass through a double", {
   expect_same(other %in% second ~ p, j == 2 ~ p)
 })
 
+test_that("unsigned numbers that a driver turns negative still find their groups", {
+  skip_if(!engine$driver %in% c("duckdb", "RMariaDB"))
+  type <- if (engine$name == "duckdb") "UBIGINT" else "UNSIGNED"
+  hashes <- sprintf("CAST(18446744073709551600 + id %% 2 AS %s)", type)
+  lazy <- dplyr::mutate(table, hash = dbplyr::sql(!!hashes))
+  expect_augmented(recalibrate(y ~ p, lazy, by = "hash"), lazy, is_complete = TRUE)
+})
+
+test_that("dates that stand for always and never find their groups", {
+  ends <- c("0001-01-01", "2024-01-01", "9999-12-31")
+  lazy <- put(engine, transform(forecasts, day = ends[factor(site)]), c(day = "DATE"))
+  expect_augmented(recalibrate(y ~ p, lazy, by = "day"), lazy, is_complete = TRUE)
+})
+
 test_that("text beside a date is read as R reads it", {
   rows <- transform(forecasts, day = as.Date("2024-02-27") + id %% 5L)
   lazy <- put(engine, rows)

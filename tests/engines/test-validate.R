@@ -25,6 +25,7 @@ test_that("folds from a column give the result in memory, in one scan", {
   )
   expect_equal(scans, 1)
   expect_validated(tied ~ p, folds = id > 900, weights = 2 * w, by = "site", epsilon = 0.2)
+  expect_validated(cbind(2 * y, 2 - 2 * y) ~ p, folds = fold, weights = w)
 })
 
 test_that("so do blocks of time, with ties, gaps, weights and few times", {
@@ -36,6 +37,11 @@ test_that("so do blocks of time, with ties, gaps, weights and few times", {
 test_that("pooled groups share their folds", {
   expect_validated(y ~ p, folds = fold, by = "site", pool = TRUE)
   expect_validated(y ~ p, time = day, folds = 4, by = "site", pool = TRUE)
+})
+
+test_that("an assurance is met in each training set as in memory", {
+  expect_validated(y ~ p, t = 0.5, folds = fold, assurance = 0.6)
+  expect_validated(y ~ p, t = 0.5, time = day, folds = 3, by = "site", pool = TRUE, assurance = 0.6)
 })
 
 test_that("a steep adjustment takes a second scan, and no more", {
@@ -60,7 +66,11 @@ test_that("bad folds are errors, and what needs the rows is refused", {
   expect_refused("column of the table", folds = rep(1:2, 1500))
   expect_refused("no order", time = site)
   expect_refused("repeats", weights = 2 * w)
-  expect_refused("not counts", folds = fold, weights = w)
-  expect_refused("not counts", weighting = "sampling")
+  expect_refused("fractional weights.*collect", folds = fold, weights = w, weighting = "counts")
+  expect_refused("sampling", weighting = "sampling")
+  expect_error(
+    validate_recalibration(cbind(y * rival, rival) ~ p, lazy, folds = fold), "fractional",
+    class = "brcal_error_unsupported"
+  )
   expect_refused("isotonic", curve = "isotonic")
 })
