@@ -13,9 +13,11 @@ empty_result <- function(remote, query) {
 
 fetch_rows <- function(remote, query) {
   fetch <- function() {
-    # sparklyr's DBI methods misread a quote or a question mark in a column's name.
+    # sparklyr's DBI methods misread a quote or a question mark in a column's name, and through
+    # tbl() Spark would analyze the query twice.
     if (inherits(remote$con, "spark_connection")) {
-      return(dplyr::collect(dplyr::tbl(remote$con, dbplyr::sql(query))))
+      session <- sparklyr::spark_session(remote$con)
+      return(sparklyr::sdf_collect(sparklyr::invoke(session, "sql", query)))
     }
     # dbGetQuery() would lose RPostgreSQL's errors, and dbSendQuery() would refuse a pool.
     dbplyr::db_collect(remote$con, query)

@@ -22,7 +22,7 @@ R_TYPES = {
 }
 
 
-def start_spark() -> Callable[[str], Table]:
+def start_spark(java_options: str) -> Callable[[str], Table]:
     import pyspark
     from pyspark.sql import SparkSession
 
@@ -31,11 +31,9 @@ def start_spark() -> Callable[[str], Table]:
         SparkSession.builder.master("local[2]")
         .config("spark.ui.enabled", "false")
         .config("spark.ui.showConsoleProgress", "false")
-        .config("spark.driver.extraJavaOptions", "-XX:TieredStopAtLevel=1")
-        .config("spark.sql.adaptive.enabled", "false")
+        .config("spark.driver.extraJavaOptions", java_options)
         .config("spark.driver.bindAddress", "127.0.0.1")
         .config("spark.driver.host", "127.0.0.1")
-        .config("spark.sql.shuffle.partitions", "2")
         .getOrCreate()
     )
 
@@ -67,7 +65,7 @@ def main() -> None:
     # Whatever Spark prints goes to the error stream, clear of the replies.
     replies = os.fdopen(os.dup(1), "w")
     os.dup2(2, 1)
-    run = start_spark()
+    run = start_spark(sys.argv[1])
     for line in sys.stdin:
         print(json.dumps(answer(run, json.loads(line))), file=replies, flush=True)
 

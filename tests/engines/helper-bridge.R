@@ -7,11 +7,11 @@ methods::setClass("BridgeConnection", contains = methods::className("DBIConnecti
 methods::setClass("BridgeResult", contains = methods::className("DBIResult", "DBI"),
                   slots = c(rows = "data.frame"), where = globalenv())
 
-connect_bridge <- function(script) {
+connect_bridge <- function(script, java_options) {
   scratch <- tempfile()
   dir.create(scratch)
   process <- processx::process$new(
-    Sys.getenv("BRCAL_PYTHON"), normalizePath(script),
+    Sys.getenv("BRCAL_PYTHON"), c(normalizePath(script), java_options),
     stdin = "|", stdout = "|", stderr = file.path(scratch, "log"), wd = scratch, cleanup_tree = TRUE
   )
   methods::new("BridgeConnection", process = process)

@@ -35,7 +35,7 @@ open_engine <- function(driver, folder = ".") {
       duckdb = DBI::dbConnect(duckdb::duckdb(), bigint = "integer64"),
       "duckdb-numeric" = DBI::dbConnect(duckdb::duckdb()),
       sparklyr = , "sparklyr-arrow" = connect_sparklyr(),
-      bridge = connect_bridge(file.path(folder, "bridge.py"))
+      bridge = connect_bridge(file.path(folder, "bridge.py"), quick_java)
     )
   }
   con <- connect("reader")
@@ -67,7 +67,19 @@ connect_mariadb <- function(driver, user) {
   )
 }
 
-# Without a `version`, sparklyr downloads nothing.
+# The tests' many small queries would spend their time being compiled and planned.
+quick_java <- "-XX:TieredStopAtLevel=1 -XX:ReservedCodeCacheSize=256m -XX:+UseSerialGC"
+quick_spark <- c(
+  spark.sql.adaptive.enabled = "false", spark.sql.codegen.wholeStage = "false",
+  spark.sql.codegen.factoryMode = "NO_CODEGEN", spark.sql.shuffle.partitions = "1"
+)
+
+hurry_spark <- function(engine) {
+  lapply(paste0(names(quick_spark), "=", quick_spark), \(setting) engine$run("SET %s", setting))
+}
+
+# Without a `version`, sparklyr downloads nothing. It uses a session that is open again, and closes
+# it when R ends.
 connect_sparklyr <- function() {
   config <- utils::modifyList(sparklyr::spark_config(), list(
     sparklyr.gateway.address = "127.0.0.1",
@@ -77,10 +89,8 @@ connect_sparklyr <- function() {
     spark.driver.host = "127.0.0.1", spark.driver.bindAddress = "127.0.0.1",
     spark.sql.warehouse.dir = scratch_file("")
   ))
-  # The tests' many small queries spend their time being compiled and planned.
   if (testthat::is_testing()) {
-    config[["sparklyr.shell.driver-java-options"]] <- "-XX:TieredStopAtLevel=1"
-    config[["spark.sql.adaptive.enabled"]] <- "false"
+    config[["sparklyr.shell.driver-java-options"]] <- shQuote(quick_java)
   }
   home <- scratch_setting("BRCAL_SPARK_HOME")
   withr::local_envvar(SPARK_HOME = home)
@@ -100,9 +110,7 @@ run_statement <- function(con, statement) {
 disconnect <- function(con) {
   if (inherits(con, "Pool")) {
     pool::poolClose(con)
-  } else if (inherits(con, "spark_connection")) {
-    sparklyr::spark_disconnect(con)
-  } else {
+  } else if (!inherits(con, "spark_connection")) {
     DBI::dbDisconnect(con)
   }
 }

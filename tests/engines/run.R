@@ -6,8 +6,7 @@ source("tests/engines/helper-engines.R")
 
 # A second way into an engine runs only the files in which it could differ from the first.
 files <- c(
-  "duckdb-numeric" = "types", pool = "bins|fit", "sparklyr-arrow" = "types|values",
-  bridge = "log-odds|probe|text|types|values"
+  "duckdb-numeric" = "types", pool = "bins|fit", bridge = "log-odds|probe|text|types|values"
 )
 for (driver in chosen_drivers()) {
   message("Driver: ", driver)

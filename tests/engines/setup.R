@@ -1,5 +1,8 @@
 engine <- open_engine(Sys.getenv("BRCAL_DRIVER"))
 withr::defer(engine$disconnect(), teardown_env())
+if (engine$name == "spark") {
+  hurry_spark(engine)
+}
 # sparklyr fetches through arrow whenever that is attached.
 if (engine$driver == "sparklyr-arrow") {
   withr::local_package("arrow", .local_envir = teardown_env())

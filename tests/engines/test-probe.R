@@ -55,6 +55,15 @@ test_that("a session's own settings give the right result or a refusal", {
   }
 })
 
+test_that("Spark's usual settings, which compile each query, give the same", {
+  skip_if(engine$name != "spark")
+  withr::defer(hurry_spark(engine))
+  lapply(names(quick_spark), function(setting) engine$run("RESET %s", setting))
+  expect_as_in_memory(y ~ p + rival, forecasts, by = "site", fun = net_benefit, lazy = table)
+  expect_as_in_memory(y ~ p, forecasts, time = id, fun = validate_recalibration, lazy = table)
+  expect_augmented(recalibrate(y ~ p, table, by = "site", curve = "spline"), table)
+})
+
 test_that("a query that fails midway is an error", {
   skip_if(engine$name != "mariadb", "Only RMySQL would return the rows so far.")
   expect_error(recalibrate(y ~ p * 1e300 * 1e300, table), "could not run", class = "brcal_error")
