@@ -42,7 +42,8 @@
 #' words are below. To silence one kind, use `suppressWarnings(..., classes = )`. About the input:
 #'
 #' * `levels`: the outcome has over two values. All but `event` count as non-events. Or some
-#'   outcomes or groups differ only in case or spaces.
+#'   outcomes or groups differ only in case or spaces. Or a cause in `Surv()` has a name such as
+#'   "lost" or "alive", though only the first level of the status means censored.
 #' * `weights`: the weights do not look like counts, proportions came without any, or a fit with
 #'   sampling weights is scored without them.
 #' * `clusters`: there are under ten, rows of repeated resamples came without `cluster`, or a fit

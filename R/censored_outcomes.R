@@ -46,7 +46,9 @@
 #' incidence, and `events / n` is the Aalen-Johansen estimate.
 #'
 #' Give the levels in order, as in `factor(status, c("lost", "stroke", "death"))`. Left to itself,
-#' [factor()] sorts them, and `Surv()` would then take the deaths for the censored rows.
+#' [factor()] sorts them, and `Surv()` would then take the deaths for the censored rows. A cause
+#' whose name looks like censoring, such as "lost", "alive" or "no event", gets a warning. Other
+#' names do not, so check the order.
 #'
 #' @section Why gamma is not the Cox slope:
 #' The calibration slope of a Cox model is the coefficient of its linear predictor, on the scale of

@@ -28,7 +28,9 @@ censored_outcomes <- function(source) {
     check_status_codes(source)
   }
   states <- attr(source$y, "states")
-  cause <- cause_code(states, source$event, name, call)
+  warn_of_censoring_causes(states, attr(source$y, "inputAttributes")$event$levels[1], name)
+  is_chosen <- "event" %in% source$given || !is.null(source$fit)
+  cause <- cause_code(states, source$event, is_chosen, name, call)
   # A time that differs from the horizon only by rounding is at it.
   limits <- source$horizon * (1 + c(-1, 1) * 1e-10)
   y <- status == cause & time <= limits[2]
@@ -77,8 +79,40 @@ is_surv_call <- function(expression) {
   rlang::is_call(expression, "Surv", ns = c("", "survival"))
 }
 
+# factor() sorts its levels, and Surv() takes the `first` as censoring whatever it is called.
+warn_of_censoring_causes <- function(states, first, name) {
+  # Beside a level for censoring, leaving may well be a competing risk, as on a waiting list.
+  is_suspect <- is_named(states, censoring_names) |
+    is_named(states, leaving_names) & !any(is_named(first, censoring_names))
+  if (any(is_suspect)) {
+    warn(
+      sprintf("`%s` takes %s as a cause, not as censoring.", name,
+              listed(states[is_suspect], format = format_values)),
+      c(paste0("Only the first level of the status means censored",
+               if (!is.null(first)) paste(", and that is", format_values(first)), "."),
+        "Put the level for censoring first, with `relevel()`. If there are several, merge them."),
+      "levels"
+    )
+  }
+}
+
+censoring_names <- c(
+  "(?!(not|non|un) )(.* )?cens(or[a-z]*)?( .*)?", "(still )?(alive|living)( .*)?", "surviv(ed|or)",
+  "lost", "los[st] (to )?(follow ?up|fu)", "lt?fu", "no(ne)?", "no ?events?", "event ?free",
+  "ongoing", "end of (study|follow ?up)"
+)
+
+leaving_names <- c("withdr[ae]w[a-z]*( .*)?", "drop(ped)? ?out", "e?migrated", "moved( away)?")
+
+# Whether each label is one of the `patterns`, but for case, digits and punctuation.
+is_named <- function(labels, patterns) {
+  words <- gsub("[^A-Za-z]+", " ", labels, useBytes = TRUE)
+  pattern <- paste0("^(", paste(patterns, collapse = "|"), ")$")
+  grepl(pattern, trimws(words), ignore.case = TRUE, perl = TRUE)
+}
+
 # The status that is the event. `states` are the levels of a factor, less the first.
-cause_code <- function(states, event, name, call) {
+cause_code <- function(states, event, is_chosen, name, call) {
   if (is.null(states)) {
     if (!equals_event(1, event)) {
       abort(sprintf("`event` is %s, but `%s` has no causes to choose from.", describe(event), name),
@@ -90,7 +124,11 @@ cause_code <- function(states, event, name, call) {
   code <- which(equals_event(portable(states), event))
   if (length(code) == 0 && !(length(states) == 1 && identical(event, 1))) {
     abort(
-      sprintf("`event` is %s, which is not among the causes of `%s`.", describe(event), name),
+      if (is_chosen) {
+        sprintf("`event` is %s, which is not among the causes of `%s`.", describe(event), name)
+      } else {
+        sprintf("`event` is needed, to say which cause of `%s` is predicted.", name)
+      },
       c(paste0("The causes are ", listed(states, format = format_values), "."),
         "The first level of the status means censored."),
       call = call

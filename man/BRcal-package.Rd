@@ -84,7 +84,8 @@ Every warning has the class \code{brcal_warning}, and one such as \code{brcal_wa
 words are below. To silence one kind, use \code{suppressWarnings(..., classes = )}. About the input:
 \itemize{
 \item \code{levels}: the outcome has over two values. All but \code{event} count as non-events. Or some
-outcomes or groups differ only in case or spaces.
+outcomes or groups differ only in case or spaces. Or a cause in \code{Surv()} has a name such as
+"lost" or "alive", though only the first level of the status means censored.
 \item \code{weights}: the weights do not look like counts, proportions came without any, or a fit with
 sampling weights is scored without them.
 \item \code{clusters}: there are under ten, rows of repeated resamples came without \code{cluster}, or a fit

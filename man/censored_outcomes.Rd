@@ -56,7 +56,9 @@ other cause ends the follow-up as a non-event, so the prediction must be the cum
 incidence, and \code{events / n} is the Aalen-Johansen estimate.
 
 Give the levels in order, as in \code{factor(status, c("lost", "stroke", "death"))}. Left to itself,
-\code{\link[=factor]{factor()}} sorts them, and \code{Surv()} would then take the deaths for the censored rows.
+\code{\link[=factor]{factor()}} sorts them, and \code{Surv()} would then take the deaths for the censored rows. A cause
+whose name looks like censoring, such as "lost", "alive" or "no event", gets a warning. Other
+names do not, so check the order.
 }
 
 \section{Why gamma is not the Cox slope}{

@@ -279,3 +279,31 @@ test_that("threads change no digit", {
   with_threads <- \(count) withr::with_options(list(BRcal.threads = count), assess(many))
   expect_identical(with_threads(1), with_threads(3))
 })
+
+test_that("a cause that is named like censoring warns", {
+  named <- function(labels, levels = sort(labels)) {
+    transform(causes, cause = factor(labels[status + 1], levels))
+  }
+  fit_to <- function(data) {
+    recalibrate(Surv(time, cause) ~ risk, data, event = "stroke", horizon = 1)
+  }
+  sorted <- named(c("lost", "stroke", "death"))
+  fit <- expect_trouble(fit_to(sorted), "levels", 'takes "lost" as a cause.*is "death".*first')
+  expect_trouble(assess_calibration(fit, sorted), "levels")
+  expect_silent(fit_to(transform(sorted, cause = relevel(cause, "lost"))))
+  for (label in c("CENS", "right-censored", "Alive", "None", "no_event", "Lost to follow-up",
+                  "0: event-free", "withdrew")) {
+    expect_trouble(fit_to(named(c(label, "stroke", "death"), c("death", "stroke", label))),
+                   "levels", label)
+  }
+  for (label in c("graft lost", "discharged alive", "licensed", "not censored", "withdrew")) {
+    labels <- c("censored", "stroke", label)
+    expect_silent(fit_to(named(labels, labels)))
+  }
+})
+
+test_that("competing risks ask for `event`", {
+  competing <- Surv(time, cause) ~ risk
+  expect_refusal(recalibrate(competing, causes, horizon = 1), '`event` is needed.*"relapse"')
+  expect_refusal(recalibrate(competing, causes, event = 1, horizon = 1), "`event` is 1")
+})
