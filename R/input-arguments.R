@@ -9,7 +9,7 @@ check_flag <- function(value, arg = rlang::caller_arg(value), call = caller_env(
 
 # `size` is the length required, or NULL for any. `accept` tests the numbers.
 check_numbers <- function(value, expected, accept = is.finite, size = 1,
-                          arg = rlang::caller_arg(value), call = caller_env()) {
+                          arg = rlang::caller_arg(value), call = caller_env(), advice = NULL) {
   has_size <- if (is.null(size)) length(value) > 0 else length(value) %in% size
   if (!is.numeric(value) || !has_size) {
     abort_argument(arg, expected, value, call)
@@ -19,7 +19,7 @@ check_numbers <- function(value, expected, accept = is.finite, size = 1,
     is_wrong <- is.na(numbers) | if (anyNA(numbers)) FALSE else !accept(numbers)
     # Of many, the first few need not be the ones at fault.
     shown <- listed(numbers[is_wrong | length(numbers) <= 2], format = format_values)
-    abort(sprintf("`%s` must be %s, not %s.", arg, expected, shown), call = call)
+    abort(sprintf("`%s` must be %s, not %s.", arg, expected, shown), advice, call = call)
   }
   numbers
 }

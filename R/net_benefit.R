@@ -28,7 +28,7 @@ net_benefit <- function(formula, data, thresholds = (1:99) / 100, ..., event = 1
                         by = NULL, epsilon = .Machine$double.eps, na.action = na.omit,
                         weighting = c("counts", "sampling"), cluster = NULL, horizon = NULL) {
   check_no_dots(...)
-  thresholds <- check_numbers(thresholds, "numbers from 0 to below 1", \(t) t >= 0 & t < 1, NULL)
+  thresholds <- check_thresholds(thresholds)
   source <- read_source(formula, data, "`net_benefit()`", takes = c("many", "fit"))
   distinct <- sort(unique(thresholds))
   cuts <- distinct - rounding_of(distinct)
@@ -39,6 +39,17 @@ net_benefit <- function(formula, data, thresholds = (1:99) / 100, ..., event = 1
     benefits(sums, thresholds, distinct)
   })
   structure(result, class = c("brcal_net_benefit", "data.frame"))
+}
+
+check_thresholds <- function(thresholds, call = caller_env()) {
+  highest <- if (is.numeric(thresholds)) max(thresholds, 0, na.rm = TRUE) else 0
+  advice <- if (highest == 1) {
+    "At 1 a false alarm has an infinite cost. Stop short of it, as in `seq(0, 0.95, 0.05)`."
+  } else if (highest > 1 && highest <= 100) {
+    "If they are percentages, divide them by 100, and stop short of 1."
+  }
+  check_numbers(thresholds, "numbers from 0 to below 1", \(t) t >= 0 & t < 1, NULL,
+                call = call, advice = advice)
 }
 
 # `sums` are those of each group below the first of the `cuts`, and from each up to the next.

@@ -33,3 +33,9 @@ test_that("a fit gives a curve before and after, in each group", {
   local_device()
   expect_silent(plot(net_benefit(y ~ x, rows, 0.5)))
 })
+
+test_that("thresholds that are too high are refused with a cure", {
+  expect_refusal(net_benefit(y ~ x, rows, seq(0, 1, 0.05)), "seq(0, 0.95, 0.05)", fixed = TRUE)
+  expect_identical(nrow(net_benefit(y ~ x, rows, seq(0, 0.95, 0.05))), 20L)
+  expect_refusal(net_benefit(y ~ x, rows, c(5, 10)), "divide them by 100")
+})
