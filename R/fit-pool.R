@@ -6,6 +6,19 @@ variation_columns <- function(fit) {
   lapply(present(fit$overall$variation, columns), rep, nrow(fit$groups))
 }
 
+# The engine gives the confidence and accuracy after a pooled fit only in the `results` of each
+# group. Those are in sample, so they have no place among scores that are leave-one-out.
+overall_results <- function(overall, results) {
+  totals <- overall$results
+  if (!overall$variation$left_out) {
+    groups <- results[which(results$n > 0), ]
+    means <- lapply(present(groups, c("confidence_after", "accuracy_after")),
+                    stats::weighted.mean, groups$n / max(groups$n))
+    totals[names(means)] <- means
+  }
+  totals
+}
+
 describe_pooling <- function(overall) {
   variation <- overall$variation
   spread <- if (grepl("too small to pool", overall$results$status)) {

@@ -18,7 +18,8 @@ fit_report <- function(settings, keys, results, most_groups, scores = NULL) {
   }
   if (is_pooled(settings)) {
     overall <- settings$overall
-    together <- one_group_report(overall, overall$results, scores, describe_pooling(overall))
+    totals <- overall_results(overall, results)
+    together <- one_group_report(overall, totals, scores, describe_pooling(overall))
     if (!is.null(overall$outlook$n_new)) {
       together <- c(together, "`n_new` counts the new rows from all the groups, not from each.")
     }

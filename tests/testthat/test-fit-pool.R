@@ -264,3 +264,20 @@ test_that("only an unpooled fit of small groups that could be pooled says so", {
 test_that("a function that cannot pool names those that can", {
   expect_refusal(boldness_path(y ~ x, rows, pool = TRUE), "validate_recalibration")
 })
+
+test_that("a pooled fit of classes prints the confidence and accuracy of all its rows", {
+  rows <- class_sites(6, 400)[-(1:250), ]
+  rows$w <- rows$site * (1 + seq_len(nrow(rows)) %% 2)
+  for (method in c("mle", "boldness")) {
+    fit <- pooled(rows, of_classes, method, weights = w, weighting = "sampling")
+    after <- function(title) {
+      as.double(sub(".* ", "", grep(title, capture.output(fit), value = TRUE)))
+    }
+    expect_within(after("^Confidence"), weighted.mean(apply(predict(fit, rows), 1, max), rows$w),
+                  5e-5)
+    expect_within(after("^Accuracy"), weighted.mean(predict(fit, rows, "class") == rows$y, rows$w),
+                  5e-5)
+  }
+  fit$overall$variation$left_out <- TRUE
+  expect_length(after("^Confidence"), 0)
+})
