@@ -8,7 +8,8 @@
 #'   frame with a `.pred_` column for each class, or `"class"` for a factor of the likeliest class.
 #' @param ... Must be empty.
 #' @return A result for each row, in order. It is `NA` where the prediction or the group is
-#'   missing, and, with a warning, for a group that the fit has not seen.
+#'   missing, and, with a warning, for a group that the fit has not seen. A fit with
+#'   `pool = TRUE` gives such a group its mean curve instead, with a message.
 #' @family methods of a fit
 #' @examples
 #' fit <- recalibrate(home_win ~ cautious, simulated_matches)

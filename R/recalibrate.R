@@ -82,9 +82,10 @@
 #' when that bias alone puts the pooled MLE below it, since a step in sample would then undo the
 #' pooling. `print()` says when. [bayes_ms()] on the fitted rows is then not `t`.
 #'
-#' Pooling needs three groups or more, `curve = "llo"`, at most 100 classes and no `cluster`. The
-#' scale of each group's sampling weights is divided out, so that in the pooling a group counts by
-#' its rows. The boldness step, like a verdict on all the rows, uses the weights as they were given.
+#' Pooling needs three groups or more, `curve = "llo"`, at most 100 classes and no `cluster`. It
+#' refuses censored outcomes. The scale of each group's sampling weights is divided out, so that in
+#' the pooling a group counts by its rows. The boldness step, like a verdict on all the rows, uses
+#' the weights as they were given.
 #'
 #' @section Several classes:
 #' `outcome ~ cbind(home, draw, away)`, or a matrix of predictions, recalibrates the classes
@@ -151,7 +152,8 @@
 #'   probability of calibration of at least `t`. `NULL` asks only that the fitted rows do. See the
 #'   section on new rows in [recalibrate()].
 #' @param n_new The number of new rows in each group that the chance is about. By default it is as
-#'   many as are fitted. Weights that are counts count as rows.
+#'   many as are fitted. Weights that are counts count as rows. With `pool = TRUE` it counts the
+#'   rows of all the groups together.
 #' @param pool Whether the groups of `by` borrow from each other. See the section on that in
 #'   [recalibrate()].
 #' @param horizon If the outcome is `Surv(time, status)`, the time by which the event is predicted,

@@ -20,7 +20,8 @@ frame with a \code{.pred_} column for each class, or \code{"class"} for a factor
 }
 \value{
 A result for each row, in order. It is \code{NA} where the prediction or the group is
-missing, and, with a warning, for a group that the fit has not seen.
+missing, and, with a warning, for a group that the fit has not seen. A fit with
+\code{pool = TRUE} gives such a group its mean curve instead, with a message.
 }
 \description{
 Recalibrate new predictions

@@ -69,7 +69,8 @@ probability of calibration of at least \code{t}. \code{NULL} asks only that the 
 section on new rows in \code{\link[=recalibrate]{recalibrate()}}.}
 
 \item{n_new}{The number of new rows in each group that the chance is about. By default it is as
-many as are fitted. Weights that are counts count as rows.}
+many as are fitted. Weights that are counts count as rows. With \code{pool = TRUE} it counts the
+rows of all the groups together.}
 
 \item{pool}{Whether the groups of \code{by} borrow from each other. See the section on that in
 \code{\link[=recalibrate]{recalibrate()}}.}
@@ -170,9 +171,10 @@ flatter its curve, so the chance and the assurance use leave-one-out predictions
 when that bias alone puts the pooled MLE below it, since a step in sample would then undo the
 pooling. \code{print()} says when. \code{\link[=bayes_ms]{bayes_ms()}} on the fitted rows is then not \code{t}.
 
-Pooling needs three groups or more, \code{curve = "llo"}, at most 100 classes and no \code{cluster}. The
-scale of each group's sampling weights is divided out, so that in the pooling a group counts by
-its rows. The boldness step, like a verdict on all the rows, uses the weights as they were given.
+Pooling needs three groups or more, \code{curve = "llo"}, at most 100 classes and no \code{cluster}. It
+refuses censored outcomes. The scale of each group's sampling weights is divided out, so that in
+the pooling a group counts by its rows. The boldness step, like a verdict on all the rows, uses
+the weights as they were given.
 }
 
 \section{Several classes}{
