@@ -11,7 +11,8 @@
 #'   the adjusted predictions, as in [assess_calibration()]. `chance` is that `n_new` new rows show
 #'   a probability of calibration of at least `t`: see the section on new rows in [recalibrate()].
 #'   `plot()` and `autoplot()` show the trade-off as a ggplot, with lines at the scores of the
-#'   original predictions and of the maximum likelihood fit (MLE).
+#'   original predictions and of the maximum likelihood fit (MLE). Over six groups get a row
+#'   each, with `t` as a colour, and the Brier score and log loss as changes from the original.
 #' @family model functions
 #' @examples
 #' path <- boldness_path(home_win ~ cautious, simulated_matches)
@@ -52,11 +53,15 @@ autoplot.brcal_path <- function(object, ...) {
   require_columns(c("t", names(score_titles)), names(object), "object", current_env())
   keys <- keys_before(object, "t")
   long <- data.frame(long_scores(object, facet_labels(keys)), t = object$t)
+  references <- long_references(attr(object, "references"), keys)
+  if (nlevels(long$group) > 6) {
+    return(paths_on_one_axis(long, references))
+  }
   has_lines <- any(object$t != object$t[1])
   ggplot2::ggplot(long, ggplot2::aes(.data$t, .data$value)) +
     list(if (has_lines) ggplot2::geom_line(colour = colours[["blue"]], na.rm = TRUE)) +
     ggplot2::geom_point(colour = colours[["blue"]], size = 1, na.rm = TRUE) +
-    reference_lines(attr(object, "references"), keys) +
+    list(if (!is.null(references)) reference_lines(references)) +
     ggplot2::scale_x_reverse() +
     facet_scores(keys, length(score_titles), "free_y") +
     ggplot2::labs(x = "Probability of calibration kept (t)", y = NULL) +
@@ -72,7 +77,7 @@ long_scores <- function(scores, groups) {
 }
 
 # For the groups in `keys`, as the path may have been filtered, and may have lost its references.
-reference_lines <- function(references, keys) {
+long_references <- function(references, keys) {
   if (is.null(references) || !all(names(keys) %in% names(references$mle))) {
     return(NULL)
   }
@@ -82,14 +87,51 @@ reference_lines <- function(references, keys) {
     data.frame(long_scores(scores, groups), reference = name)
   }, references, in_order(c("Original", "MLE")))
   lines <- do.call(rbind, lines)
+  lines[!is.na(lines$group), ]
+}
+
+reference_lines <- function(references) {
   list(
     ggplot2::geom_hline(
       ggplot2::aes(yintercept = .data$value, colour = .data$reference, linetype = .data$reference),
-      lines[!is.na(lines$group), ], na.rm = TRUE
+      references, na.rm = TRUE
     ),
     ggplot2::scale_colour_manual(NULL, values = unname(colours[c("grey", "orange")])),
     ggplot2::scale_linetype_manual(NULL, values = c("dashed", "solid"))
   )
+}
+
+# Many groups leave no room for a row of panels each. Their losses differ by far more than `t` moves
+# them, so those are shown as changes, if the path still has its `references`.
+paths_on_one_axis <- function(long, references) {
+  marks <- NULL
+  if (!is.null(references)) {
+    originals <- references[references$reference == "Original", ]
+    long <- as_changes(long, originals)
+    marks <- list(
+      ggplot2::geom_point(ggplot2::aes(shape = .data$reference), as_changes(references, originals),
+                          colour = colours[["orange"]], size = 2, na.rm = TRUE),
+      ggplot2::scale_shape_manual(NULL, values = c(Original = 1, MLE = 4))
+    )
+  }
+  ggplot2::ggplot(long, ggplot2::aes(.data$value, .data$group)) +
+    ggplot2::geom_point(ggplot2::aes(colour = .data$t), size = 1.2, na.rm = TRUE) +
+    marks +
+    ggplot2::facet_wrap("score", scales = "free_x") +
+    ggplot2::scale_x_continuous(n.breaks = 4, guide = ggplot2::guide_axis(check.overlap = TRUE)) +
+    ggplot2::scale_y_discrete(limits = rev(levels(long$group))) +
+    ggplot2::scale_colour_viridis_c(direction = -1, end = 0.9, breaks = unique(range(long$t))) +
+    ggplot2::labs(x = NULL, y = NULL, colour = "t",
+                  caption = if (!is.null(marks)) "In sample. Changes below 0 are gains.") +
+    theme_brcal()
+}
+
+as_changes <- function(scores, originals) {
+  cell <- c("group", "score")
+  original <- originals$value[vctrs::vec_match(scores[cell], originals[cell])]
+  scores$value <- scores$value - ifelse(scores$score == score_titles[["boldness"]], 0, original)
+  levels(scores$score) <- change_titles
+  scores
 }
 
 #' @rdname boldness_path

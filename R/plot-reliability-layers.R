@@ -4,10 +4,23 @@ draw_reliability <- function(tables, groups, method, level, event) {
   # A panel whose band is all NA cannot be drawn, as for a constant forecaster's smooth fit.
   limits <- tables$band[!is.na(tables$band$lower + tables$band$upper), ]
   words <- reliability_words(method, level)
+  rate <- paste("Observed", if (is.null(event)) "event rate" else paste("rate of", describe(event)))
+  is_small <- are_many(groups)
+  layers <- if (is_small && nlevels(curve$set) > 1) overlaid_sets else separate_sets
+  ggplot2::ggplot(curve, ggplot2::aes(.data$prediction)) +
+    layers(tables, limits, curve[method == "quantile" | is_lone(curve), ], groups, words) +
+    probability_scale(ggplot2::scale_x_continuous, range(view$edges), view$is_rare, is_small) +
+    probability_scale(ggplot2::scale_y_continuous, view$rates, view$is_rare, is_small) +
+    ggplot2::labs(x = "Prediction", y = rate) +
+    theme_brcal() +
+    list(if (is_small) small_panels())
+}
+
+# A panel for each group and set of predictions.
+separate_sets <- function(tables, limits, points, groups, words) {
+  curve <- tables$curve
   fills <- rlang::set_names(c(colours[["pale_blue"]], "grey30", "grey70"), words$fills)
   orange <- colours[["orange"]]
-  rate <- paste("Observed", if (is.null(event)) "event rate" else paste("rate of", describe(event)))
-
   band <- ggplot2::aes(ymin = .data$lower, ymax = .data$upper)
   filled_band <- ggplot2::aes(ymin = .data$lower, ymax = .data$upper, fill = !!words$fills[1])
   observed <- ggplot2::aes(y = .data$observed)
@@ -15,19 +28,47 @@ draw_reliability <- function(tables, groups, method, level, event) {
     xmin = .data$low, xmax = .data$high, ymin = .data$base, ymax = .data$tip,
     fill = words$fills[3 - .data$is_event]
   )
-  ggplot2::ggplot(curve, ggplot2::aes(.data$prediction)) +
-    ggplot2::geom_rect(bars, placed_bars(tables$histogram, view), inherit.aes = FALSE) +
-    ggplot2::geom_ribbon(filled_band, limits) +
-    diagonal() +
-    ggplot2::geom_path(observed, curve[!is_lone(curve), ], colour = orange, linewidth = 0.7) +
-    ggplot2::geom_linerange(band, limits[is_lone(limits), ], colour = fills[[1]], linewidth = 4) +
-    ggplot2::geom_point(observed, curve[method == "quantile" | is_lone(curve), ], colour = orange) +
-    reliability_facets(groups, nlevels(curve$set)) +
-    probability_scale(ggplot2::scale_x_continuous, range(view$edges), view$is_rare) +
-    probability_scale(ggplot2::scale_y_continuous, view$rates, view$is_rare) +
-    ggplot2::scale_fill_manual(NULL, values = fills, limits = names(fills)) +
-    ggplot2::labs(x = "Prediction", y = rate, caption = words$caption) +
-    theme_brcal()
+  list(
+    ggplot2::geom_rect(bars, placed_bars(tables$histogram, tables$view), inherit.aes = FALSE),
+    ggplot2::geom_ribbon(filled_band, limits),
+    diagonal(),
+    ggplot2::geom_path(observed, curve[!is_lone(curve), ], colour = orange, linewidth = 0.7),
+    ggplot2::geom_linerange(band, limits[is_lone(limits), ], colour = fills[[1]], linewidth = 4),
+    ggplot2::geom_point(observed, points, colour = orange),
+    reliability_facets(groups, nlevels(curve$set)),
+    ggplot2::scale_fill_manual(NULL, values = fills, limits = names(fills)),
+    ggplot2::labs(caption = words$caption)
+  )
+}
+
+# Many groups have room for one panel each, which the sets share, and none for bars.
+overlaid_sets <- function(tables, limits, points, groups, words) {
+  curve <- tables$curve
+  sets <- levels(curve$set)
+  band <- ggplot2::aes(ymin = .data$lower, ymax = .data$upper, colour = .data$set)
+  filled_band <- ggplot2::aes(ymin = .data$lower, ymax = .data$upper, fill = .data$set)
+  observed <- ggplot2::aes(y = .data$observed, colour = .data$set)
+  list(
+    ggplot2::geom_ribbon(filled_band, limits, alpha = 0.15, show.legend = FALSE),
+    diagonal(),
+    ggplot2::geom_path(observed, curve[!is_lone(curve), ], linewidth = 0.5),
+    ggplot2::geom_linerange(band, limits[is_lone(limits), ], alpha = 0.15, linewidth = 2,
+                            show.legend = FALSE),
+    ggplot2::geom_point(observed, points, size = 0.7),
+    facet_groups(groups),
+    # A set that has no band must not pass its colour on to the next.
+    colour_scale(length(sets), limits = sets, aesthetics = c("colour", "fill")) %||%
+      ggplot2::scale_colour_hue(limits = sets, aesthetics = c("colour", "fill")),
+    ggplot2::labs(colour = NULL, fill = NULL, caption = words$overlaid_caption)
+  )
+}
+
+small_panels <- function() {
+  ggplot2::theme(
+    strip.text = ggplot2::element_text(size = ggplot2::rel(0.65), margin = ggplot2::margin(b = 2)),
+    axis.text = ggplot2::element_text(size = ggplot2::rel(0.65)),
+    panel.spacing.x = ggplot2::unit(0.5, "lines")
+  )
 }
 
 reliability_words <- function(method, level) {
@@ -43,6 +84,9 @@ reliability_words <- function(method, level) {
     caption = sprintf(
       "Orange: %s. Dashed: perfect calibration.\nBars: where the predictions lie, %s.",
       curve[[method]], "each outcome on its own scale"
+    ),
+    overlaid_caption = sprintf(
+      "Colours: %s. Shading: %s. Dashed: perfect calibration.", curve[[method]], band
     )
   )
 }
@@ -62,12 +106,18 @@ signed_power <- function(values, power) {
 
 # A scale in probabilities, so that added layers and zooms are too. Its square root keeps the sign,
 # which leaves the histogram room below 0.
-probability_scale <- function(scale, ends, is_rare) {
+probability_scale <- function(scale, ends, is_rare, is_small) {
   power <- if (is_rare) 0.5 else 1
   breaks <- function(limits) {
     limits <- c(max(limits[1], ends[1] - 0.02 * diff(ends), 0), min(limits[2], 1))
-    rates <- if (is_rare) unique(signif(pretty(limits^power)^2, 1)) else pretty(limits)
-    rates[rates >= limits[1] & rates <= 1]
+    about <- function(count) {
+      even <- pretty(limits^power, count)
+      rates <- if (is_rare) unique(signif(even^2, 1)) else even
+      rates[rates >= limits[1] & rates <= 1]
+    }
+    # A small panel gets the fewest that still show its scale.
+    few <- if (is_small) Find(\(rates) sum(rates <= limits[2]) > 1, lapply(2:4, about))
+    few %||% about(5)
   }
   labels <- function(rates) format_number(rates, drop0trailing = TRUE, scientific = 3, trim = TRUE)
   root <- scales::trans_new("signed-root", \(p) signed_power(p, 0.5), \(root) signed_power(root, 2))

@@ -24,11 +24,15 @@ facet_labels <- function(keys) {
   in_order(if (length(keys) > 0) group_labels(keys) else rep("", nrow(keys)))
 }
 
+# Whether a panel for each group is a small one.
+are_many <- function(keys) {
+  vctrs::vec_unique_count(keys) > 12
+}
+
 facet_groups <- function(keys, ...) {
   if (length(keys) > 0) {
     # Many panels are narrow, and would cut a long name at both ends.
-    is_narrow <- vctrs::vec_unique_count(keys) > 12
-    labeller <- if (is_narrow) ggplot2::label_wrap_gen(16) else ggplot2::label_value
+    labeller <- if (are_many(keys)) ggplot2::label_wrap_gen(16) else ggplot2::label_value
     ggplot2::facet_wrap("group", ..., labeller = labeller)
   }
 }
@@ -40,6 +44,7 @@ draw <- function(plot) {
 }
 
 score_titles <- c(boldness = "Boldness", brier = "Brier score", log_loss = "Log loss")
+change_titles <- paste0(score_titles, c("", " change", " change"))
 
 # A row of panels for each group, with a panel for each `score` on its own scale.
 facet_scores <- function(keys, scores, scales) {
@@ -49,7 +54,7 @@ facet_scores <- function(keys, scores, scales) {
 }
 
 # Okabe and Ito's colours while they last.
-colour_scale <- function(count) {
+colour_scale <- function(count, ...) {
   palette <- c(unname(colours[c("orange", "blue")]), "#009E73", "#CC79A7", "#E69F00", "#56B4E9")
-  if (count <= length(palette)) ggplot2::scale_colour_manual(values = palette)
+  if (count <= length(palette)) ggplot2::scale_colour_manual(values = palette, ...)
 }

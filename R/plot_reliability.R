@@ -29,7 +29,8 @@
 #'   rest. `"likeliest"` shows one panel, of how often the likeliest class happens (its accuracy)
 #'   against its probability (the confidence).
 #' @return A ggplot, with a panel for each group and set of predictions, and for each of
-#'   [several classes][several_classes].
+#'   [several classes][several_classes]. With over twelve groups, or groups times classes, the sets
+#'   share a panel, in a colour each and without the bars.
 #' @section Lazy tables:
 #' Bins with given edges are those of the rows in memory, from one scan. Bins of equal size and the
 #' isotonic fit need ranks, so the database counts the rows in fine bins, 1/64 wide in the log odds,

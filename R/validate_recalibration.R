@@ -21,7 +21,7 @@
 #'   without `cluster`, and a cluster may lie in several. If one outcome is forecast many times,
 #'   give all those rows the time at which it became known.
 #' @param n_new The number of new rows in each group that `assurance` is about. By default it is as
-#'   many as each training set has.
+#'   many as each training set has. With `pool = TRUE` it counts the rows of all groups together.
 #' @return A data frame with a row for each group and `method`: `"original"`, then `"mle"` and
 #'   `"boldness"` at each `t` for each `curve`. `boldness`, `brier` and `log_loss` describe the
 #'   out-of-fold predictions, as in [assess_calibration()]. `brier_change` and `log_loss_change` are
@@ -96,7 +96,7 @@ autoplot.brcal_validation <- function(object, ...) {
   if (length(unique(curve[!is.na(curve)])) > 1) {
     names[!is.na(curve)] <- paste0(curve, ", ", names)[!is.na(curve)]
   }
-  titles <- in_order(paste0(score_titles, c("", " change", " change")))
+  titles <- in_order(change_titles)
   long <- data.frame(
     group = facet_labels(keys),
     method = factor(unname(names), rev(unique(names))),

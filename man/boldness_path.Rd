@@ -70,7 +70,8 @@ probability of calibration of at least \code{t}. \code{NULL} asks only that the 
 section on new rows in \code{\link[=recalibrate]{recalibrate()}}.}
 
 \item{n_new}{The number of new rows in each group that the chance is about. By default it is as
-many as are fitted. Weights that are counts count as rows.}
+many as are fitted. Weights that are counts count as rows. With \code{pool = TRUE} it counts the
+rows of all the groups together.}
 
 \item{horizon}{If the outcome is \code{Surv(time, status)}, the time by which the event is predicted,
 in the same units. See \link{censored_outcomes}.}
@@ -83,7 +84,8 @@ adjustment, which follows any curve. \code{boldness}, \code{posterior}, \code{br
 the adjusted predictions, as in \code{\link[=assess_calibration]{assess_calibration()}}. \code{chance} is that \code{n_new} new rows show
 a probability of calibration of at least \code{t}: see the section on new rows in \code{\link[=recalibrate]{recalibrate()}}.
 \code{plot()} and \code{autoplot()} show the trade-off as a ggplot, with lines at the scores of the
-original predictions and of the maximum likelihood fit (MLE).
+original predictions and of the maximum likelihood fit (MLE). Over six groups get a row
+each, with \code{t} as a colour, and the Brier score and log loss as changes from the original.
 }
 \description{
 Boldness-recalibrates at each \code{t}, so that you can choose one. The scores are in sample:

@@ -68,7 +68,8 @@ in the same units. See \link{censored_outcomes}.}
 }
 \value{
 A ggplot, with a panel for each group and set of predictions, and for each of
-\link[=several_classes]{several classes}.
+\link[=several_classes]{several classes}. With over twelve groups, or groups times classes, the sets
+share a panel, in a colour each and without the bars.
 }
 \description{
 Draws the observed event rate against the prediction. Calibrated predictions follow the diagonal.

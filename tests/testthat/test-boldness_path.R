@@ -17,3 +17,17 @@ test_that("groups have a path each, and it plots", {
   local_device()
   expect_silent(plot(path))
 })
+
+test_that("many groups share three panels, which show the changes in loss", {
+  grouped <- transform(rows, g = rep_len(1:7, 600))
+  path <- boldness_path(y ~ x, grouped, c(0.9, 0.5), by = "g")
+  panels <- function(path) nrow(ggplot2::ggplot_build(autoplot(path))$layout$layout)
+  expect_identical(c(panels(path), panels(path[path$g < 7, ])), c(3L, 18L))
+  points <- ggplot2::layer_data(autoplot(path), 1)
+  original <- as.vector(with(grouped, tapply((y - x)^2, g, mean)))
+  expect_equal(points$x[points$PANEL == 1], path$boldness)
+  expect_equal(points$x[points$PANEL == 2], path$brier - original[path$g])
+  expect_equal(as.double(points$y[points$PANEL == 2]), 8 - path$g)
+  attr(path, "references") <- NULL
+  expect_equal(ggplot2::layer_data(autoplot(path))$x, with(path, c(boldness, brier, log_loss)))
+})

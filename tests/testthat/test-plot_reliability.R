@@ -95,3 +95,17 @@ test_that("the smooth curve has a confidence band that follows the truth", {
   expect_all(band$ymin < truth & truth < band$ymax)
   expect_lt(median(band$ymax - band$ymin), 0.06)
 })
+
+test_that("with many groups the sets of predictions share a panel", {
+  grouped <- transform(rows, g = rep_len(1:13, 600), flat = 0.4)
+  panels <- function(plot) nrow(ggplot2::ggplot_build(plot)$layout$layout)
+  plot <- plot_reliability(y ~ flat + x, grouped, by = "g", bins = 3)
+  expect_identical(panels(plot), 13L)
+  expect_identical(panels(plot_reliability(y ~ flat + x, subset(grouped, g < 13), by = "g")), 24L)
+  alone <- plot_reliability(y ~ x, grouped, by = "g", bins = 3)
+  of_x <- function(table, aesthetic) table[table[[aesthetic]] == colours[["blue"]], ]
+  expect_equal(of_x(ggplot2::layer_data(plot, 3), "colour")$y, layer(alone, "curve")$y)
+  expect_equal(of_x(ggplot2::layer_data(plot, 1), "fill")$ymax, layer(alone, "band")$ymax)
+  local_device()
+  expect_silent(print(plot))
+})
