@@ -153,6 +153,16 @@ test_that("counts are repeats, and sampling weights have no scale, in any group"
   }
 })
 
+test_that("with ties and sampling weights, the chance is the same for either event", {
+  rows <- sites(6, 30, c(1, 0.5))
+  rows$y[c(TRUE, FALSE, FALSE)] <- 0.5
+  rows$w <- rep_len(1:7, nrow(rows))
+  chance <- function(formula) {
+    glance(pooled(rows, formula, "boldness", weights = "w", weighting = "sampling"))$chance
+  }
+  expect_equal(chance(I(1 - y) ~ I(1 - x)), chance(y ~ x), tolerance = 1e-6)
+})
+
 test_that("down-sampled non-events leave the mean curve unbiased", {
   rows <- transform(forecasts(1e5, tau = -4, gamma = 1), site = rep_len(1:400, 1e5))
   kept <- transform(subset(rows, y == 1 | seq_along(y) %% 49 == 0), w = ifelse(y == 1, 1, 49))

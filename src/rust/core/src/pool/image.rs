@@ -9,6 +9,7 @@ use crate::llo::fit::Fit;
 use crate::llo::source::{first_grid, summarize};
 use crate::numeric::error::{Error, Result};
 use crate::numeric::grid::Grid;
+use crate::numeric::math::midpoint;
 use crate::numeric::memory::{CollectLarge, PushLarge};
 use crate::numeric::work::Work;
 
@@ -38,12 +39,12 @@ impl Image {
     /// a point from the old ones and its outcome, and exact 0s and 1s stay.
     pub fn add(&mut self, other: &Self, factor: f64, map: impl Fn(f64, bool) -> f64) {
         self.points.add(&other.points, factor, &map);
-        for (layer, more) in other.squares.iter().flatten().enumerate() {
-            self.squares.get_or_insert_with(Default::default)[layer].add(
-                more,
-                factor * factor,
-                &map,
-            );
+        if let Some([more_outcomes, more_products]) = &other.squares {
+            let [outcomes, products] = self.squares.get_or_insert_with(Default::default);
+            outcomes.add(more_outcomes, factor * factor, &map);
+            // A cross product is of both outcomes, though it is stored as an event.
+            products
+                .add(more_products, factor * factor, |z, _| midpoint(map(z, false), map(z, true)));
         }
         self.rows += other.rows;
     }
