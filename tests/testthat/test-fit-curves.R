@@ -41,6 +41,17 @@ test_that("boldness on top of any curve keeps t", {
   }
 })
 
+test_that("of two equally bold temperatures, the better calibrated is taken", {
+  for (seed in 1:20) {
+    rows <- withr::with_seed(seed, data.frame(z = rnorm(6, -1, 0.1)))
+    # The ranks are reversed, so a negative temperature is open, but the level is right.
+    rows$y <- as.numeric(rank(rows$z) == 2)
+    fit <- suppressWarnings(recalibrate(y ~ plogis(z), rows, t = 1e-4, curve = "temperature"))
+    peak <- optimize(\(gamma) sd(plogis(gamma * rows$z)), c(0, 5), maximum = TRUE, tol = 1e-9)
+    expect_equal(coef(fit)[["gamma"]], peak$maximum, tolerance = 1e-5)
+  }
+})
+
 test_that("curves keep the order, and never give 0 or 1", {
   grid <- c(0, 1e-300, 1e-9, seq(0.001, 0.999, 0.001), 1 - 1e-16, 1)
   for (curve in c("spline", "beta", "isotonic")) {

@@ -224,10 +224,17 @@ impl<'a> Search<'a> {
             }
             outcome => outcome?,
         };
+        let rivals = |peak: &Peak, other: &Peak| peak.height > other.height * (1.0 - 1e-10);
+        // Predictions are as bold upside down, so a tie goes to the better calibrated.
+        let highest =
+            (peaks.into_iter().filter(|peak| bounds.contains(&peak.loss.at))).max_by(|a, b| {
+                match rivals(a, b) && rivals(b, a) {
+                    true => b.loss.value.total_cmp(&a.loss.value),
+                    false => a.height.total_cmp(&b.height),
+                }
+            });
         // A peak is located more sharply than a neighbour that tops it by rounding error.
-        let highest = (peaks.into_iter().filter(|peak| bounds.contains(&peak.loss.at)))
-            .max_by(|a, b| a.height.total_cmp(&b.height));
-        if let Some(peak) = highest.filter(|peak| peak.height > self.best.height * (1.0 - 1e-10)) {
+        if let Some(peak) = highest.filter(|peak| rivals(peak, &self.best)) {
             self.best = peak;
         }
         Ok(())
