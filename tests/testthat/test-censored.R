@@ -207,6 +207,14 @@ test_that("random folds keep the censored rows, and part the repeats of counts",
                   c(-within$difference, within$std.error), 0.02)
 })
 
+test_that("a validation's errors do not depend on the scale of sampling weights", {
+  errors <- function(scale) {
+    validate_recalibration(outcome, transform(rows, w = w * scale), folds = rep(1:3, 200),
+                           weights = w, weighting = "sampling", horizon = 1)$brier_se
+  }
+  expect_equal(errors(1e-8), errors(1))
+})
+
 test_that("a censored row needs a fold", {
   folds <- replace(rep(1:3, 200), which(rows$status == 0 & rows$time < 1)[1], NA)
   expect_refusal(validate_recalibration(outcome, rows, folds = folds, horizon = 1), "missing in 1")

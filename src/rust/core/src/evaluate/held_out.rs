@@ -209,7 +209,7 @@ impl Tally {
         let (mut validation, parts) = (self.validation(effect), [*rows]);
         let clustering = Clustering::new(&parts, work)?;
         validation.degrees = degrees_among(clustering.sizes.count);
-        for (scores, sums) in validation.methods.iter_mut().zip(&self.methods).skip(1) {
+        for (scores, sums) in validation.methods.iter_mut().zip(&self.methods) {
             [scores.brier_se, scores.log_loss_se] = sums.censored_errors(rows, &clustering)?;
         }
         Ok(validation)
