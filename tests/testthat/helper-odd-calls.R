@@ -152,12 +152,6 @@ odd_questions <- list(
   watch = monitored
 )
 
-# The groups of a merged summary can come in another order than those of the rows.
-in_group_order <- function(table, case) {
-  groups <- match(as.character(table[["g"]]), as.character(spelt_keys(case, 1:20)))
-  if (isTRUE(is.unsorted(groups, na.rm = TRUE))) table[order(groups), ] else table
-}
-
 asked <- function(question, case) {
-  in_group_order(odd_questions[[question]](case), case)
+  odd_questions[[question]](case)
 }

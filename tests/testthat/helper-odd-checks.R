@@ -196,20 +196,18 @@ check_benefit <- function(case, question) {
 check_fit <- function(case, question) {
   fit <- fit_of(case)
   case <- with_rows(case, row_weights(case) > 0)
-  glanced <- in_group_order(answer(glance, fit), case)
+  glanced <- answer(glance, fit)
   probs <- predictions_of(fit, case, case$rows)
   n <- group_sums(case, 1)
   squares <- function(p) group_sums(case, (p - (group_sums(case, p) / n)[factor(case$rows$g)])^2)
   variance <- Reduce(`+`, lapply(asplit(probs, 2), \(p) squares(c(p)))) / 2 / (n - 1)
   # A pooled fit keeps t over all its groups together.
   is_short <- case$method == "mle" | case$is_pooled | grepl("unreach|unassured", glanced$status)
-  # After a beta or spline curve, the chance with clusters can miss the assurance in its 4th digit.
-  is_rough <- !is.null(case$cluster) && case$curve %in% c("beta", "spline")
   is_assured <- is.null(case$assurance) || case$method == "mle" ||
     all(glanced$chance >= case$assurance - 1e-6 | glanced$status != "ok", na.rm = TRUE)
   stopifnot(
     probabilities = all(probs >= 0) && is_near(rowSums(probs), rep(1, nrow(probs)), 1e-12),
-    "the chance is kept" = case$is_pooled || is_rough || is_assured,
+    "the chance is kept" = is_assured,
     "t is kept" = is_near(pmin(glanced$posterior_after + is_short, case$t), n / n * case$t),
     boldness = is_dependent(case) || any(n < 1.5) || is_near(glanced$boldness_after, sqrt(variance))
   )
