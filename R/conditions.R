@@ -47,6 +47,15 @@ abort_memory <- function(call, cause = NULL) {
   )
 }
 
+abort_rescan <- function(call) {
+  abort(
+    "The table changed between two scans.",
+    c("Filter it to rows that stay fixed, or fit inside a transaction.",
+      "A random sample or a stream, such as arrow's reader, must first be stored: `compute()` it."),
+    call = call
+  )
+}
+
 reraise_out_of_memory <- function(cause, call) {
   if (!inherits(cause, "brcal_error_memory") && is_out_of_memory(cause)) abort_memory(call, cause)
 }

@@ -11,11 +11,7 @@ ask <- function(engine, ..., call = caller_env()) {
   reply <- engine(..., session = list(threads = thread_count(call), tick = tick))
   switch(reply$failure %||% "none",
     predictions = abort_invalid(..1, call),
-    changed = abort(
-      "The table changed between two scans.",
-      "Filter it to rows that stay fixed, or fit inside a transaction.",
-      call = call
-    ),
+    changed = abort_rescan(call),
     memory = abort_memory(call),
     internal = abort(paste0("The engine failed: ", reply$detail, "."), call = call),
     reply$value

@@ -22,7 +22,7 @@ fetch_bins <- function(scan, query, source) {
 # For rows that an earlier scan has seen.
 receive_again <- function(scan, query) {
   bins <- receive_bins(scan, query)
-  if (nrow(bins) == 0) abort_rescan(scan$remote) else bins
+  if (nrow(bins) == 0) abort_rescan(scan$remote$call) else bins
 }
 
 receive_bins <- function(scan, query) {

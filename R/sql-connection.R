@@ -62,12 +62,3 @@ require_probes <- function(remote, need) {
 abort_database <- function(problem, advice, remote) {
   abort(problem, advice, class = "brcal_error_database", call = remote$call)
 }
-
-abort_rescan <- function(remote) {
-  abort(
-    "The table changed between two scans.",
-    c("Filter it to rows that stay fixed, or fit inside a transaction.",
-      "A random sample or a stream, such as arrow's reader, must first be stored: `compute()` it."),
-    call = remote$call
-  )
-}

@@ -163,7 +163,9 @@ fn precision_record(fit: &Fit, family: Family, estimate: Adjustment) -> Record {
         (Family::Shift, Regularity::Regular | Regularity::Constant | Regularity::Separated(_)) => {
             [[alone([1.0, 0.0]), 0.0], [0.0, 0.0]]
         }
-        _ => [[f64::NAN; 2]; 2],
+        // No wildcard, so that a new family must be given its precision here.
+        (Family::Llo | Family::Temperature | Family::Shift, _)
+        | (Family::Beta | Family::Spline | Family::Isotonic, _) => [[f64::NAN; 2]; 2],
     };
     covariance_record(covariance, sandwich.inflation(loss), sandwich.degrees())
 }

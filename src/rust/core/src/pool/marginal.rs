@@ -72,7 +72,10 @@ fn search(groups: &[&dyn Likelihood], model: &Model, work: &Work) -> Result<Esti
         return single(false);
     }
     let tolerance = TOLERANCE.max(1e-19 * search.size());
-    let best = minimize(&search, search.marginal(from_single(FIRST_SPREAD))?, tolerance)?;
+    let best = match minimize(&search, search.marginal(from_single(FIRST_SPREAD))?, tolerance) {
+        Err(Error::NoConvergence(_)) => Err(Error::NoConvergence("the pooling of the groups")),
+        outcome => outcome,
+    }?;
     // The search only approaches zero, and could stop at a lower peak than the one there.
     let gain = single_loss - best.loss;
     if gain < 1e4 * tolerance + 1e-14 * single_loss {
