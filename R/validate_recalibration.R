@@ -22,6 +22,8 @@
 #'   give all those rows the time at which it became known.
 #' @param n_new The number of new rows in each group that `assurance` is about. By default it is as
 #'   many as each training set has. With `pool = TRUE` it counts the rows of all groups together.
+#' @param pool Whether the groups of `by` borrow from each other, in each training set. See the
+#'   section on that in [recalibrate()].
 #' @return A data frame with a row for each group and `method`: `"original"`, then `"mle"` and
 #'   `"boldness"` at each `t` for each `curve`. `boldness`, `brier` and `log_loss` describe the
 #'   out-of-fold predictions, as in [assess_calibration()]. `brier_change` and `log_loss_change` are

@@ -21,6 +21,7 @@ designs <- list(
   beta = list(make = bent, curve = "beta"),
   spline = list(make = bent, curve = "spline"),
   temperature = list(make = function(n) timid(n, function(z) 1.4 * z), curve = "temperature"),
+  shift = list(make = function(n) timid(n, function(z) z + 0.4), curve = "shift"),
   "log-normal weights" = list(make = \(n) transform(timid(n), w = rlnorm(n)), design = sampling),
   "a fifth of non-events kept" = list(design = sampling, make = function(n) {
     rows <- transform(timid(4 * n, function(z) 1.4 * z - 2.5), w = 5 - 4 * y)
@@ -34,6 +35,7 @@ designs <- list(
   ),
   "3 classes" = list(make = \(n) class_rows(n, 3, 1.3)),
   "3 classes, matrix" = list(make = \(n) class_rows(n, 3, 1.3), curve = "matrix"),
+  "6 classes, matrix" = list(make = \(n) class_rows(n, 6, 1.3), curve = "matrix"),
   "3 classes, 20 sites" = list(
     make = \(n) class_site_rows(rep(n / 20, 20), 3, 1.3), design = by_site
   )

@@ -84,6 +84,9 @@ section on new rows in \code{\link[=recalibrate]{recalibrate()}}.}
 \item{n_new}{The number of new rows in each group that \code{assurance} is about. By default it is as
 many as each training set has. With \code{pool = TRUE} it counts the rows of all groups together.}
 
+\item{pool}{Whether the groups of \code{by} borrow from each other, in each training set. See the
+section on that in \code{\link[=recalibrate]{recalibrate()}}.}
+
 \item{horizon}{If the outcome is \code{Surv(time, status)}, the time by which the event is predicted,
 in the same units. See \link{censored_outcomes}.}
 
