@@ -117,7 +117,7 @@ chance_lines <- function(settings, results) {
       )
     },
     if (any(is_known) && is_bold_matrix(settings)) {
-      "After a matrix that is too hopeful: in simulations, by 9 to 15 points."
+      "After a matrix that is too hopeful: in simulations, by 8 to 15 points."
     },
     if (!all(is_known)) {
       sprintf(

@@ -113,8 +113,8 @@ the MLE, with the status \code{"unassured"} and a warning. With several classes 
 than \eqn{K = 2} allows, as the rest would be spent on overconfidence, so its chance is higher.
 
 The chance assumes that nothing drifts, and is less exact for three curves. In simulations of 500
-and 3,000 rows it was 8 to 17 points too low for a temperature or a shift that was the right
-curve. For a matrix of three or six classes it was 9 to 15 points too high after a default fit,
+and 3,000 rows it was 8 to 16 points too low for a temperature or a shift that was the right
+curve. For a matrix of three or six classes it was 8 to 15 points too high after a default fit,
 and within 3 points for the MLE and with \code{assurance = 0.8}.
 
 The chance is \code{NA} after an isotonic curve, where the likelihood has no unique maximum, and with
