@@ -71,7 +71,7 @@ is_out_of_memory <- function(error) {
   translated <- gettext(domain = "R", c(
     paste("cannot allocate vector of size", c("%0.f Kb", "%0.1f Mb", "%0.1f Gb")),
     "cannot allocate memory block of size %0.1f Gb",
-    paste0(c("", "cons ", "vector "), "memory exhausted (limit reached?)"),
+    paste0(c("", "cons ", "vector "), "memory exhausted (limit reached?)"), "memory exhausted",
     "vector memory limit of %0.1f %s reached, see mem.maxVSize()"
   ))
   patterns <- c(

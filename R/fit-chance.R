@@ -25,7 +25,7 @@ chance_columns <- function(groups, posterior, shortfall, t, prior, n_new, weight
   # The log odds of calibration at no shortfall. Under a design, the output of a curve or of
   # pooling has its own effective size, and only the posterior shows that.
   is_shown <- each("n_effective") != each("n") & posterior > 1e-300 & posterior < 1 - 1e-9
-  best <- ifelse(is_shown, stats::qlogis(posterior) + shortfall,
+  best <- ifelse(is_shown %in% TRUE, stats::qlogis(posterior) + shortfall,
                  half * log(each("n_effective")) + stats::qlogis(prior))
   limit <- 2 * (best + half * log(ratio) - stats::qlogis(t)) / (1 + ratio)
   # Farther than this the chance is 0, and pchisq() is slow to find it.
@@ -65,6 +65,8 @@ chance_of_fit <- function(settings, results, n_new = NULL) {
   # The promise of a pooled fit is for all its groups together.
   if (is_pooled(settings)) {
     overall <- settings$overall
+    # The shortfall is always that of the leave-one-out predictions, so no other posterior fits it.
+    if (!overall$variation$left_out) overall$results$posterior_after <- NA
     return(lapply(chance_of_fit(overall, overall$results, n_new), rep, nrow(results)))
   }
   outlook <- settings$outlook

@@ -153,6 +153,15 @@ test_that("counts are repeats, and sampling weights have no scale, in any group"
   }
 })
 
+test_that("nearly equal sampling weights give the chance of none", {
+  rows <- sites(40, 60)
+  rows$w <- rep_len(c(1, 1.0001), nrow(rows))
+  for (method in c("mle", "boldness")) {
+    chance <- function(...) glance(pooled(rows, y ~ x, method, ...))$chance[1]
+    expect_within(chance(weights = "w", weighting = "sampling"), chance(), 0.01)
+  }
+})
+
 test_that("with ties and sampling weights, the chance is the same for either event", {
   rows <- sites(6, 30, c(1, 0.5))
   rows$y[c(TRUE, FALSE, FALSE)] <- 0.5

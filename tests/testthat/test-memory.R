@@ -134,7 +134,9 @@ test_that("running out of memory is a brcal_error, and R carries on", {
   tight <- c(callr::rcmd_safe_env(), MALLOC_ARENA_MAX = "1", MALLOC_MMAP_THRESHOLD_ = "65536")
   outcomes <- callr::r(under_caps, list(make_calls, 3e5, c(2, 8)), env = tight, timeout = 900)
   # With no room for even the smallest object, R cannot run a handler, and its own error stands.
-  seen <- setdiff(unlist(outcomes$calls), "memory exhausted (limit reached?)")
+  # Releases of R word it in two ways.
+  own_errors <- c("memory exhausted (limit reached?)", "memory exhausted")
+  seen <- setdiff(unlist(outcomes$calls), own_errors)
   expect_setequal(seen, c("ran", "the engine ran out", "R ran out"))
   expect_identical(outcomes$threads, "the engine ran out")
   expect_true(outcomes$recovers)
