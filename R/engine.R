@@ -13,7 +13,13 @@ ask <- function(engine, ..., call = caller_env()) {
     predictions = abort_invalid(..1, call),
     changed = abort_rescan(call),
     memory = abort_memory(call),
-    internal = abort(paste0("The engine failed: ", reply$detail, "."), call = call),
+    internal = abort(
+      paste0("The engine failed: ", reply$detail, "."),
+      if (grepl("pooling", reply$detail)) {
+        "Separated groups can cause that. Fit without `pool` to see which, and leave them out."
+      },
+      call = call
+    ),
     reply$value
   )
 }
