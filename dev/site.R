@@ -18,6 +18,10 @@ for (page in Sys.glob(c("*.md", "docs/*.md"))) {
   writeLines(for_site(readLines(page)), file.path(copy, basename(page)))
 }
 
+# downlit would ask CRAN about each package that is not installed, and has no option to stop it.
+no_packages <- data.frame(Package = character(), URL = character())
+utils::assignInNamespace("CRAN_urls", function() no_packages, "downlit")
+
 options(pkgdown.internet = FALSE)
 site <- pkgdown::as_pkgdown(copy)
 site$dst_path <- file.path(getwd(), ".work", "site")
