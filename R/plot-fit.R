@@ -30,7 +30,7 @@ autoplot.brcal_fit <- function(object, ...) {
     unfitted_ranges(fit) +
     facet_groups(fit$groups) +
     ggplot2::scale_colour_manual(values = unname(colours[c("orange", "blue")])) +
-    ggplot2::scale_x_continuous(n.breaks = if (nrow(fit$groups) > 12) 3) +
+    ggplot2::scale_x_continuous(n.breaks = if (are_many(fit$groups)) 3) +
     ggplot2::coord_cartesian(xlim = c(0, 1), ylim = c(0, 1)) +
     ggplot2::labs(x = "Original prediction", y = "Recalibrated prediction", colour = NULL) +
     theme_brcal()
