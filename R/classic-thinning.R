@@ -29,17 +29,14 @@ sample_rows <- function(n, size) {
   if (n > 1e7 || size > n / 5000) sample.int(n, size) else sparse_sample(n, size)
 }
 
-# Each draw takes a place, and the last row left moves into it. Only the moves are stored.
+# Each draw takes a place, and the last row left moves into it. So a place holds its own row unless
+# it was drawn before.
 sparse_sample <- function(n, size) {
-  places <- rows <- moved <- rep(NA_real_, size)
-  row_at <- function(place) moved[match(place, places)] %|% place
-  for (i in seq_len(size)) {
-    place <- as.double(sample.int(n - i + 1, 1))
-    rows[i] <- row_at(place)
-    last <- row_at(n - i + 1)
-    slot <- match(place, places, nomatch = i)
-    places[slot] <- place
-    moved[slot] <- last
+  places <- vapply(n + 1 - seq_len(size), sample.int, 0, size = 1)
+  row_at <- function(place, draw) {
+    moved <- max(which(places[seq_len(draw - 1)] == place), 0)
+    if (moved == 0) place else row_at(n + 1 - moved, moved)
   }
-  rows
+  again <- which(duplicated(places))
+  replace(places, again, vapply(again, \(draw) row_at(places[draw], draw), 0))
 }
