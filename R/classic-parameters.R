@@ -23,17 +23,12 @@ to_tau <- function(point) {
   c(log(max(point[1], 0)), point[2])
 }
 
-# Numbers as text for a result that may be saved, which must not depend on `options(OutDec)`.
-as_decimal <- function(numbers) {
-  withr::with_options(list(OutDec = "."), paste0(numbers))
-}
-
-# Earlier releases wrote such text with the decimal mark of the day.
-with_point <- function(text) {
-  sub("(?<=[0-9])[^0-9eE](?=[0-9])", ".", text, perl = TRUE)
-}
-
 # c(delta, gamma) of a point.
 parameters <- function(point) {
   c(exp(point$tau), point$gamma)
+}
+
+# The round trip through log(delta) can carry a point on a bound just past it.
+bounded_parameters <- function(point, solver) {
+  pmin(pmax(parameters(point), solver$bounds$lower), solver$bounds$upper)
 }

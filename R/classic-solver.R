@@ -11,6 +11,8 @@ inert_options <- c(
   "tol_constraints_eq"
 )
 
+exact_solver_advice <- "Leave out `algorithm` and `local_opts` to get the exact optimum."
+
 # Describes a boldness solver to the engine. `opts` overrides `arguments`, which are brcal()'s.
 boldness_solver <- function(opts, arguments = list(),
                             bounds = list(lower = c(0, -Inf), upper = c(Inf, Inf)),
@@ -53,10 +55,7 @@ nlopt_algorithms <- function(arg, call, nlopt = ask(engine_nlopt)) {
   if (length(nlopt$outer) == 0) {
     abort(
       sprintf("`%s` asks for NLopt, but BRcal was installed without it.", arg),
-      c(
-        "Leave out `algorithm` and `local_opts` to get the exact optimum.",
-        "To add NLopt, install CMake and then install BRcal again."
-      ),
+      c(exact_solver_advice, "To add NLopt, install CMake and then install BRcal again."),
       class = "brcal_error_nlopt",
       call = call
     )
@@ -91,11 +90,6 @@ check_solver_option <- function(value, option, arg, call) {
   )
 }
 
-# The round trip through log(delta) can carry a point on a bound just past it.
-bounded_parameters <- function(point, solver) {
-  pmin(pmax(parameters(point), solver$bounds$lower), solver$bounds$upper)
-}
-
 warn_if_nlopt_fell_short <- function(points, solver) {
   if (is.null(solver$options$algorithm)) {
     return()
@@ -109,10 +103,7 @@ warn_if_nlopt_fell_short <- function(points, solver) {
     } else {
       sprintf("at a boldness of %.7g, short of %.7g", points$boldness[i], points$exact_boldness[i])
     }
-    warn(
-      sprintf("%s ended %s.", solver$options$algorithm, problem),
-      "Leave out `algorithm` and `local_opts` to get the exact optimum.",
-      "convergence"
-    )
+    warn(sprintf("%s ended %s.", solver$options$algorithm, problem), exact_solver_advice,
+         "convergence")
   }
 }

@@ -64,24 +64,3 @@ plot_params <- function(x = NULL, y = NULL, z = NULL, t_levels = NULL, Pmc = 0.5
   draw_surface(surface, labels, if (!contours_only) image, t_levels, contours)
   if (return_z) surface else invisible()
 }
-
-draw_surface <- function(surface, labels, image, t_levels, contours) {
-  grid <- c(surface_axes(surface$z), list(z = surface$z))
-  frame <- c(labels, list(xlim = surface$dlim, ylim = surface$glim))
-  if (!is.null(image)) {
-    # Cells drawn as rectangles have hairlines between them. This also reaches the legend.
-    # One image cannot be laid on a log axis, though.
-    withr::local_options(preferRaster = !isTRUE(nzchar(image[["log"]])))
-    rlang::exec(fields::image.plot, !!!overlay(grid, frame, image))
-    # The legend leaves its own clipping region behind, which would hide what is drawn next.
-    corners <- c(graphics::grconvertX(0:1, "npc"), graphics::grconvertY(0:1, "npc"))
-    rlang::exec(graphics::clip, !!!corners)
-  }
-  if (!is.null(t_levels)) {
-    setting <- if (is.null(image)) frame else list(add = TRUE)
-    # contour() warns of a flat surface, which simply has no contours.
-    quietly <- if (all(surface$z == surface$z[1], na.rm = TRUE)) suppressWarnings else identity
-    arguments <- overlay(grid, setting, list(levels = t_levels), contours)
-    quietly(rlang::exec(graphics::contour, !!!arguments))
-  }
-}
