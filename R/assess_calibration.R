@@ -7,8 +7,9 @@
 #'   on the rows that they all predict. Or a summary from [summarize_predictions()], in place of
 #'   `formula` and `data`. Or a fit from [recalibrate()], to score `data` before and after it.
 #'   The fit brings its `event`, `by` and `weighting`, but `weights` and `cluster` must be given.
-#'   To score all its groups together, write `outcome ~ prediction + .fitted` on the result of
-#'   [augment()][tidy.brcal_fit()].
+#'   `by` can only add to its groups. To score them all together, write
+#'   `outcome ~ prediction + .fitted` on the result of [augment()][tidy.brcal_fit()], as in the
+#'   example.
 #' @param ... Must be empty.
 #' @param conf.level A level such as 0.95, to add confidence intervals.
 #' @return A data frame with a row for each group and forecaster. It prints as a short report, also
@@ -42,6 +43,12 @@
 #' @family model functions
 #' @examples
 #' assess_calibration(home_win ~ cautious + brash, simulated_matches)
+#'
+#' # A fit for each league, on a new season: by league, and then over all the leagues
+#' fit <- recalibrate(home_win ~ cautious, subset(simulated_matches, season < 2024), by = "league")
+#' future <- subset(simulated_matches, season == 2024)
+#' assess_calibration(fit, future)
+#' assess_calibration(home_win ~ cautious + .fitted, augment(fit, future))
 #' @export
 assess_calibration <- function(formula, data, ..., Pmc = 0.5, event = 1, weights = NULL, by = NULL,
                                epsilon = .Machine$double.eps, na.action = na.omit,

@@ -99,7 +99,7 @@
 #'   Brier, G. W. (1950). *Monthly Weather Review* 78, 1-3.
 #'
 #'   Dimitriadis, T., Gneiting, T. and Jordan, A. I. (2021). *Proceedings of the National Academy of
-#'   Sciences* 118, e2016191118.
+#'   Sciences* 118(8), e2016191118. \doi{10.1073/pnas.2016191118}
 #'
 #'   Good, I. J. (1952). *Journal of the Royal Statistical Society B* 14, 107-114.
 #'

@@ -25,8 +25,9 @@ assess_calibration(
 on the rows that they all predict. Or a summary from \code{\link[=summarize_predictions]{summarize_predictions()}}, in place of
 \code{formula} and \code{data}. Or a fit from \code{\link[=recalibrate]{recalibrate()}}, to score \code{data} before and after it.
 The fit brings its \code{event}, \code{by} and \code{weighting}, but \code{weights} and \code{cluster} must be given.
-To score all its groups together, write \code{outcome ~ prediction + .fitted} on the result of
-\link[=tidy.brcal_fit]{augment()}.}
+\code{by} can only add to its groups. To score them all together, write
+\code{outcome ~ prediction + .fitted} on the result of \link[=tidy.brcal_fit]{augment()}, as in the
+example.}
 
 \item{data}{A data frame, or a lazy dbplyr table, whose rows then stay in the database. See
 \code{vignette("large-data")}.}
@@ -97,6 +98,12 @@ Gives the evidence on calibration beside the usual scores, for each group and fo
 }
 \examples{
 assess_calibration(home_win ~ cautious + brash, simulated_matches)
+
+# A fit for each league, on a new season: by league, and then over all the leagues
+fit <- recalibrate(home_win ~ cautious, subset(simulated_matches, season < 2024), by = "league")
+future <- subset(simulated_matches, season == 2024)
+assess_calibration(fit, future)
+assess_calibration(home_win ~ cautious + .fitted, augment(fit, future))
 }
 \seealso{
 Other model functions: 

@@ -130,7 +130,7 @@ Austin, P. C. and Steyerberg, E. W. (2019). \emph{Statistics in Medicine} 38, 40
 Brier, G. W. (1950). \emph{Monthly Weather Review} 78, 1-3.
 
 Dimitriadis, T., Gneiting, T. and Jordan, A. I. (2021). \emph{Proceedings of the National Academy of
-Sciences} 118, e2016191118.
+Sciences} 118(8), e2016191118. \doi{10.1073/pnas.2016191118}
 
 Good, I. J. (1952). \emph{Journal of the Royal Statistical Society B} 14, 107-114.
 
