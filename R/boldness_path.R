@@ -11,7 +11,7 @@
 #'   the adjusted predictions, as in [assess_calibration()]. `chance` is that `n_new` new rows show
 #'   a probability of calibration of at least `t`: see the section on new rows in [recalibrate()].
 #'   `plot()` and `autoplot()` show the trade-off as a ggplot, with lines at the scores of the
-#'   original predictions and of the maximum likelihood fit (MLE). Over six groups get a row
+#'   original predictions and of the maximum likelihood fit (MLE). Over four groups get a row
 #'   each, with `t` as a colour, and the Brier score and log loss as changes from the original.
 #' @family model functions
 #' @examples
@@ -54,7 +54,7 @@ autoplot.brcal_path <- function(object, ...) {
   keys <- keys_before(object, "t")
   long <- data.frame(long_scores(object, facet_labels(keys)), t = object$t)
   references <- long_references(attr(object, "references"), keys)
-  if (nlevels(long$group) > 6) {
+  if (!are_few(keys)) {
     return(paths_on_one_axis(long, references))
   }
   has_lines <- any(object$t != object$t[1])
@@ -63,7 +63,7 @@ autoplot.brcal_path <- function(object, ...) {
     ggplot2::geom_point(colour = colours[["blue"]], size = 1, na.rm = TRUE) +
     list(if (!is.null(references)) reference_lines(references)) +
     ggplot2::scale_x_reverse() +
-    facet_scores(keys, length(score_titles), "free_y") +
+    facet_scores(keys, "free_y") +
     ggplot2::labs(x = "Probability of calibration kept (t)", y = NULL) +
     theme_brcal()
 }
@@ -114,12 +114,10 @@ paths_on_one_axis <- function(long, references) {
       ggplot2::scale_shape_manual(NULL, values = c(Original = 1, MLE = 4))
     )
   }
-  ggplot2::ggplot(long, ggplot2::aes(.data$value, .data$group)) +
+  ggplot2::ggplot(long, ggplot2::aes(.data$value, row_heights(.data$group))) +
     ggplot2::geom_point(ggplot2::aes(colour = .data$t), size = 1.2, na.rm = TRUE) +
     marks +
-    ggplot2::facet_wrap("score", scales = "free_x") +
-    ggplot2::scale_x_continuous(n.breaks = 4, guide = ggplot2::guide_axis(check.overlap = TRUE)) +
-    ggplot2::scale_y_discrete(limits = rev(levels(long$group))) +
+    rows_on_one_axis(long$group) +
     ggplot2::scale_colour_viridis_c(direction = -1, end = 0.9, breaks = unique(range(long$t))) +
     ggplot2::labs(x = NULL, y = NULL, colour = "t",
                   caption = if (!is.null(marks)) "In sample. Changes below 0 are gains.") +

@@ -90,22 +90,15 @@ autoplot.brcal_comparison <- function(object, ...) {
   # Groups share an axis, since it is their differences that are to be compared.
   rows <- if (length(keys) > 0) facet_labels(keys) else in_order(object$forecaster)
   long <- data.frame(
-    row = factor(rows, rev(levels(rows))), forecaster = in_order(object$forecaster),
-    score = in_order(unname(titles[object$score])), object[values]
+    row = rows, forecaster = in_order(object$forecaster), score = in_order(titles[object$score]),
+    object[values]
   )
-  # Within a group the forecasters lie one below another.
-  place <- if (length(keys) > 0) as.integer(long$forecaster) else 1
-  long$height <- as.integer(long$row) - 0.6 * (place - mean(range(place))) / max(place)
+  long$height <- row_heights(rows, if (length(keys) > 0) long$forecaster else 1)
   bars <- ggplot2::aes(xmin = .data$conf.low, xmax = .data$conf.high, colour = .data$forecaster)
   ggplot2::ggplot(long, ggplot2::aes(.data$difference, .data$height)) +
-    ggplot2::geom_vline(xintercept = 0, colour = colours[["grey"]], linetype = "dashed") +
+    guide_line(ggplot2::geom_vline, xintercept = 0) +
     ggplot2::geom_pointrange(bars, size = 0.3, na.rm = TRUE, show.legend = length(keys) > 0) +
-    ggplot2::scale_x_continuous(n.breaks = 4) +
-    ggplot2::scale_y_continuous(
-      breaks = seq_len(nlevels(rows)), labels = levels(long$row),
-      limits = c(0.5, nlevels(rows) + 0.5)
-    ) +
-    ggplot2::facet_wrap("score", scales = "free_x") +
+    rows_on_one_axis(rows) +
     colour_scale(nlevels(long$forecaster)) +
     ggplot2::labs(
       x = paste("Difference from", listed(unique(object$reference))), y = NULL, colour = NULL

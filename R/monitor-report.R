@@ -76,12 +76,12 @@ autoplot.brcal_monitor <- function(object, ...) {
   ggplot2::ggplot(chart, ggplot2::aes(.data$time, .data$evidence)) +
     ggplot2::geom_line(ggplot2::aes(group = .data$group), chart[has_lines, ], colour = "grey30") +
     ggplot2::geom_point(data = chart[!has_lines, ], colour = "grey30") +
-    ggplot2::geom_hline(yintercept = limit, colour = colours[["grey"]], linetype = "dashed") +
+    guide_line(ggplot2::geom_hline, yintercept = limit) +
     ggplot2::geom_point(
       ggplot2::aes(colour = factor(.data$direction, directions)), chart[object$alarm, ], size = 2
     ) +
-    facet_groups(keys, ncol = if (nlevels(chart$group) <= 4) 1) +
-    list(if (any(object$alarm)) colour_scale(4)) +
+    facet_groups(keys, ncol = if (are_few(keys)) 1) +
+    list(if (any(object$alarm)) colour_scale(length(directions))) +
     ggplot2::scale_y_log10(labels = \(ticks) sprintf("%g", ticks)) +
     ggplot2::labs(
       x = NULL, y = "Evidence of a change", colour = "Alarm",

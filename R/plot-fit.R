@@ -29,7 +29,7 @@ autoplot.brcal_fit <- function(object, ...) {
     ggplot2::geom_line(linewidth = 0.8, na.rm = TRUE) +
     unfitted_ranges(fit) +
     facet_groups(fit$groups) +
-    ggplot2::scale_colour_manual(values = unname(colours[c("orange", "blue")])) +
+    colour_scale(nlevels(curves$curve)) +
     ggplot2::scale_x_continuous(n.breaks = if (are_many(fit$groups)) 3) +
     ggplot2::coord_cartesian(xlim = c(0, 1), ylim = c(0, 1)) +
     ggplot2::labs(x = "Original prediction", y = "Recalibrated prediction", colour = NULL) +

@@ -1,17 +1,15 @@
-draw_reliability <- function(tables, groups, method, level, event) {
+draw_reliability <- function(tables, groups, method, level) {
   view <- tables$view
   curve <- tables$curve
   # A panel whose band is all NA cannot be drawn, as for a constant forecaster's smooth fit.
   limits <- tables$band[!is.na(tables$band$lower + tables$band$upper), ]
   words <- reliability_words(method, level)
-  rate <- paste("Observed", if (is.null(event)) "event rate" else paste("rate of", describe(event)))
   is_small <- are_many(groups)
   layers <- if (is_small && nlevels(curve$set) > 1) overlaid_sets else separate_sets
   ggplot2::ggplot(curve, ggplot2::aes(.data$prediction)) +
     layers(tables, limits, curve[method == "quantile" | is_lone(curve), ], groups, words) +
-    probability_scale(ggplot2::scale_x_continuous, range(view$edges), view$is_rare, is_small) +
-    probability_scale(ggplot2::scale_y_continuous, view$rates, view$is_rare, is_small) +
-    ggplot2::labs(x = "Prediction", y = rate) +
+    probability_scale(ggplot2::scale_x_continuous, range(view$edges), view$power, is_small) +
+    probability_scale(ggplot2::scale_y_continuous, view$rates, view$power, is_small) +
     theme_brcal() +
     list(if (is_small) small_panels())
 }
@@ -93,7 +91,7 @@ reliability_words <- function(method, level) {
 
 # The bars lie below the lowest rate, events upward and non-events downward.
 placed_bars <- function(bars, view) {
-  power <- if (view$is_rare) 0.5 else 1
+  power <- view$power
   ends <- view$rates^power
   base <- ends[1] - 0.12 * diff(ends)
   tip <- base + 0.09 * diff(ends) * bars$share * ifelse(bars$is_event, 1, -1)
@@ -106,8 +104,8 @@ signed_power <- function(values, power) {
 
 # A scale in probabilities, so that added layers and zooms are too. Its square root keeps the sign,
 # which leaves the histogram room below 0.
-probability_scale <- function(scale, ends, is_rare, is_small) {
-  power <- if (is_rare) 0.5 else 1
+probability_scale <- function(scale, ends, power, is_small) {
+  is_rare <- power < 1
   breaks <- function(limits) {
     limits <- c(max(limits[1], ends[1] - 0.02 * diff(ends), 0), min(limits[2], 1))
     about <- function(count) {

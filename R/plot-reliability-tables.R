@@ -49,7 +49,8 @@ independent_rows <- function(data, blocks, call) {
     verdict$n / verdict$n_effective
   }
   blocks <- lapply(blocks, `[[`, "blocks")
-  if (data$weighting != "sampling" || !has_weights(data)) {
+  has_weights <- !is.null(data$weights) || data$about$weights$are_given
+  if (data$weighting != "sampling" || !has_weights) {
     return(Map(function(blocks, effect) {
       list(chance = blocks$predicted, size = blocks$n / effect, weight = 1, ratio = 1)
     }, blocks, if (has_design(data)) effects(data) else 1))
@@ -68,10 +69,6 @@ independent_rows <- function(data, blocks, call) {
       ratio = ratio
     )
   }, split(sums, rep(seq_along(cuts), lengths(cuts) + 1)), of_clusters)
-}
-
-has_weights <- function(data) {
-  !is.null(data$weights) || data$about$weights$are_given
 }
 
 binned_lines <- function(data, blocks, bins, level, call) {
@@ -127,7 +124,8 @@ isotonic_band <- function(rows, level) {
   c(list(prediction = chance), lapply(tails(level), limit))
 }
 
-# Whether the events are rare, the range of `rates` shown, and the histogram's `edges`.
+# The axes' `power`, which is 0.5 for rare events, the range of `rates` shown, and the histogram's
+# `edges`.
 reliability_view <- function(blocks, curve, band) {
   highest <- max(blocks$high)
   is_rare <- sum(blocks$n[blocks$predicted < highest / 10]) > 0.7 * sum(blocks$n)
@@ -139,7 +137,7 @@ reliability_view <- function(blocks, curve, band) {
   power <- if (is_rare) 0.5 else 1
   edges <- seq(ends[1]^power, ends[2]^power, length.out = 41)^(1 / power)
   list(
-    is_rare = is_rare,
+    power = power,
     rates = range(ends, curve$observed, band$lower, band$upper, na.rm = TRUE),
     edges = sort(replace(edges, c(1, 41), ends))
   )

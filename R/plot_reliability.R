@@ -61,16 +61,25 @@ plot_reliability <- function(formula, data, ..., method = c("isotonic", "quantil
   warn_of_few_clusters(sets[[1]])
   names <- if (is.null(source$fit)) names(source$predictions) else c("Before", "After")
   tables <- reliability_tables(sets, names, method, bins, level, source$call)
-  # With two columns, nothing in the call need say which is shown.
-  event <- if (!is.null(sets[[1]]$about$pair)) sets[[1]]$about$event
-  plot <- draw_reliability(tables, sets[[1]]$groups, method, level, event)
-  if (class == "likeliest") {
-    plot <- plot + ggplot2::labs(x = "Confidence in the likeliest class", y = "Accuracy")
+  draw_reliability(tables, sets[[1]]$groups, method, level) +
+    reliability_titles(sets[[1]]$about, class, source$horizon)
+}
+
+reliability_titles <- function(about, class, horizon) {
+  is_likeliest <- class == "likeliest"
+  rate <- if (!is.null(horizon)) {
+    paste("Observed risk by time", format_values(horizon))
+  } else if (is_likeliest) {
+    "Accuracy"
+  } else if (!is.null(about$pair) && !is.null(about$event)) {
+    # With two columns, nothing in the call need say which is shown.
+    paste("Observed rate of", describe(about$event))
+  } else {
+    "Observed event rate"
   }
-  if (!is.null(source$horizon)) {
-    plot <- plot + ggplot2::labs(y = paste("Observed risk by time", format_values(source$horizon)))
-  }
-  plot
+  ggplot2::labs(
+    x = if (is_likeliest) "Confidence in the likeliest class" else "Prediction", y = rate
+  )
 }
 
 reliability_method <- function(method, has_bins, call = caller_env()) {

@@ -30,6 +30,10 @@
 #'   the differences from the original, so below 0 is better. `brier_se` and `log_loss_se` are their
 #'   standard errors, from the differences by row or cluster, which leaves out the variation between
 #'   training sets. `plot()` and `autoplot()` show them as a ggplot.
+#'
+#'   With `by` there is no row for all the groups together. For their Brier score or log loss, or
+#'   its change, take the groups' mean, weighted by the rows scored in each, as in the example.
+#'   Count rows by their weights, if they have any, and leave out the first block of `time`.
 #' @section Lazy tables:
 #' A column of `folds`, or `time`, gives the result of the rows in memory to about six digits, from
 #' one scan, or two if the adjustment is steep. A number of `folds` alone is drawn by the database,
@@ -42,6 +46,12 @@
 #' validation <- validate_recalibration(home_win ~ cautious, simulated_matches, t = c(0.95, 0.5))
 #' validation
 #' plot(validation)
+#'
+#' # A fit for each league, and the changes over all the leagues
+#' leagues <- validate_recalibration(home_win ~ cautious, simulated_matches, by = "league")
+#' share <- c(proportions(table(simulated_matches$league)))[as.character(leagues$league)]
+#' rowsum(share * leagues[c("brier_change", "log_loss_change")],
+#'        with(leagues, paste(method, t, curve)), reorder = FALSE)
 #' @export
 validate_recalibration <- function(formula, data, t = 0.95, folds = 10, ..., Pmc = 0.5, event = 1,
                                    weights = NULL, by = NULL, epsilon = .Machine$double.eps,
@@ -98,17 +108,15 @@ autoplot.brcal_validation <- function(object, ...) {
   if (length(unique(curve[!is.na(curve)])) > 1) {
     names[!is.na(curve)] <- paste0(curve, ", ", names)[!is.na(curve)]
   }
-  titles <- in_order(change_titles)
   long <- data.frame(
     group = facet_labels(keys),
-    method = factor(unname(names), rev(unique(names))),
-    score = rep(titles, each = nrow(object)),
+    method = in_order(names),
+    score = rep(in_order(change_titles), each = nrow(object)),
     value = unlist(object[values], use.names = FALSE),
     margin = 2 * c(double(nrow(object)), unlist(object[errors], use.names = FALSE))
   )
-  plot <- if (nlevels(long$group) > 4) groups_on_one_axis(long) else groups_in_panels(long, keys)
+  plot <- if (are_few(keys)) groups_in_panels(long, keys) else groups_on_one_axis(long)
   plot +
-    ggplot2::scale_x_continuous(n.breaks = 4) +
     ggplot2::labs(
       x = NULL, y = NULL,
       caption = "Out of fold. Changes below 0 are gains. Bars reach two standard errors."
@@ -117,33 +125,26 @@ autoplot.brcal_validation <- function(object, ...) {
 }
 
 groups_in_panels <- function(long, keys) {
+  long$method <- factor(long$method, rev(levels(long$method)))
   ggplot2::ggplot(long, ggplot2::aes(.data$value, .data$method)) +
     original_lines(long[long$method == "Original", ]) +
     score_bars(colour = colours[["blue"]], size = 0.3) +
-    facet_scores(keys, nlevels(long$score), "free_x")
+    facet_scores(keys, "free_x") +
+    score_axis()
 }
 
-# Many groups leave no room for a row of panels each. Within a group the methods lie one below
-# another.
 groups_on_one_axis <- function(long) {
-  rows <- rev(levels(long$group))
-  long$method <- factor(long$method, rev(levels(long$method)))
-  place <- as.integer(long$method)
-  long$height <- match(long$group, rows) - 0.7 * (place - mean(range(place))) / max(place)
+  long$height <- row_heights(long$group, long$method)
   ggplot2::ggplot(long, ggplot2::aes(.data$value, .data$height, colour = .data$method)) +
     original_lines(data.frame(score = unique(long$score)[-1], value = 0)) +
     score_bars(size = 0.1) +
-    ggplot2::scale_y_continuous(
-      breaks = seq_along(rows), labels = rows, expand = ggplot2::expansion(add = 0.5)
-    ) +
-    ggplot2::facet_wrap("score", scales = "free_x") +
+    rows_on_one_axis(long$group) +
     colour_scale(nlevels(long$method)) +
     ggplot2::labs(colour = NULL)
 }
 
 original_lines <- function(scores) {
-  ggplot2::geom_vline(ggplot2::aes(xintercept = .data$value), scores, colour = colours[["grey"]],
-                      linetype = "dashed", na.rm = TRUE)
+  guide_line(ggplot2::geom_vline, ggplot2::aes(xintercept = .data$value), scores, na.rm = TRUE)
 }
 
 score_bars <- function(...) {

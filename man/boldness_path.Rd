@@ -84,7 +84,7 @@ adjustment, which follows any curve. \code{boldness}, \code{posterior}, \code{br
 the adjusted predictions, as in \code{\link[=assess_calibration]{assess_calibration()}}. \code{chance} is that \code{n_new} new rows show
 a probability of calibration of at least \code{t}: see the section on new rows in \code{\link[=recalibrate]{recalibrate()}}.
 \code{plot()} and \code{autoplot()} show the trade-off as a ggplot, with lines at the scores of the
-original predictions and of the maximum likelihood fit (MLE). Over six groups get a row
+original predictions and of the maximum likelihood fit (MLE). Over four groups get a row
 each, with \code{t} as a colour, and the Brier score and log loss as changes from the original.
 }
 \description{

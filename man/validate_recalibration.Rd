@@ -99,6 +99,10 @@ out-of-fold predictions, as in \code{\link[=assess_calibration]{assess_calibrati
 the differences from the original, so below 0 is better. \code{brier_se} and \code{log_loss_se} are their
 standard errors, from the differences by row or cluster, which leaves out the variation between
 training sets. \code{plot()} and \code{autoplot()} show them as a ggplot.
+
+With \code{by} there is no row for all the groups together. For their Brier score or log loss, or
+its change, take the groups' mean, weighted by the rows scored in each, as in the example.
+Count rows by their weights, if they have any, and leave out the first block of \code{time}.
 }
 \description{
 Fits on all folds but one and predicts the one left out, to show whether recalibration helps on
@@ -122,6 +126,12 @@ set.seed(1)
 validation <- validate_recalibration(home_win ~ cautious, simulated_matches, t = c(0.95, 0.5))
 validation
 plot(validation)
+
+# A fit for each league, and the changes over all the leagues
+leagues <- validate_recalibration(home_win ~ cautious, simulated_matches, by = "league")
+share <- c(proportions(table(simulated_matches$league)))[as.character(leagues$league)]
+rowsum(share * leagues[c("brier_change", "log_loss_change")],
+       with(leagues, paste(method, t, curve)), reorder = FALSE)
 }
 \seealso{
 Other model functions: 

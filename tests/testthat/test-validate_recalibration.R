@@ -27,6 +27,18 @@ test_that("weights and groups apply at every stage", {
   )
 })
 
+test_that("the groups' scores, weighted by their rows, are the score of all the rows", {
+  rows <- cbind(rows, g = rep(1:2, c(150, 450)), fold = folds)
+  held_out <- lapply(unique(folds), function(fold) {
+    predict(recalibrate(y ~ x, rows[folds != fold, ], by = "g"), rows[folds == fold, ])
+  })
+  result <- validate_recalibration(y ~ x, rows, folds = fold, by = "g")
+  expect_equal(
+    weighted.mean(result$brier[result$method == "boldness"], c(150, 450)),
+    mean((unsplit(held_out, folds) - y)^2)
+  )
+})
+
 test_that("random folds are stratified and follow the seed", {
   # Only if each fold has a fifth of each outcome does every training set have the same rate.
   flat <- data.frame(x = 0.5, y = rep(0:1, c(70, 30)))
