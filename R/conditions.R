@@ -35,7 +35,7 @@ abort_argument <- function(arg, expected, value, call) {
   abort(sprintf("`%s` must be %s, not %s.", arg, expected, describe(value)), call = call)
 }
 
-# Raising an error takes memory too, so some is held back for it. ask() renews it.
+# Raising an error takes memory too, so some is held back for it. Each call renews it.
 spare <- new.env(parent = emptyenv())
 
 abort_memory <- function(call, cause = NULL) {
@@ -56,8 +56,20 @@ abort_rescan <- function(call) {
   )
 }
 
-reraise_out_of_memory <- function(cause, call) {
-  if (!inherits(cause, "brcal_error_memory") && is_out_of_memory(cause)) abort_memory(call, cause)
+# Made as a call begins, since R loads a function at its first use, and that too takes memory.
+memory_handler <- function() {
+  call <- parent.frame()
+  if (is.null(spare$memory)) {
+    spare$memory <- tryCatch(raw(2^23), error = function(cause) abort_memory(call, cause))
+  }
+  function(cause) {
+    # Even to read R's message takes memory. An error that rlang could raise had enough.
+    if (!inherits(cause, "rlang_error")) {
+      spare$memory <- NULL
+      gc(verbose = FALSE)
+    }
+    if (!inherits(cause, "brcal_error_memory") && is_out_of_memory(cause)) abort_memory(call, cause)
+  }
 }
 
 # R gives these errors no class, so they are known by their words, in English or translated.

@@ -2,10 +2,9 @@
 # been read, each function that a user can call gets a handler that makes that a brcal_error.
 
 with_memory_handler <- function(fun) {
-  handler <- quote(function(cause) reraise_out_of_memory(cause, call = parent.env(environment())))
   # A new body would drop the attributes that make a function a yardstick metric.
   kept <- attributes(`attr<-`(fun, "srcref", NULL))
-  body(fun) <- call("withCallingHandlers", body(fun), error = handler)
+  body(fun) <- call("withCallingHandlers", body(fun), error = quote(memory_handler()))
   attributes(fun) <- kept
   fun
 }

@@ -119,12 +119,19 @@ under_caps <- function(make_calls, n, headrooms) {
     }
     if (is.null(result$parent)) "the engine ran out" else "R ran out"
   }
+  # These leave no room for even the smallest object. They come first, when nothing is yet loaded.
+  hoard <- NULL
+  fillers <- list(\() pairlist(hoard), \() list(hoard, 1), \() list(hoard, double(100)))
+  full <- vapply(fillers, function(more) {
+    on.exit(hoard <<- NULL)
+    outcome(2, \() LLO(repeat hoard <<- more(), 1, 1))
+  }, "")
   calls <- make_calls(n)
   before <- calls[[2]]()
   outcomes <- lapply(calls, function(run) vapply(headrooms, outcome, "", run))
   options(BRcal.threads = 64)
   threads <- outcome(16, calls[[2]])
-  list(calls = outcomes, threads = threads, recovers = identical(calls[[2]](), before))
+  list(full = full, calls = outcomes, threads = threads, recovers = identical(calls[[2]](), before))
 }
 
 test_that("running out of memory is a brcal_error, and R carries on", {
@@ -133,11 +140,8 @@ test_that("running out of memory is a brcal_error, and R carries on", {
   # Left alone, glibc holds so many addresses in advance that a small cap would never be met.
   tight <- c(callr::rcmd_safe_env(), MALLOC_ARENA_MAX = "1", MALLOC_MMAP_THRESHOLD_ = "65536")
   outcomes <- callr::r(under_caps, list(make_calls, 3e5, c(2, 8)), env = tight, timeout = 900)
-  # With no room for even the smallest object, R cannot run a handler, and its own error stands.
-  # Releases of R word it in two ways.
-  own_errors <- c("memory exhausted (limit reached?)", "memory exhausted")
-  seen <- setdiff(unlist(outcomes$calls), own_errors)
-  expect_setequal(seen, c("ran", "the engine ran out", "R ran out"))
+  expect_setequal(outcomes$full, "R ran out")
+  expect_setequal(unlist(outcomes$calls), c("ran", "the engine ran out", "R ran out"))
   expect_identical(outcomes$threads, "the engine ran out")
   expect_true(outcomes$recovers)
 })
