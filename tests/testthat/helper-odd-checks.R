@@ -20,16 +20,20 @@ are_same_values <- function(got, wanted, name) {
   }
 }
 
-check_same <- function(got, wanted, ignored = NULL) {
-  columns <- setdiff(names(wanted), ignored)
+differences <- function(got, wanted, columns) {
   stopifnot("nothing to compare" = length(columns) > 0 && nrow(wanted) > 0)
-  is_same <- vapply(columns, \(name) are_same_values(got[[name]], wanted[[name]], name), TRUE)
-  if (!all(is_same)) stop("differs in ", toString(columns[!is_same]))
+  Filter(\(name) !are_same_values(got[[name]], wanted[[name]], name), columns)
+}
+
+check_same <- function(got, wanted, ignored = NULL) {
+  differing <- differences(got, wanted, setdiff(names(wanted), ignored))
+  if (length(differing) > 0) stop("differs in ", toString(differing))
 }
 
 # A check that `change` does not alter the answer to a question, but for the columns `ignored`.
 # Where the likelihood has no maximum, rounding error decides where a search stops. So a change that
-# `rounds` differently can then be held only to what is said of the original predictions.
+# `rounds` differently can then be held only to what is said of the original predictions. It also
+# meets the limits of helper-odd-limits.R.
 unchanged_by <- function(change, suits = function(case) TRUE, questions = names(odd_questions),
                          ignored = NULL, prepare = identity, rounds = TRUE) {
   list(suits = suits, questions = questions, run = function(case, question) {
@@ -41,11 +45,16 @@ unchanged_by <- function(change, suits = function(case) TRUE, questions = names(
       is_loose <<- rounds
       if (rounds && !question %in% c("scores", "fit")) end_without_maximum()
     }
+    cases <- list(change(case), case)
     answers <- withCallingHandlers(
-      list(asked(question, change(case)), asked(question, case)), odd_no_maximum = loosen
+      lapply(cases, asked, question = question), odd_no_maximum = loosen
     )
     if (is_loose) ignored <- union(ignored, setdiff(names(answers[[2]]), of_the_original))
-    check_same(answers[[1]], answers[[2]], ignored)
+    if (rounds) {
+      check_same_within_limits(answers, cases, question, ignored)
+    } else {
+      check_same(answers[[1]], answers[[2]], ignored)
+    }
   })
 }
 
@@ -226,6 +235,7 @@ check_held_out <- function(case, result, parts, trains, also = NULL) {
   for (part in unique(parts[is_used])) {
     earlier <- is_used & trains(parts, part)
     if (!any(earlier)) next
+    if (case$curve == "shift" && has_flat_shift(with_rows(alone, earlier))) end_at_limit()
     held_out <- with_rows(alone, is_used & parts == part)
     fit <- withCallingHandlers(
       fit_of(with_rows(alone, earlier)), odd_no_maximum = end_without_maximum
@@ -341,7 +351,7 @@ odd_trial <- function(seed) {
 }
 
 # A row for each seed, whose `result` is "passed", "refused" (as it should be), "no maximum" (so
-# nothing could be compared), or what went wrong.
+# nothing could be compared), "at a limit" (so some of it could not), or what went wrong.
 run_odd_trials <- function(seeds) {
   withr::local_pdf(NULL)
   withr::local_preserve_seed()
@@ -361,7 +371,7 @@ run_odd_trials <- function(seeds) {
   replace(trials, "groups", as.integer(trials$groups))
 }
 
-good_ends <- c("passed", "refused", "no maximum")
+good_ends <- c("passed", "refused", "no maximum", "at a limit")
 
 odd_failures <- function(trials) {
   failed <- trials[!trials$result %in% good_ends, ]
