@@ -13,13 +13,12 @@ ask <- function(engine, ..., call = caller_env()) {
     predictions = abort_invalid(..1, call),
     changed = abort_rescan(call),
     memory = abort_memory(call),
-    internal = abort(
-      paste0("The engine failed: ", reply$detail, "."),
-      if (grepl("pooling", reply$detail)) {
-        "Separated groups can cause that. Fit without `pool` to see which, and leave them out."
-      },
+    pooling = abort(
+      "The pooling of the groups did not converge.",
+      "Separated groups can cause that. Fit without `pool` to see which, and leave them out.",
       call = call
     ),
+    internal = abort(paste0("The engine failed: ", reply$detail, "."), call = call),
     reply$value
   )
 }

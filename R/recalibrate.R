@@ -74,7 +74,8 @@
 #' A tiny or separated group stays near the mean curve. A group that the fit has not seen gets that
 #' curve, with a message. `print()` and [glance()][glance.brcal_fit()] give the standard deviations
 #' between groups. In groups of a row or two the approximation can fail: then all get one fit, with
-#' a warning.
+#' a warning. Separated groups can drive a standard deviation toward infinity, so one of over 100 in
+#' log odds is penalized.
 #'
 #' Boldness is a second step, one adjustment for all rows. So `t`, `chance`, `assurance` and `n_new`
 #' are about all the groups together, and new rows come from the same groups. A group's own rows

@@ -300,3 +300,19 @@ test_that("a pooled fit of classes prints the confidence and accuracy of all its
   fit$overall$variation$left_out <- TRUE
   expect_length(after("^Confidence"), 0)
 })
+
+test_that("separated groups that weigh much are pooled, and keep their own answers", {
+  rows <- withr::with_seed(1, {
+    z <- rnorm(1200) * rep(c(1, 1e-4, 12, 1, 1e-4, 1), each = 200)
+    site <- rep(1:6, each = 200)
+    y <- ifelse(site <= 3, z > 0, runif(1200) < plogis(z))
+    data.frame(site, x = plogis(z), y = ifelse(site == 6, 1, y))
+  })
+  for (weight in c(1, 500, 9000)) {
+    fit <- suppressWarnings(pooled(transform(rows, w = weight), weights = w))
+    reversed <- suppressWarnings(pooled(transform(rows, w = weight)[1200:1, ], weights = w))
+    expect_within(predict(reversed, rows), predict(fit, rows), 1e-6)
+    ordinary <- rows[rows$site == 4, ]
+    expect_within(predict(fit, ordinary), fitted(direct_glm(ordinary$x, ordinary$y)), 0.01)
+  }
+})

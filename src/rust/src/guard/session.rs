@@ -72,6 +72,7 @@ fn failure_of_error(error: Error) -> Reply {
         Error::InvalidPredictions => "predictions",
         Error::Changed => "changed",
         Error::Memory => "memory",
+        Error::Pooling => "pooling",
         _ => "internal",
     };
     failure(kind, &error.to_string())

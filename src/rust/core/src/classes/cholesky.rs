@@ -8,6 +8,7 @@ const LEAST_SHARE: f64 = 1e-14;
 pub const LEAST_PIVOT: f64 = 1e-14;
 
 pub struct Cholesky {
+    size: usize,
     /// The lower triangle, row by row.
     factor: Vec<f64>,
 }
@@ -25,7 +26,11 @@ impl Cholesky {
             let pivot = entry(i, i) - dot(&factor[start..], &factor[start..]);
             factor.push(pivot.max(LEAST_SHARE * entry(i, i)).max(LEAST_PIVOT).sqrt());
         }
-        Self { factor }
+        Self { size, factor }
+    }
+
+    pub fn log_determinant(&self) -> f64 {
+        (0..self.size).map(|i| 2.0 * self.factor[packed(i, i)].ln()).sum()
     }
 
     pub fn solve(&self, right: &[f64]) -> Vec<f64> {

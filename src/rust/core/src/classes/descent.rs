@@ -50,6 +50,7 @@ pub trait Problem {
     type Point;
 
     const IS_CONVEX: bool = true;
+    const MAX_STEPS: usize = 5000;
 
     fn evaluate(&self, at: Vec<f64>) -> Result<Self::Point>;
     /// The parameters, the loss and its gradient.
@@ -64,12 +65,11 @@ pub trait Problem {
 
 /// Stops once the loss is within about `tolerance` of its infimum, or as near as rounding allows.
 pub fn minimize<P: Problem>(problem: &P, start: P::Point, tolerance: f64) -> Result<P::Point> {
-    const MAX_STEPS: usize = 5000;
     const MAX_IDLE_STEPS: usize = 10;
     let mut point = start;
     let mut secants = Secants::default();
     let (mut least_decrement, mut idle_steps) = (f64::INFINITY, 0);
-    for _ in 0..MAX_STEPS {
+    for _ in 0..P::MAX_STEPS {
         let (at, value, gradient) = P::parts(&point);
         let step = secants.solve(gradient, |gradient| problem.solve(&point, gradient));
         // The Newton decrement, squared: twice the fall in the loss that the step foresees.

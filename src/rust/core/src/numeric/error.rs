@@ -15,6 +15,8 @@ pub enum Error {
     Cancelled,
     #[error("{0} did not converge")]
     NoConvergence(&'static str),
+    #[error("the pooling of the groups did not converge")]
+    Pooling,
     #[error("memory ran out")]
     Memory,
     #[error("could not start threads: {0}")]

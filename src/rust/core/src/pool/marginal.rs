@@ -7,7 +7,7 @@ use std::cell::RefCell;
 
 use crate::classes::cholesky::Cholesky;
 use crate::classes::descent::{Problem, minimize};
-use crate::classes::vector::axis;
+use crate::classes::vector::{add_to, axis, dot};
 use crate::numeric::error::{Error, Result};
 use crate::numeric::memory::{CollectLarge, PushLarge};
 use crate::numeric::work::Work;
@@ -20,6 +20,9 @@ const TOLERANCE: f64 = 1e-10;
 const BLOCK_GROUPS: usize = 16;
 /// A typical difference between groups, in log odds, from which the search starts.
 const FIRST_SPREAD: f64 = 0.3;
+/// A wider spread is penalized. Separated groups would drive it on until no digit of a mode is
+/// left, and by then the groups borrow next to nothing.
+const WIDEST_SPREAD: f64 = 100.0;
 
 /// How the groups may differ.
 pub struct Model {
@@ -55,7 +58,11 @@ pub struct Posterior {
 }
 
 pub fn estimate(groups: &[impl Likelihood], model: &Model, work: &Work) -> Result<Estimate> {
-    search(&groups.iter().map(|group| group as &dyn Likelihood).collect_large(), model, work)
+    let groups = groups.iter().map(|group| group as &dyn Likelihood).collect_large();
+    match search(&groups, model, work) {
+        Err(Error::NoConvergence(_)) => Err(Error::Pooling),
+        outcome => outcome,
+    }
 }
 
 fn search(groups: &[&dyn Likelihood], model: &Model, work: &Work) -> Result<Estimate> {
@@ -72,10 +79,7 @@ fn search(groups: &[&dyn Likelihood], model: &Model, work: &Work) -> Result<Esti
         return single(false);
     }
     let tolerance = TOLERANCE.max(1e-19 * search.size());
-    let best = match minimize(&search, search.marginal(from_single(FIRST_SPREAD))?, tolerance) {
-        Err(Error::NoConvergence(_)) => Err(Error::NoConvergence("the pooling of the groups")),
-        outcome => outcome,
-    }?;
+    let best = minimize(&search, search.marginal(from_single(FIRST_SPREAD))?, tolerance)?;
     // The search only approaches zero, and could stop at a lower peak than the one there.
     let gain = single_loss - best.loss;
     if gain < 1e4 * tolerance + 1e-14 * single_loss {
@@ -106,13 +110,34 @@ struct Marginal {
     curvature: Matrix,
 }
 
+impl Marginal {
+    /// Adds half the square of what the root's norm has over [`WIDEST_SPREAD`]. The root's
+    /// coordinates follow the `size` of μ.
+    fn penalized(mut self, size: usize) -> Self {
+        let root = &self.at[size..];
+        let norm = dot(root, root).sqrt();
+        if norm > WIDEST_SPREAD {
+            let within = WIDEST_SPREAD / norm;
+            self.loss += 0.5 * (norm - WIDEST_SPREAD).powi(2);
+            add_to(&mut self.gradient[size..], root, 1.0 - within);
+            for (k, x) in root.iter().enumerate() {
+                self.curvature[(size + k, size + k)] += 1.0 - within;
+                for (l, y) in root.iter().enumerate() {
+                    self.curvature[(size + k, size + l)] += within * (x / norm) * (y / norm);
+                }
+            }
+        }
+        self
+    }
+}
+
 impl Search<'_> {
-    fn population(&self, at: &[f64]) -> (Population, Matrix) {
+    fn population(&self, at: &[f64]) -> Population {
         let size = self.model.single.len();
         let terms = self.model.roots.iter().zip(&at[size..]).map(|(root, &x)| root * x);
         let root = terms.fold(Matrix::zeros(size, size), |sum, term| sum + term);
         let mean = Vector::from_column_slice(&at[..size]);
-        (Population { mean, covariance: &root * &root }, root)
+        Population { mean, covariance: &root * &root, root }
     }
 
     /// Asks `question` of the modes of each block of groups.
@@ -134,10 +159,10 @@ impl Search<'_> {
     }
 
     fn marginal(&self, at: Vec<f64>) -> Result<Marginal> {
-        let (population, root) = self.population(&at);
-        let (size, roots) = (root.nrows(), &self.model.roots);
+        let population = self.population(&at);
+        let (root, size, roots) = (&population.root, population.mean.len(), &self.model.roots);
         // The derivatives of Σ in the coordinates of its root.
-        let changes: Vec<Matrix> = roots.iter().map(|each| each * &root + &root * each).collect();
+        let changes: Vec<Matrix> = roots.iter().map(|each| each * root + root * each).collect();
         let blocks = self.each_block(&population, |modes| {
             let sums = Sums::of(&modes, size, &changes);
             (sums, modes.into_iter().map(|mode| mode.expansion).collect::<Vec<_>>())
@@ -146,9 +171,6 @@ impl Search<'_> {
         for (more, expansions) in blocks {
             sums = sums.merged(more);
             modes.extend_large(expansions);
-        }
-        if sums.loss < self.best.borrow().0 {
-            self.best.replace((sums.loss, modes));
         }
 
         let by_root = changes.iter().map(|change| sums.by_covariance.dot(change));
@@ -161,7 +183,11 @@ impl Search<'_> {
         curvature.view_mut((0, 0), (size, size)).copy_from(&sums.mean_information);
         curvature.view_mut((size, size), bend.shape()).copy_from(&(&sums.root_information + &bend));
         let gradient = sums.by_mean.iter().copied().chain(by_root).collect();
-        Ok(Marginal { at, loss: sums.loss, gradient, curvature })
+        let marginal = Marginal { at, loss: sums.loss, gradient, curvature }.penalized(size);
+        if marginal.loss < self.best.borrow().0 {
+            self.best.replace((marginal.loss, modes));
+        }
+        Ok(marginal)
     }
 
     fn factorized(&self, curvature: &Matrix) -> Cholesky {
@@ -175,12 +201,12 @@ impl Search<'_> {
     }
 
     fn laplace_error(&self, at: &[f64]) -> Result<f64> {
-        let modes = self.modes(&self.population(at).0)?.into_iter().zip(self.groups);
+        let modes = self.modes(&self.population(at))?.into_iter().zip(self.groups);
         Ok(self.work.map(modes, |(mode, &group)| mode.laplace_error(group))?.iter().sum())
     }
 
     fn finish(&self, at: &[f64], single_loss: f64, is_untrusted: bool) -> Result<Estimate> {
-        let (population, size) = (self.population(at).0, self.model.single.len());
+        let (population, size) = (self.population(at), self.model.single.len());
         let modes = self.modes(&population)?;
         let sums = Sums::of(&modes, size, &[]);
         let information = self.factorized(&sums.mean_information);

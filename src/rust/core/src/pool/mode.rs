@@ -1,20 +1,19 @@
 //! One group's posterior mode, given the population.
 //!
-//! Σ is often singular, so nothing here inverts it. At the mode θ = μ − Σg, where g is the gradient
-//! of the loss. The search is for that *pull* g, and the prior's penalty is gᵀΣg/2.
+//! Σ is often singular, so nothing here inverts it. With R its root, the search is for u in
+//! θ = μ + Ru, and the prior's penalty is uᵀu/2. That stays exact when Σ is huge in one direction.
 
-use nalgebra::{Dyn, LU};
-
-use crate::classes::loss::noise;
+use crate::classes::cholesky::Cholesky;
+use crate::classes::descent::{Problem, minimize};
 use crate::numeric::error::{Error, Result};
 use crate::pool::likelihood::{Expansion, Likelihood, Matrix, Vector};
-
-const FAILURE: Error = Error::NoConvergence("the pooled fit");
 
 /// The distribution of the groups' parameters.
 pub struct Population {
     pub mean: Vector,
     pub covariance: Matrix,
+    /// Symmetric, and its square is the covariance.
+    pub root: Matrix,
 }
 
 pub struct Mode {
@@ -46,80 +45,91 @@ impl Mode {
     }
 }
 
-struct Trial {
-    pull: Vector,
-    expansion: Expansion,
-    penalized_loss: f64,
+impl Population {
+    /// Newton's method, from an expansion of the same likelihood at any point.
+    pub fn mode(&self, likelihood: &dyn Likelihood, guess: &Expansion) -> Result<Mode> {
+        let Expansion { at, gradient, hessian, .. } = guess;
+        let pull = &self.root * (hessian * (at - &self.mean) - gradient);
+        let posterior = Penalized { population: self, likelihood };
+        let start = posterior.evaluate(self.curvature(hessian).solve(pull.as_slice()))?;
+        posterior.finish(minimize(&posterior, start, 1e-14 + 1e-26 * likelihood.size())?)
+    }
+
+    /// I + RHR.
+    fn curvature(&self, hessian: &Matrix) -> Cholesky {
+        let half = hessian * &self.root;
+        let entry = |i, j| f64::from(i == j) + self.root.column(i).dot(&half.column(j));
+        Cholesky::new(half.nrows(), entry)
+    }
 }
 
-impl Population {
-    /// Newton's method with step halving, from an expansion of the same likelihood at any point.
-    pub fn mode(&self, likelihood: &dyn Likelihood, guess: &Expansion) -> Result<Mode> {
-        const MAX_STEPS: usize = 200;
-        const MAX_HALVINGS: usize = 200;
-        let size = likelihood.size();
-        let tolerance = 1e-14 + 1e-26 * size;
-        let mut trial = self.trial(likelihood, self.newton(guess)?.0)?;
-        for _ in 0..MAX_STEPS {
-            let (pull, factors) = self.newton(&trial.expansion)?;
-            let mut change = &pull - &trial.pull;
-            let step = -(&self.covariance * &change);
-            let decrement = step.dot(&trial.pull) - step.dot(&trial.expansion.gradient);
-            if decrement.abs() <= tolerance {
-                return self.finish(likelihood, trial, pull, &step, &factors);
-            }
-            let ceiling = trial.penalized_loss + noise(trial.penalized_loss, size);
-            let mut next = self.trial(likelihood, pull)?;
-            for _ in 0..MAX_HALVINGS {
-                if next.penalized_loss <= ceiling {
-                    break;
-                }
-                change *= 0.5;
-                next = self.trial(likelihood, &trial.pull + &change)?;
-            }
-            trial = next;
-        }
-        Err(FAILURE)
-    }
+/// A group's loss plus the prior's penalty, as a function of u.
+struct Penalized<'a> {
+    population: &'a Population,
+    likelihood: &'a dyn Likelihood,
+}
 
-    /// The pull at the mode if the loss were its expansion, and the factors of I + HΣ.
-    fn newton(&self, expansion: &Expansion) -> Result<(Vector, LU<f64, Dyn, Dyn>)> {
-        let Expansion { at, gradient, hessian, .. } = expansion;
-        let mut system = hessian * &self.covariance;
-        (0..at.len()).for_each(|i| system[(i, i)] += 1.0);
-        let (factors, mut pull) = (system.lu(), hessian * (&self.mean - at) + gradient);
-        let is_solved = factors.solve_mut(&mut pull) && pull.iter().all(|x| x.is_finite());
-        if is_solved { Ok((pull, factors)) } else { Err(FAILURE) }
-    }
+struct Trial {
+    u: Vector,
+    value: f64,
+    gradient: Vector,
+    curvature: Cholesky,
+    /// Of the loss alone, in θ.
+    expansion: Expansion,
+}
 
-    fn trial(&self, likelihood: &dyn Likelihood, pull: Vector) -> Result<Trial> {
-        let offset = &self.covariance * &pull;
-        let penalty = 0.5 * offset.dot(&pull);
-        let expansion = likelihood.expansion(&self.mean - offset)?;
-        Ok(Trial { penalized_loss: expansion.value + penalty, pull, expansion })
-    }
-
+impl Penalized<'_> {
     /// The last step is too short to need a pass, but the determinant feels it to first order.
-    fn finish(
-        &self,
-        likelihood: &dyn Likelihood,
-        Trial { expansion, penalized_loss, .. }: Trial,
-        pull: Vector,
-        step: &Vector,
-        factors: &LU<f64, Dyn, Dyn>,
-    ) -> Result<Mode> {
-        let shrinkage = factors.try_inverse().ok_or(FAILURE)?;
-        let pivots = factors.lu_internal();
-        let log_determinant: f64 = (0..step.len()).map(|i| pivots[(i, i)].abs().ln()).sum();
-        let value = expansion.value + pull.dot(step);
-        let (at, covariance) = (expansion.at + step, &self.covariance * &shrinkage);
-        let skew = likelihood.skew(&at, &covariance)?;
+    fn finish(&self, trial: Trial) -> Result<Mode> {
+        let Population { root, covariance, .. } = self.population;
+        let Expansion { at, value, gradient, hessian } = trial.expansion;
+        let step = root * -Vector::from_vec(trial.curvature.solve(trial.gradient.as_slice()));
+        let mut system = &hessian * covariance;
+        (0..at.len()).for_each(|i| system[(i, i)] += 1.0);
+        let shrinkage = system.lu().try_inverse().ok_or(Error::NoConvergence("a mode"))?;
+        let (at, covariance) = (at + &step, covariance * &shrinkage);
+        let skew = self.likelihood.skew(&at, &covariance)?;
+        let gradient = &hessian * &step + gradient;
         Ok(Mode {
-            marginal_loss: penalized_loss + 0.5 * log_determinant + skew.dot(step),
-            expansion: Expansion { at, value, gradient: pull, hessian: expansion.hessian },
+            marginal_loss: trial.value + 0.5 * trial.curvature.log_determinant() + skew.dot(&step),
+            expansion: Expansion { at, value: value + gradient.dot(&step), gradient, hessian },
             shrinkage,
             covariance,
             skew,
         })
+    }
+}
+
+impl Problem for Penalized<'_> {
+    type Point = Trial;
+
+    const MAX_STEPS: usize = 200;
+
+    fn evaluate(&self, u: Vec<f64>) -> Result<Trial> {
+        let (Population { mean, root, .. }, u) = (self.population, Vector::from_vec(u));
+        let expansion = self.likelihood.expansion(root * &u + mean)?;
+        Ok(Trial {
+            value: expansion.value + 0.5 * u.norm_squared(),
+            gradient: root * &expansion.gradient + &u,
+            curvature: self.population.curvature(&expansion.hessian),
+            u,
+            expansion,
+        })
+    }
+
+    fn parts(trial: &Trial) -> (&[f64], f64, &[f64]) {
+        (trial.u.as_slice(), trial.value, trial.gradient.as_slice())
+    }
+
+    fn solve(&self, trial: &Trial, gradient: &[f64]) -> Vec<f64> {
+        trial.curvature.solve(gradient)
+    }
+
+    fn is_exact(&self) -> bool {
+        true
+    }
+
+    fn size(&self) -> f64 {
+        self.likelihood.size()
     }
 }
