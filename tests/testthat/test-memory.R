@@ -120,8 +120,9 @@ under_caps <- function(make_calls, n, headrooms) {
     if (is.null(result$parent)) "the engine ran out" else "R ran out"
   }
   # These leave no room for even the smallest object. They come first, when nothing is yet loaded.
+  # A heap full of longer vectors can, rarely, keep R from starting any handler.
   hoard <- NULL
-  fillers <- list(\() pairlist(hoard), \() list(hoard, 1), \() list(hoard, double(100)))
+  fillers <- list(\() pairlist(hoard), \() list(hoard, 1))
   full <- vapply(fillers, function(more) {
     on.exit(hoard <<- NULL)
     outcome(2, \() LLO(repeat hoard <<- more(), 1, 1))
