@@ -7,6 +7,7 @@ engine_ici <- function(data, session) .External(brcal_resume, .Call(wrap__engine
 engine_censoring <- function(data, horizon, session) .External(brcal_resume, .Call(wrap__engine_censoring, data, horizon, session))
 engine_code <- function(keys, session) .External(brcal_resume, .Call(wrap__engine_code, keys, session))
 engine_census <- function(data, session) .External(brcal_resume, .Call(wrap__engine_census, data, session))
+engine_chance <- function(points, session) .External(brcal_resume, .Call(wrap__engine_chance, points, session))
 engine_classes_fit <- function(data, request, session) .External(brcal_resume, .Call(wrap__engine_classes_fit, data, request, session))
 engine_classes_assess <- function(data, request, session) .External(brcal_resume, .Call(wrap__engine_classes_assess, data, request, session))
 engine_classes_validate <- function(data, request, session) .External(brcal_resume, .Call(wrap__engine_classes_validate, data, request, session))

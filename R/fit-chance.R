@@ -1,4 +1,4 @@
-# The chance that new rows of the same kind find a fit calibrated. llo/assurance.rs inverts it.
+# The chance that new rows of the same kind find a fit calibrated. The engine computes it.
 
 # What the chance is about: `n_new` rows, and a probability of `t`. NULL is as many as were fitted.
 # `assurance` is the least chance to accept, if any.
@@ -14,32 +14,25 @@ check_outlook <- function(assurance, n_new, call = caller_env()) {
   list(assurance = assurance, n_new = n_new)
 }
 
-# `groups` has the size and the `parameters` of each. Each point has a `posterior`, a `shortfall` of
-# its log likelihood from the best, and a `t`. The points of a group come together.
-chance_columns <- function(groups, posterior, shortfall, t, prior, n_new, weighting) {
-  each <- function(column) rep(groups[[column]], each = length(shortfall) / length(groups$n))
+outlook_columns <- c("shortfall", "misfit", "n_effective_after")
+
+# `groups` has the size and the `parameters` of each. The `points` of a group come together.
+chance_columns <- function(groups, points, t, prior, n_new, weighting) {
+  count <- length(points$shortfall)
+  each <- function(column) rep(groups[[column]], each = count / length(groups$n))
   fitted <- each(if (weighting == "sampling") "rows" else "n")
-  n_new <- if (is.null(n_new)) fitted else rep(n_new, length(fitted))
-  ratio <- n_new / fitted
-  half <- each("parameters") / 2
-  # The log odds of calibration at no shortfall. Under a design, the output of a curve or of
-  # pooling has its own effective size, and only the posterior shows that.
-  is_shown <- each("n_effective") != each("n") & posterior > 1e-300 & posterior < 1 - 1e-9
-  best <- ifelse(is_shown %in% TRUE, stats::qlogis(posterior) + shortfall,
-                 half * log(each("n_effective")) + stats::qlogis(prior))
-  limit <- 2 * (best + half * log(ratio) - stats::qlogis(t)) / (1 + ratio)
-  # Farther than this the chance is 0, and pchisq() is slow to find it.
-  noncentrality <- pmin(2 * shortfall * ratio / (1 + ratio), (sqrt(pmax(limit, 0)) + 40)^2)
-  chance <- stats::pchisq(limit, each("parameters"), noncentrality)
-  list(chance = replace(chance, is.na(chance), NA), n_new = n_new)
+  n_new <- if (is.null(n_new)) fitted else rep(n_new, count)
+  test <- list(
+    parameters = each("parameters"), t = rep_len(t, count), prior = prior, ratio = n_new / fitted
+  )
+  list(chance = ask(engine_chance, c(points[outlook_columns], test)), n_new = n_new)
 }
 
 # Of the engine's boldest points.
 chance_of_answer <- function(data, answer) {
   request <- answer$request
   chance_columns(
-    answer$verdict, answer$boldest$posterior, answer$boldest$shortfall,
-    rep(request$t, length(answer$verdict$n)), request$prior, request$n_new, data$weighting
+    answer$verdict, answer$boldest, request$t, request$prior, request$n_new, data$weighting
   )
 }
 
@@ -65,14 +58,11 @@ chance_of_fit <- function(settings, results, n_new = NULL) {
   # The promise of a pooled fit is for all its groups together.
   if (is_pooled(settings)) {
     overall <- settings$overall
-    # The shortfall is always that of the leave-one-out predictions, so no other posterior fits it.
-    if (!overall$variation$left_out) overall$results$posterior_after <- NA
     return(lapply(chance_of_fit(overall, overall$results, n_new), rep, nrow(results)))
   }
   outlook <- settings$outlook
   chance_columns(
-    results, results$posterior_after, results$shortfall, outlook$t, settings$Pmc,
-    n_new %||% outlook$n_new, settings$weighting
+    results, results, outlook$t, settings$Pmc, n_new %||% outlook$n_new, settings$weighting
   )
 }
 
@@ -118,9 +108,6 @@ chance_lines <- function(settings, results) {
         rows, key_text(settings$outlook$t), format_chance(columns$chance[is_known])
       )
     },
-    if (any(is_known) && is_bold_matrix(settings)) {
-      "After a matrix that is too hopeful: in simulations, by 8 to 15 points."
-    },
     if (!all(is_known)) {
       sprintf(
         "No chance on new rows can be stated%s: %s.",
@@ -129,10 +116,6 @@ chance_lines <- function(settings, results) {
       )
     }
   )
-}
-
-is_bold_matrix <- function(settings) {
-  settings$curve == "matrix" && settings$method == "boldness" && is.null(settings$outlook$assurance)
 }
 
 no_chance_reasons <- function(settings, status) {

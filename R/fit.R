@@ -60,7 +60,7 @@ fit_results <- function(answer, chosen, status) {
     log_likelihood = -chosen$log_loss * answer$verdict$n_effective,
     status = status,
     !!!present(answer$verdict, c("rarest", "parameters", "lowest", "highest", "mle_gap")),
-    shortfall = chosen$shortfall,
+    !!!chosen[outlook_columns],
     log_loss_mle = answer$mle$log_loss,
     !!!unlist(lapply(intersect(c("confidence", "accuracy"), names(chosen)), before_after), FALSE)
   )

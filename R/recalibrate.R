@@ -14,10 +14,10 @@
 #' @section New rows:
 #' A fit's probability of calibration is about the rows that it was fitted to. New rows see its
 #' distance from the maximum likelihood estimate (MLE), and that estimate's error too. The `chance`
-#' in [glance()][glance.brcal_fit()] is that `n_new` new rows of the same kind show a probability
-#' of at least `t`. For a default fit and as many rows again, it is about 0.4. With \eqn{n} and
-#' \eqn{m} the effective numbers of fitted and new rows, \eqn{r = m / n}, \eqn{K} parameters, and a
-#' log likelihood \eqn{D} below its best, it is
+#' in [glance()][glance.brcal_fit()] says how often `n_new` new rows of the same kind would give a
+#' probability of calibration of at least `t`. For a default fit and as many rows again, it is about
+#' 0.4. With \eqn{n} and \eqn{m} the effective numbers of fitted and new rows, \eqn{r = m / n},
+#' \eqn{K} parameters, and a log likelihood \eqn{D} below its best, it is
 #'
 #' ```
 #' pchisq(2 * (K / 2 * log(m) + qlogis(Pmc) - qlogis(t)) / (1 + r), K, ncp = 2 * D * r / (1 + r))
@@ -28,10 +28,13 @@
 #' the MLE, with the status `"unassured"` and a warning. With several classes the fit is no bolder
 #' than \eqn{K = 2} allows, as the rest would be spent on overconfidence, so its chance is higher.
 #'
-#' The chance assumes that nothing drifts, and is less exact for three curves. In simulations of 500
-#' and 3,000 rows it was 8 to 16 points too low for a temperature or a shift that was the right
-#' curve. For a matrix of three or six classes it was 8 to 15 points too high after a default fit,
-#' and within 3 points for the MLE and with `assurance = 0.8`.
+#' A temperature or a shift estimates only one of the parameters, so new rows see less of that
+#' error, but they also see whatever the curve cannot mend. A matrix follows some of the noise of its
+#' own rows. The chance allows for both.
+#'
+#' The chance assumes that nothing drifts. In simulations of 500 and 3,000 rows it was within 6
+#' points of the truth, and too high by nearly that much with eight to ten clusters. The exception
+#' was a temperature fitted to 500 rows that also needed a shift, where it was 8 points too low.
 #'
 #' The chance is `NA` after an isotonic curve, where the likelihood has no unique maximum, and with
 #' fewer than eight clusters, or unequal ones that amount to fewer. `assurance` then gives the MLE,

@@ -12,8 +12,8 @@ result_columns <- list(
     "lrt_p", "misses", "shape_p", "curve_df", "brier_before", "brier_after",
     "log_loss_before", "log_loss_after"
   ),
-  version_3 = c("rarest", "parameters", "lowest", "highest", "shortfall", "log_loss_mle",
-                "mle_gap")
+  version_3 = c("rarest", "parameters", "lowest", "highest", "mle_gap", "shortfall", "misfit",
+                "n_effective_after", "log_loss_mle")
 )
 
 # Those that only a fit of one or two columns has.

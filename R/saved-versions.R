@@ -43,7 +43,7 @@ fit_from_version_2 <- function(fit) {
 }
 
 # The shortfall follows from the probability of calibration, unless that has rounded to 1, or was
-# measured by a design effect that hid the clusters' true variance.
+# measured by a design effect that hid the clusters' true variance. Some curves need more.
 with_old_outlook <- function(fit) {
   results <- fit$results
   results$parameters <- if (inherits(fit, "brcal_classes_fit")) length(fit$classes) + 0 else 2
@@ -53,7 +53,10 @@ with_old_outlook <- function(fit) {
   shortfall <- best - stats::qlogis(results$posterior_after)
   shortfall[fit$method == "mle" & fit$curve == "llo"] <- 0
   is_known <- is.finite(shortfall) & results$status == "ok" & length(fit$cluster) == 0
-  results$shortfall <- ifelse(is_known & fit$curve != "isotonic", pmax(shortfall, 0), NA_real_)
+  is_known <- is_known & fit$curve %in% c("llo", "beta", "spline")
+  results$shortfall <- ifelse(is_known, pmax(shortfall, 0), NA_real_)
+  results$misfit <- NA_real_
+  results$n_effective_after <- results$n_effective
   fit$results <- results
   fit$outlook <- list(t = fit$t %|% 0.95, is_outdated = TRUE)
   fit

@@ -12,7 +12,8 @@ bent <- function(n) timid(n, function(z) ifelse(z > 0, 1.8 * z, 0.8 * z))
 sampling <- list(weights = "w", weighting = "sampling")
 by_site <- list(cluster = "site")
 
-# Each design makes `n` rows, and has the arguments of its fit.
+# Each design makes `n` rows, and has the arguments of its fit. Few sites give the least exact
+# chance, so they get four `times` the runs, to measure its error closely.
 designs <- list(
   LLO = list(make = timid),
   "LLO, a third as many new rows" = list(make = timid, ratio = 1 / 3),
@@ -21,6 +22,7 @@ designs <- list(
   beta = list(make = bent, curve = "beta"),
   spline = list(make = bent, curve = "spline"),
   temperature = list(make = function(n) timid(n, function(z) 1.4 * z), curve = "temperature"),
+  "temperature, wrong by a shift" = list(make = timid, curve = "temperature"),
   shift = list(make = function(n) timid(n, function(z) z + 0.4), curve = "shift"),
   "log-normal weights" = list(make = \(n) transform(timid(n), w = rlnorm(n)), design = sampling),
   "a fifth of non-events kept" = list(design = sampling, make = function(n) {
@@ -29,9 +31,10 @@ designs <- list(
   }),
   "sites of 5 rows" = list(make = \(n) site_rows(rep(5, n / 5), 1.3), design = by_site),
   "20 sites" = list(make = \(n) site_rows(rep(n / 20, 20), 1.3), design = by_site),
-  "10 sites" = list(make = \(n) site_rows(rep(n / 10, 10), 1.3), design = by_site),
+  "10 sites" = list(make = \(n) site_rows(rep(n / 10, 10), 1.3), design = by_site, times = 4),
+  "8 sites" = list(make = \(n) site_rows(rep(n %/% 8, 8), 1.3), design = by_site, times = 4),
   "40 log-normal sites" = list(
-    make = \(n) site_rows(log_normal_sizes(40, n / 40, 1), 1.3), design = by_site
+    make = \(n) site_rows(log_normal_sizes(40, n / 40, 1), 1.3), design = by_site, times = 4
   ),
   "3 classes" = list(make = \(n) class_rows(n, 3, 1.3)),
   "3 classes, matrix" = list(make = \(n) class_rows(n, 3, 1.3), curve = "matrix"),
@@ -48,7 +51,7 @@ chances <- function(design, n) {
   fit_runs <- function(rows, ...) {
     quietly(rlang::inject(recalibrate(y ~ x, rows, by = "run", !!!design$design, ...)))
   }
-  outcomes <- each_run(runs, function() design$make(n), function(rows) {
+  outcomes <- each_run(runs * c(design$times, 1)[1], function() design$make(n), function(rows) {
     new <- as_runs(max(rows$run), function() design$make(c(n_new, n)[1]))
     columns <- lapply(fits, function(arguments) {
       fit <- do.call(fit_runs, c(list(rows, n_new = n_new), arguments, curve = design$curve))
@@ -64,6 +67,6 @@ chances <- function(design, n) {
 }
 
 for (n in c(500, 3000)) {
-  cat("\nFitted to", n, "rows. Percent of", runs, "runs whose new rows show P >= 0.95:\n")
+  cat("\nFitted to", n, "rows. Percent of", runs, "or more runs whose new rows show P >= 0.95:\n")
   print(round(t(vapply(designs, chances, double(7), n = n)), 1), width = 140)
 }

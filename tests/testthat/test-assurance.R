@@ -138,10 +138,29 @@ test_that("where no chance can be stated it is NA, and the reason is given", {
   }
 })
 
-test_that("a bold matrix says that its chance is too hopeful", {
-  printed <- function(...) capture_output(print(recalibrate(results, simulated_results, ...)))
-  expect_match(printed(curve = "matrix"), "too hopeful")
-  for (output in c(printed(), printed("mle", curve = "matrix"))) expect_no_match(output, "hopeful")
+test_that("the chance of a temperature or a matrix is the share of new sets that keep t", {
+  withr::local_seed(1)
+  runs <- 400
+  expect_kept_as_stated <- function(draw, ...) {
+    fit <- suppressWarnings(recalibrate(y ~ x, draw(), by = run, ...))
+    new <- draw()
+    new$x <- predict(fit, new)
+    kept <- glance(recalibrate(y ~ x, new, "mle", by = run))$posterior_before >= 0.95
+    expect_within(mean(glance(fit)$chance), mean(kept), 0.06)
+  }
+  run <- rep(seq_len(runs), each = 500)
+  timid <- function() {
+    z <- rnorm(length(run), 0, 0.8)
+    data.frame(run, x = plogis(z), y = rbinom(length(z), 1, plogis(1.4 * z)))
+  }
+  expect_kept_as_stated(timid, curve = "temperature")
+  expect_kept_as_stated(timid, curve = "temperature", method = "mle")
+  expect_kept_as_stated(curve = "matrix", function() {
+    z <- matrix(rnorm(6 * length(run)), ncol = 6, dimnames = list(NULL, letters[1:6]))
+    rows <- data.frame(run, y = letters[max.col(1.3 * z - log(rexp(length(z))))])
+    rows$x <- exp(z) / rowSums(exp(z))
+    rows
+  })
 })
 
 test_that("a path and a validation take the fit's assurance", {

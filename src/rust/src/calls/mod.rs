@@ -6,6 +6,7 @@ mod adjust;
 mod assess;
 mod censoring;
 mod census;
+mod chance;
 mod classes_fit;
 mod classes_predict;
 mod classic;
@@ -27,6 +28,7 @@ extendr_module! {
     use assess;
     use censoring;
     use census;
+    use chance;
     use classes_fit;
     use classes_predict;
     use classic;

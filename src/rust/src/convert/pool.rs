@@ -57,7 +57,6 @@ pub fn write_variation<P>(variation: &Variation, second: &SecondSteps<P>) -> Rep
         sd_gamma: variation.gamma,
         correlation: variation.correlation,
         log_likelihood: variation.log_likelihood,
-        single_log_likelihood: variation.single_log_likelihood,
         too_small: variation.is_untrusted,
         left_out: second.boldest.first().map_or(second.mle.is_left_out, |step| step.is_left_out),
     }])

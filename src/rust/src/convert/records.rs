@@ -59,7 +59,9 @@ pub fn scores_record(scores: Option<Scores>) -> Record {
         posterior: value(|scores| scores.posterior),
         brier: value(|scores| scores.brier),
         log_loss: value(|scores| scores.log_loss),
-        shortfall: value(|scores| scores.shortfall),
+        shortfall: value(|scores| scores.outlook.shortfall),
+        misfit: value(|scores| scores.outlook.misfit.unwrap_or(f64::NAN)),
+        n_effective_after: value(|scores| scores.outlook.n_effective),
     }
 }
 

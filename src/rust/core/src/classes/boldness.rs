@@ -19,29 +19,30 @@ const SMALL: f64 = 1e6;
 /// If the spread grows by more than this factor, the set is wide enough to hold a second peak.
 const WIDE: f64 = 1.25;
 
-/// `estimate` is the maximum likelihood point that `freedom` allows. The inner error says why no
-/// point will do.
+/// The best calibrated point, given the maximum likelihood one that `freedom` allows. Only clusters
+/// set them apart.
+pub fn centre(fit: &Fit, estimate: &Peak, freedom: Freedom) -> Result<Peak> {
+    let Some(vertical) = &fit.vertical else { return Ok(estimate.clone()) };
+    let start = vertical.adjust(estimate.loss.clone());
+    Peak::at(fit.sample, nearest(fit.sample, vertical, freedom, start)?)
+}
+
+/// The inner error says why no point will do.
 pub fn boldest(
     fit: &Fit,
-    estimate: &Peak,
+    centre: &Peak,
     freedom: Freedom,
     t: f64,
     assurance: Option<Assurance>,
 ) -> Result<std::result::Result<Peak, Stop>> {
     let (sample, vertical) = (fit.sample, fit.vertical.as_ref());
-    let centre = &match vertical {
-        Some(vertical) => Peak::at(
-            sample,
-            nearest(sample, vertical, freedom, vertical.adjust(estimate.loss.clone()))?,
-        )?,
-        None => estimate.clone(),
-    };
-    let least = fit.shortfall(centre.loss.value);
     // Lets t equal the highest posterior, whichever way the two were rounded.
-    if fit.posterior(least) < t * (1.0 - 1e-14) {
+    if fit.posterior(fit.shortfall(centre.loss.value)) < t * (1.0 - 1e-14) {
         return Ok(Err(Stop::Unreachable));
     }
-    let Some(ceiling) = fit.ceiling(t, assurance, least) else { return Ok(Err(Stop::Unassured)) };
+    let Some(ceiling) = fit.ceiling(t, assurance, &centre.loss) else {
+        return Ok(Err(Stop::Unassured));
+    };
     let keeps_order = centre.loss.gamma() >= 0.0;
     let edge = Edge { sample, vertical, centre: &centre.loss, freedom, ceiling, keeps_order };
     let mut best = search(&edge, centre)?;

@@ -1,14 +1,15 @@
 //! A sample with its maximum likelihood estimate, the verdict on calibration, and scores.
 
 use crate::classes::loss::{Loss, identity};
-use crate::classes::mle::{best, best_flat};
+use crate::classes::mle::{best, best_flat, freedom};
 use crate::classes::regularity::Regularity;
 use crate::classes::sample::Sample;
 use crate::classes::sandwich::Sandwich;
 use crate::classes::significance::p_value;
 use crate::classes::spread::Spread;
+use crate::classes::vector::axis;
 use crate::classes::vertical::{Vertical, adjusted};
-use crate::llo::assurance::{Assurance, FEWEST_CLUSTERS, Outlook};
+use crate::llo::assurance::{Assurance, FEWEST_CLUSTERS, Outlook, Test};
 use crate::llo::scores::Scores;
 use crate::numeric::error::Result;
 use crate::numeric::math::{logistic, logit, standard_deviation};
@@ -22,6 +23,11 @@ pub(crate) struct Fit<'a> {
     /// Of the predictions as they stand.
     pub original: Loss,
     pub mle: Loss,
+    /// As in [`Outlook`].
+    pub misfit: Option<f64>,
+    /// The degrees of freedom of any curve that made these predictions from the same rows. On new
+    /// rows their loss rises by that much more for each unit of γ (Stein, 1981).
+    pub overfit: f64,
     /// The prior probability of calibration.
     prior: f64,
 }
@@ -56,7 +62,17 @@ impl<'a> Fit<'a> {
         let original = Loss::of(sample, identity(sample.classes()))?;
         let mle = best(sample, &regularity, &original)?;
         let (sandwich, vertical) = Sandwich::of(sample, &regularity, &mle)?;
-        Ok(Self { sample, regularity, sandwich, vertical, original, mle, prior })
+        Ok(Self {
+            sample,
+            regularity,
+            sandwich,
+            vertical,
+            original,
+            mle,
+            misfit: None,
+            overfit: 0.0,
+            prior,
+        })
     }
 
     pub fn n_effective(&self) -> f64 {
@@ -87,21 +103,41 @@ impl<'a> Fit<'a> {
         logistic(self.complexity() + logit(self.prior) - shortfall)
     }
 
+    /// Of a point with this `shortfall` in sample, and this `gamma`.
+    fn outlook(&self, shortfall: f64, gamma: f64) -> Outlook {
+        let tilt = self.overfit * (gamma - self.mle.gamma());
+        let shortfall = (shortfall + tilt + self.overfit_shortfall()).max(0.0);
+        Outlook {
+            parameters: self.parameters(),
+            n_effective: self.n_effective(),
+            shortfall: if self.is_foreseeable() { shortfall } else { f64::NAN },
+            misfit: self.misfit,
+        }
+    }
+
+    /// How far the MLE falls short on new rows, because of the `overfit`.
+    fn overfit_shortfall(&self) -> f64 {
+        if self.overfit == 0.0 {
+            return 0.0;
+        }
+        let (classes, metric) =
+            (self.sample.classes(), self.mle.curvature.metric(freedom(&self.regularity)));
+        let variance = metric.solve(&axis(classes, classes + 1))[classes] * self.sandwich.effect;
+        0.5 * self.overfit.powi(2) * variance
+    }
+
     /// The greatest adjusted loss that has a posterior of `t`, and any `assurance`. Nothing if even
-    /// the `least` shortfall on offer lacks that.
-    pub fn ceiling(&self, t: f64, assurance: Option<Assurance>, least: f64) -> Option<f64> {
+    /// the `best` point on offer lacks that.
+    pub fn ceiling(&self, t: f64, assurance: Option<Assurance>, best: &Loss) -> Option<f64> {
         let mut allowance = self.complexity() + logit(self.prior) - logit(t);
         if let Some(assurance) = assurance {
-            let outlook = Outlook {
-                parameters: self.parameters(),
-                rows: self.sample.size(),
-                weight: self.sample.size() * self.sample.unit,
-                n_effective: self.n_effective(),
-                t,
-                prior: self.prior,
-            };
-            let assured = assurance.allowance(&outlook, least).filter(|_| self.is_foreseeable())?;
-            allowance = allowance.min(assured);
+            let rows = self.sample.size();
+            let ratio = assurance.new_rows.ratio(rows, rows * self.sample.unit);
+            let best = self.outlook(self.shortfall(best.value), best.gamma());
+            let assured = assurance.allowance(best, Test { t, prior: self.prior, ratio })?;
+            // Roots of shortfalls are distances, which at worst add up.
+            let own = (assured.sqrt() - self.overfit_shortfall().sqrt()).max(0.0);
+            allowance = allowance.min(own * own);
         }
         Some(self.mle.value + allowance * self.sandwich.effect)
     }
@@ -124,7 +160,7 @@ impl<'a> Fit<'a> {
             posterior: self.posterior(shortfall),
             brier: spread.squared_error / size,
             log_loss: (loss.value + if sample.misses > 0.0 { missed } else { 0.0 }) / size,
-            shortfall: if self.is_foreseeable() { shortfall } else { f64::NAN },
+            outlook: self.outlook(shortfall, loss.gamma()),
         }
     }
 

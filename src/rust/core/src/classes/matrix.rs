@@ -5,7 +5,7 @@ use crate::classes::curve::Scaling;
 use crate::classes::descent::{Problem, minimize};
 use crate::classes::sample::{Block, Sample};
 use crate::classes::tile::{ROWS, Sum, blank, column, softmax};
-use crate::classes::vector::{dot, moved, packed};
+use crate::classes::vector::{axis, dot, moved, packed};
 use crate::numeric::error::Result;
 
 /// Of the loss per row.
@@ -26,8 +26,9 @@ struct Point {
     gradient: Vec<f64>,
 }
 
-/// `effect` is the design effect, for rows of average weight.
-pub fn best_scaling(sample: &Sample, temperature: f64, effect: f64) -> Result<Scaling> {
+/// With about its effective degrees of freedom. `effect` is the design effect, for rows of average
+/// weight.
+pub fn best_scaling(sample: &Sample, temperature: f64, effect: f64) -> Result<(Scaling, f64)> {
     let (classes, width) = (sample.classes(), sample.classes() + 1);
     let penalty = |index| penalty(index / width, index % width, classes) * effect;
     let penalties: Vec<f64> = (0..classes * width).map(penalty).collect();
@@ -45,7 +46,22 @@ pub fn best_scaling(sample: &Sample, temperature: f64, effect: f64) -> Result<Sc
             Ok(Cholesky::new(width, |i, j| own / total * products[packed(i, j)] + ridge(i, j)))
         })?;
     let ridge = Ridge { sample, temperature, penalties, factors };
-    Ok(minimize(&ridge, ridge.evaluate(start.coefficients)?, TOLERANCE * sample.size())?.scaling)
+    let best = minimize(&ridge, ridge.evaluate(start.coefficients)?, TOLERANCE * sample.size())?;
+    Ok((best.scaling, ridge.degrees_of_freedom()?))
+}
+
+impl Ridge<'_> {
+    /// The share of each coefficient's curvature that comes from the rows. One class's worth is
+    /// redundant.
+    fn degrees_of_freedom(&self) -> Result<f64> {
+        let (classes, width) = (self.factors.len(), self.factors.len() + 1);
+        let each = self.factors.iter().zip(self.penalties.chunks(width));
+        let shares = self.sample.work.map(each, |(factor, ridge)| {
+            let share = |j: usize| 1.0 - 2.0 * ridge[j] * factor.solve(&axis(j, width))[j];
+            Ok((0..width).map(share).sum::<f64>())
+        })?;
+        Ok(shares.iter().sum::<f64>() * (1.0 - 1.0 / classes as f64))
+    }
 }
 
 /// On the negative log likelihood: K for an intercept or a diagonal entry, and K(K − 1) for the

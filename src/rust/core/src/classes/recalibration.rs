@@ -1,6 +1,6 @@
 //! The pipeline for one group: rows, sample, curve, MLE, then the verdict and the boldest points.
 
-use crate::classes::boldness::boldest;
+use crate::classes::boldness::{boldest, centre};
 use crate::classes::curvature::Freedom;
 use crate::classes::curve::{Curve, Scaling};
 use crate::classes::edge::Peak;
@@ -70,7 +70,7 @@ pub fn recalibrate(
     work: &Work,
 ) -> Result<Recalibration> {
     let mut sample = Sample::new(observations, rows, work)?;
-    let fit = Fit::new(&sample, request.prior)?;
+    let mut fit = Fit::new(&sample, request.prior)?;
     let (verdict, original) = (fit.verdict()?, Peak::at(&sample, fit.original.clone())?);
     let original = fit.scores(&original.loss, &original.spread);
 
@@ -90,8 +90,8 @@ pub fn recalibrate(
         _ => (best_temperature(&sample, &fit.original)?, Freedom { tau: false, gamma: true }),
     };
     if request.family == Family::Matrix {
-        let scaling = best_scaling(&sample, estimate.gamma(), fit.sandwich.effect)?;
-        let (mle, boldest) = after_scaling(&mut sample, &scaling, request)?;
+        let (scaling, degrees) = best_scaling(&sample, estimate.gamma(), fit.sandwich.effect)?;
+        let (mle, boldest) = after_scaling(&mut sample, &scaling, degrees, request)?;
         return Ok(recalibration(mle, None, boldest));
     }
     let covariance = if request.wants_details && fit.regularity.is_regular() {
@@ -100,15 +100,19 @@ pub fn recalibrate(
     } else {
         None
     };
-    let centre = Peak::at(&sample, estimate)?;
-    let boldest = boldest_points(&fit, &centre, freedom, None, request)?;
-    Ok(recalibration(point(&fit, &centre, None, request)?, covariance, boldest))
+    let estimate = Peak::at(&sample, estimate)?;
+    if request.family == Family::Temperature {
+        fit.misfit = Some(fit.shortfall(centre(&fit, &estimate, freedom)?.loss.value));
+    }
+    let boldest = boldest_points(&fit, &estimate, freedom, None, request)?;
+    Ok(recalibration(point(&fit, &estimate, None, request)?, covariance, boldest))
 }
 
 /// Treats what `scaling` puts out as new forecasts. Returns them, and their boldest points.
 fn after_scaling(
     sample: &mut Sample,
     scaling: &Scaling,
+    degrees_of_freedom: f64,
     request: &Request,
 ) -> Result<(Point, Vec<Point>)> {
     sample.map(|z, scratch| {
@@ -117,24 +121,26 @@ fn after_scaling(
             || scaling.apply(z, scratch),
         );
     })?;
-    let fit = Fit::new(sample, request.prior)?;
-    let (scaled, centre) =
+    let mut fit = Fit::new(sample, request.prior)?;
+    fit.overfit = degrees_of_freedom;
+    let (scaled, estimate) =
         (Peak::at(sample, fit.original.clone())?, Peak::at(sample, fit.mle.clone())?);
-    let boldest = boldest_points(&fit, &centre, freedom(&fit.regularity), Some(scaling), request)?;
+    let boldest =
+        boldest_points(&fit, &estimate, freedom(&fit.regularity), Some(scaling), request)?;
     Ok((point(&fit, &scaled, Some(scaling), request)?, boldest))
 }
 
 fn boldest_points(
     fit: &Fit,
-    centre: &Peak,
+    estimate: &Peak,
     freedom: Freedom,
     scaling: Option<&Scaling>,
     request: &Request,
 ) -> Result<Vec<Point>> {
     fit.sample.work.map(request.targets, |&t| {
-        Ok(match boldest(fit, centre, freedom, t, request.assurance)? {
+        Ok(match boldest(fit, &centre(fit, estimate, freedom)?, freedom, t, request.assurance)? {
             Ok(peak) => point(fit, &peak, scaling, request)?,
-            Err(stop) => Point { stop, ..point(fit, centre, scaling, request)? },
+            Err(stop) => Point { stop, ..point(fit, estimate, scaling, request)? },
         })
     })
 }

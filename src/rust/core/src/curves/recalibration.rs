@@ -13,7 +13,7 @@ use crate::data::bin::Bin;
 use crate::data::nodes::Node;
 use crate::data::rows::Rows;
 use crate::llo::adjustment::Adjustment;
-use crate::llo::boldness::{Goal, Limits, Stop, boldest, bounded_estimate};
+use crate::llo::boldness::{Goal, Limits, Stop, boldest, bounded_estimate, misfit};
 use crate::llo::bounds::Bounds;
 use crate::llo::fit::Fit;
 use crate::llo::mle::Regularity;
@@ -158,10 +158,14 @@ impl Request<'_> {
     fn second_steps(&self, after: &Fit, mle: Adjustment, work: &Work) -> Result<(Step, Vec<Step>)> {
         // The steps of an isotonic fit follow the noise, and new rows find them too bold.
         let is_foreseeable = self.family != Family::Isotonic;
+        let misfit = misfit(after, self.family.restrict(Bounds::NONE))?;
         let step = |adjustment, stop, prior| {
-            let scores = scores(after, adjustment, prior, self.epsilon);
-            let shortfall = if is_foreseeable { scores.shortfall } else { f64::NAN };
-            Step { adjustment, stop, scores: Scores { shortfall, ..scores } }
+            let mut scores = scores(after, adjustment, prior, self.epsilon);
+            scores.outlook.misfit = misfit;
+            if !is_foreseeable {
+                scores.outlook.shortfall = f64::NAN;
+            }
+            Step { adjustment, stop, scores }
         };
         let boldest = work.map(self.goals, |goal| {
             let goal = Goal { bounds: self.family.restrict(goal.bounds), ..*goal };

@@ -6,7 +6,7 @@
 use std::time::{Duration, Instant};
 
 use crate::llo::adjustment::Adjustment;
-use crate::llo::assurance::{Assurance, Outlook};
+use crate::llo::assurance::{Assurance, Outlook, Test};
 use crate::llo::bounds::Bounds;
 use crate::llo::edge::climb::{Height, Peak, climb};
 use crate::llo::edge::contour::{Contour, Horizon};
@@ -96,7 +96,7 @@ pub struct Solution {
 pub fn boldest(fit: &Fit, goal: &Goal, limits: Limits, work: &Work) -> Result<Solution> {
     let goal = &goal.keeping_order(fit);
     let (start, sides) = best_calibrated(fit, goal)?;
-    let assured = assured_allowance(fit, goal, &start);
+    let assured = assured_allowance(fit, goal, &start)?;
     let ceiling =
         Ceiling::new(fit.mle.least_loss, allowance(fit, goal).min(assured.unwrap_or(0.0)));
     let mut search = Search::new(fit, goal, limits, work, start);
@@ -129,13 +129,23 @@ fn allowance(fit: &Fit, goal: &Goal) -> f64 {
 }
 
 /// Nothing if even the `best` point within the bounds lacks the chance on new rows.
-fn assured_allowance(fit: &Fit, goal: &Goal, best: &Loss) -> Option<f64> {
-    let Goal { t, prior, assurance: Some(assurance), .. } = *goal else {
-        return Some(f64::INFINITY);
+fn assured_allowance(fit: &Fit, goal: &Goal, best: &Loss) -> Result<Option<f64>> {
+    let Goal { t, prior, bounds, assurance: Some(assurance) } = *goal else {
+        return Ok(Some(f64::INFINITY));
     };
-    let (rows, weight) = (fit.summary.rows, fit.given[0] + fit.given[1]);
-    let outlook = Outlook { parameters: 2.0, rows, weight, n_effective: fit.n, t, prior };
-    assurance.allowance(&outlook, fit.shortfall(best.value)).filter(|_| fit.is_foreseeable())
+    let ratio = assurance.new_rows.ratio(fit.summary.rows, fit.given[0] + fit.given[1]);
+    let best = Outlook { misfit: misfit(fit, bounds)?, ..fit.outlook(best.value) };
+    Ok(assurance.allowance(best, Test { t, prior, ratio }))
+}
+
+/// The least shortfall along the line on which `bounds` hold τ or γ, if they do.
+pub(crate) fn misfit(fit: &Fit, Bounds { tau, gamma }: Bounds) -> Result<Option<f64>> {
+    let line = match (tau.length() == 0.0, gamma.length() == 0.0) {
+        (true, _) => Bounds { tau, ..Bounds::NONE },
+        (_, true) => Bounds { gamma, ..Bounds::NONE },
+        _ => return Ok(None),
+    };
+    Ok(Some(fit.shortfall(best_calibrated(fit, &Goal::new(0.5, 0.5, line))?.0.value)))
 }
 
 /// How much posterior probability a finite stand-in for the estimate gives up.

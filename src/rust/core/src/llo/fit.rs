@@ -11,7 +11,7 @@ use crate::data::nodes::{Node, Nodes};
 use crate::data::rows::Tile;
 use crate::data::summary::Summary;
 use crate::llo::adjustment::{Adjustment, Pair};
-use crate::llo::assurance::FEWEST_CLUSTERS;
+use crate::llo::assurance::{FEWEST_CLUSTERS, Outlook};
 use crate::llo::edge::contour::Contour;
 use crate::llo::likelihood::{Likelihood, Vertical};
 use crate::llo::line::Ceiling;
@@ -195,8 +195,14 @@ impl<'a> Fit<'a> {
         standard_deviation(spread, self.n)
     }
 
+    /// Of a point with this loss, if both parameters are free.
+    pub(crate) fn outlook(&self, loss: f64) -> Outlook {
+        let shortfall = if self.is_foreseeable() { self.shortfall(loss) } else { f64::NAN };
+        Outlook { parameters: 2.0, n_effective: self.n, shortfall, misfit: None }
+    }
+
     /// Whether the estimate's error is known well enough to say what new rows will show.
-    pub fn is_foreseeable(&self) -> bool {
+    fn is_foreseeable(&self) -> bool {
         self.mle.regularity == Regularity::Regular
             && match self.design {
                 Design::Clustered(clusters) => clusters.sizes.effective_count() >= FEWEST_CLUSTERS,

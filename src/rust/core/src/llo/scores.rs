@@ -1,6 +1,7 @@
 //! The boldness and the scores of adjusted predictions.
 
 use crate::llo::adjustment::{Adjustment, Pair};
+use crate::llo::assurance::Outlook;
 use crate::llo::fit::Fit;
 use crate::numeric::math::Sigmoid;
 
@@ -11,9 +12,7 @@ pub struct Scores {
     /// With several classes, half the mean squared distance from the outcome, so within [0, 1].
     pub brier: f64,
     pub log_loss: f64,
-    /// How far the log likelihood is below its best, which sets the chance on new rows. NaN where
-    /// no chance can be stated.
-    pub shortfall: f64,
+    pub outlook: Outlook,
 }
 
 /// The sum of squares of the adjusted predictions about their mean.
@@ -42,7 +41,7 @@ pub fn scores(fit: &Fit, adjustment: Adjustment, prior: f64, epsilon: f64) -> Sc
         posterior: fit.posterior(judged, prior),
         brier: (squared_error + certain.misses()) / fit.n,
         log_loss: (loss + certain.loss(epsilon)) / fit.n,
-        shortfall: if fit.is_foreseeable() { fit.shortfall(judged) } else { f64::NAN },
+        outlook: fit.outlook(judged),
     }
 }
 

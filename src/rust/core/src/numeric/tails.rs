@@ -63,32 +63,31 @@ pub fn weighted_chi_squared_tail(q: f64, [a, b]: [f64; 2], degrees: f64) -> f64 
     ((0..ANGLES).map(along).sum::<f64>() / ANGLES as f64).min(1.0)
 }
 
-/// The chance that a noncentral χ² is below one limit, as a Poisson mixture of central ones.
-pub struct NoncentralChiSquared {
-    /// For j = 0, 1, …: that chance with 2j more degrees and no noncentrality, and ln j!.
-    terms: Vec<(f64, f64)>,
-    /// A noncentrality at which the chance is as good as zero.
-    pub farthest: f64,
-}
-
-impl NoncentralChiSquared {
-    pub fn below(limit: f64, degrees: f64) -> Self {
-        let limit = if limit > 0.0 { limit } else { 0.0 };
-        let terms = (0..).map(f64::from).map_while(|j| {
-            let chance = if limit > 0.0 { gamma_lr(0.5 * degrees + j, 0.5 * limit) } else { 0.0 };
-            (chance > 1e-16).then(|| (chance, ln_gamma(j + 1.0)))
-        });
-        Self { terms: terms.collect(), farthest: (limit.sqrt() + 9.0).powi(2) }
+/// The chance that a noncentral χ² is below `limit`, as a Poisson mixture of central ones. It is
+/// good to about twelve decimals.
+pub fn noncentral_chi_squared_below(limit: f64, degrees: f64, noncentrality: f64) -> f64 {
+    if (limit + degrees + noncentrality).is_nan() {
+        return f64::NAN;
     }
-
-    pub fn at(&self, noncentrality: f64) -> f64 {
-        let mean = (0.5 * noncentrality).max(f64::MIN_POSITIVE);
-        let log_mean = mean.ln();
-        let term = |(&(chance, log_factorial), j): (&(f64, f64), u32)| {
-            chance * (f64::from(j) * log_mean - mean - log_factorial).exp()
-        };
-        self.terms.iter().zip(0..).map(term).sum()
+    let (x, shape, mean) = (0.5 * limit, 0.5 * degrees, 0.5 * noncentrality);
+    if x <= 0.0 || mean.is_infinite() {
+        return 0.0;
     }
+    if x.is_infinite() {
+        return 1.0;
+    }
+    // Each two more degrees lower the central chance by a term of the gamma function's series.
+    let mut central = gamma_lr(shape, x);
+    let mut log_fall = shape * x.ln() - x - ln_gamma(shape + 1.0);
+    let (mut sum, mut log_weight, mut j) = (0.0, -mean, 0.0);
+    while (j < mean || log_weight > -40.0) && (shape + j < x || log_fall > -40.0) {
+        sum += log_weight.exp() * central;
+        central -= log_fall.exp();
+        j += 1.0;
+        log_weight += (mean / j).ln();
+        log_fall += (x / (shape + j)).ln();
+    }
+    sum.clamp(0.0, 1.0)
 }
 
 #[cfg(test)]
@@ -105,6 +104,21 @@ mod tests {
             assert!((tail / one_degree - 1.0).abs() < 1e-8);
             let fisher = FisherSnedecor::new(2.0, 9.0).unwrap().sf(q / 2.0);
             assert!((weighted_chi_squared_tail(q, [1.0, 1.0], 9.0) / fisher - 1.0).abs() < 1e-10);
+        }
+    }
+
+    #[test]
+    fn the_noncentral_chance_is_that_of_r() {
+        // From R's pchisq().
+        for (limit, degrees, noncentrality, chance) in [
+            (5.00, 2.0, 0.0, 9.179150013761e-01),
+            (5.00, 2.0, 3.8, 5.147204872468e-01),
+            (0.01, 1.8, 0.5, 6.865739830535e-03),
+            (30.00, 2.5, 70.0, 1.350892827770e-03),
+            (1100.00, 1000.0, 75.0, 7.026692586723e-01),
+        ] {
+            let error = noncentral_chi_squared_below(limit, degrees, noncentrality) - chance;
+            assert!(error.abs() < 1e-10, "{limit}: {error:e}");
         }
     }
 

@@ -120,9 +120,9 @@ impl Pooled {
             frame.left_out(&estimate.groups[group], z, is_event, weight)
         });
         let left_out = others.solve(work, |fit| {
-            let shortfall = |own: &Step| Ok(step(fit, own.adjustment, request)?.scores.shortfall);
-            let shortfalls = in_sample.boldest.iter().map(shortfall).collect::<Result<_>>()?;
-            Ok(LeftOut { judged: judge(fit, request, work)?, shortfalls })
+            let outlook = |own: &Step| Ok(step(fit, own.adjustment, request)?.scores.outlook);
+            let outlooks = in_sample.boldest.iter().map(outlook).collect::<Result<_>>()?;
+            Ok(LeftOut { judged: judge(fit, request, work)?, outlooks })
         })?;
         let targets = request.goals.iter().map(|goal| goal.t);
         let is_assured = request.goals.iter().any(|goal| goal.assurance.is_some());

@@ -79,9 +79,9 @@ pub fn pool(
         let judged = judge(all, rows, request, work)?;
         let sample = Sample::new(all, rows, work)?;
         let fit = Fit::new(&sample, request.prior)?;
-        let shortfall = |own: &Point| Ok(scores(&fit, &own.curve)?.shortfall);
-        let shortfalls = in_sample.boldest.iter().map(shortfall).collect::<Result<_>>()?;
-        Ok(LeftOut { judged, shortfalls })
+        let outlook = |own: &Point| Ok(scores(&fit, &own.curve)?.outlook);
+        let outlooks = in_sample.boldest.iter().map(outlook).collect::<Result<_>>()?;
+        Ok(LeftOut { judged, outlooks })
     })?;
     let (targets, is_assured) = (request.targets.iter().copied(), request.assurance.is_some());
     let member = |at: &Vector, covariance: &Matrix, degrees_of_freedom| Member {

@@ -3,6 +3,7 @@
 //! A group's own rows flatter its curve, so on them the pooled predictions look too timid. In small
 //! groups the step would undo the pooling. Leave-one-out predictions have no such bias.
 
+use crate::llo::assurance::Outlook;
 use crate::llo::scores::Scores;
 
 /// The probability of calibration below which an MLE counts as flattered.
@@ -18,7 +19,7 @@ pub struct Judged<P> {
 pub struct LeftOut<P> {
     pub judged: Judged<P>,
     /// What they make of each of the boldest points in sample.
-    pub shortfalls: Vec<f64>,
+    pub outlooks: Vec<Outlook>,
 }
 
 pub struct SecondSteps<P> {
@@ -38,7 +39,7 @@ impl<P> SecondSteps<P> {
     /// predictions below its target. The chance on new rows always comes from those left out.
     pub fn choose(
         in_sample: Judged<P>,
-        LeftOut { judged: left_out, shortfalls }: LeftOut<P>,
+        LeftOut { judged: left_out, outlooks }: LeftOut<P>,
         targets: impl Iterator<Item = f64>,
         is_assured: bool,
         scores: fn(&mut P) -> &mut Scores,
@@ -47,12 +48,12 @@ impl<P> SecondSteps<P> {
         let is_biased = |t: f64| flattered.posterior < t.min(fair.posterior);
         // Where the groups do not differ, no row moves its own.
         let are_different = flattered.log_loss < fair.log_loss;
-        let points = in_sample.boldest.into_iter().zip(left_out.boldest).zip(shortfalls);
-        let boldest = points.zip(targets).map(|(((mut own, other), shortfall), t)| {
-            scores(&mut own).shortfall = shortfall;
+        let points = in_sample.boldest.into_iter().zip(left_out.boldest).zip(outlooks);
+        let boldest = points.zip(targets).map(|(((mut own, other), outlook), t)| {
+            scores(&mut own).outlook = outlook;
             SecondStep::of(own, other, are_different && (is_assured || is_biased(t)))
         });
-        let mle = Scores { shortfall: fair.shortfall, ..flattered };
+        let mle = Scores { outlook: fair.outlook, ..flattered };
         let is_left_out = are_different && (is_assured || is_biased(USUAL_TARGET));
         Self { mle: SecondStep::of(mle, fair, is_left_out), boldest: boldest.collect() }
     }
