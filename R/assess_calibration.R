@@ -65,9 +65,8 @@ assess_calibration <- function(formula, data, ..., Pmc = 0.5, event = 1, weights
     answer <- ask_of_groups("assess", data, list(prior = prior, level = level, keeps = TRUE), call)
     scores <- with_delta(answer$verdict)
     warn_of_fit(data, answer, taus = scores[["tau"]])
-    limits <- grep("_(low|high)$", names(scores), value = TRUE)
     vctrs::data_frame(
-      !!!present(scores, c(assessment_columns, limits, later_assessment_columns)),
+      !!!present(scores, assessment_columns),
       .evidence = vctrs::new_data_frame(present(scores, evidence_columns))
     )
   })
@@ -78,11 +77,11 @@ assessment_columns <- c(
   "n", "events", "posterior", "log_bf", "lrt_statistic", "lrt_p", "delta", "gamma",
   "calibration_in_the_large", "boldness", "brier", "log_loss", "auc", "ece", "spiegelhalter_z",
   "miscalibration", "discrimination", "uncertainty", "n_effective", "shape_p", "oe_ratio", "ici",
-  "e50", "e90", "emax"
+  "e50", "e90", "emax",
+  paste0(rep(c("gamma", "calibration_in_the_large", "oe_ratio", "auc", "brier"), each = 2),
+         c("_low", "_high")),
+  "ici_calibrated", "confidence", "accuracy"
 )
-
-# These came after the intervals, so they follow them.
-later_assessment_columns <- c("ici_calibrated", "confidence", "accuracy")
 
 # The `ici` and the `events` of an assessment, without the work that its other measures need.
 assess_ici <- function(formula, data, weights, weighting, event = 1, epsilon = .Machine$double.eps,

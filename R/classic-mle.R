@@ -14,7 +14,7 @@ fit_mle <- function(data, dots, prior = 0.5, applies_mle = FALSE, call = caller_
   }
   details <- run_optim(data, optim_arguments(dots, call), call)
   fit <- fit_vectors(data, list(prior = prior, estimate = details$par), applies_mle, call)
-  warn_if_optim_fell_short(fit$verdict$shortfall)
+  warn_if_optim_fell_short(fit$verdict$optim_gap)
   fit$details <- replace(details, c("par", "value"), list(parameters(fit$mle), fit$verdict$loss))
   fit
 }

@@ -62,8 +62,7 @@ describe_fit <- function(fit, keys, results) {
   total <- function(column) sum(results[[column]], na.rm = TRUE)
   has_events <- !is.null(results[["events"]])
   is_censored <- isTRUE(fit$censored > 0)
-  # The engine does not count a censored row.
-  rows <- if (total("rows") > 0 && !is_censored) total("rows") else NA
+  rows <- if (total("rows") > 0) total("rows") else NA
   c(
     sprintf("%s: %s ~ %s", describe_method(fit), label_of(fit$outcome), label_of(fit$prediction)),
     describe_counts(total("n"), if (has_events && !is_censored) total("events"), keys, fit$dropped),

@@ -7,8 +7,42 @@ check_horizon <- function(horizon, call) {
   }
 }
 
-# As from as_outcomes(), with each row's `time`, whether it `is_censored` before it has `reached`
-# the horizon, and the `cause` that is the event.
+# The outcome of a source. That of a plain `Surv(time, status)` is made here, as a list of its two
+# columns, since Surv() takes as long to copy them as the engine takes to weight them.
+evaluate_outcome <- function(source) {
+  value_of <- function(expression) evaluate(expression, source$data, source$env, source$call)
+  outcome <- source$outcome
+  is_simple <- is_surv_call(outcome) && length(outcome) == 3 && is.null(names(outcome)) &&
+    is.symbol(outcome[[2]]) && is.symbol(outcome[[3]]) && is_survivals(outcome[[1]], source$env)
+  columns <- if (is_simple) lapply(as.list(outcome)[-1], value_of)
+  if (is_simple && are_plain_follow_up(columns[[1]], columns[[2]])) {
+    return(structure(columns, class = "brcal_follow_up", type = "right"))
+  }
+  value_of(outcome)
+}
+
+is_survivals <- function(name, env) {
+  fun <- value_or(eval(name, env), NULL)
+  is.function(fun) && identical(environmentName(environment(fun)), "survival")
+}
+
+# Whether Surv() would leave them as they are.
+are_plain_follow_up <- function(time, status) {
+  is_bare <- function(column) is.null(attributes(column)) && length(column) == length(time)
+  is_bare(time) && is_bare(status) && is.numeric(time) && length(time) > 0 &&
+    (is.logical(status) || is.numeric(status) && is_binary_number(status))
+}
+
+is_binary_number <- function(x) {
+  !anyNA(x) && min(x) >= 0 && max(x) <= 1 && (is.integer(x) || all(x == (x > 0)))
+}
+
+is_follow_up <- function(y) {
+  inherits(y, c("Surv", "brcal_follow_up"))
+}
+
+# As from as_outcomes(), with each row's `time` and `status`, the status of a row that is `censored`
+# unless it has `reached` the horizon, and the `cause` that is the event.
 censored_outcomes <- function(source) {
   call <- source$call
   name <- label_of(source$outcome)
@@ -17,8 +51,11 @@ censored_outcomes <- function(source) {
     abort(sprintf("`horizon` is needed, since `%s` is a time to an event.", name),
           "Give the time that the predicted risks are for, as in `horizon = 5`.", call = call)
   }
-  column <- function(place) as.double(.subset(source$y, seq_len(nrow(source$y)), place))
-  time <- column(1)
+  column <- function(place) {
+    y <- source$y
+    if (is.list(y)) y[[place]] else as.double(.subset(y, seq_len(nrow(y)), place))
+  }
+  time <- as.double(column(1))
   status <- column(2)
   if (min(time, 0, na.rm = TRUE) < 0) {
     abort(sprintf("The time of `%s` is negative in %s.", name, rows_where(time < 0, time)),
@@ -28,18 +65,18 @@ censored_outcomes <- function(source) {
     check_status_codes(source)
   }
   states <- attr(source$y, "states")
-  warn_of_censoring_causes(states, attr(source$y, "inputAttributes")$event$levels[1], name)
+  if (!is.null(states)) {
+    warn_of_censoring_causes(states, attr(source$y, "inputAttributes")$event$levels[1], name)
+  }
   is_chosen <- "event" %in% source$given || !is.null(source$fit)
   cause <- cause_code(states, source$event, is_chosen, name, call)
   # A time that differs from the horizon only by rounding is at it.
   limits <- source$horizon * (1 + c(-1, 1) * 1e-10)
-  y <- status == cause & time <= limits[2]
-  is_censored <- status == 0 & time < limits[1]
-  gaps <- missing_rows(list(time, status))
-  y[gaps] <- is_censored[gaps] <- NA
+  # Unlike `&`, a product is missing wherever either is.
+  y <- status * (time <= limits[2]) == cause
   list(
-    y = y, event = 1, time = time, is_censored = is_censored, reached = limits[1],
-    cause = portable(states[cause]) %||% 1
+    y = y, event = 1, time = time, status = status, censored = vector(typeof(status), 1),
+    reached = limits[1], cause = portable(states[cause]) %||% 1
   )
 }
 

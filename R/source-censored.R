@@ -23,7 +23,7 @@ with_censoring <- function(data, outcomes, source) {
   }
   follow_up <- data
   follow_up[c("x", "is_log_odds", "y", "event", "clusters", "epsilon")] <- list(
-    time, TRUE, outcomes$is_censored, TRUE, NULL, 0
+    time, TRUE, outcomes$status, outcomes$censored, NULL, 0
   )
   answer <- ask(engine_censoring, follow_up, outcomes$reached, call = source$call)
   extents <- vctrs::new_data_frame(answer$extents)

@@ -17,8 +17,8 @@ with_predictions.default <- function(data, source) {
 local_source <- function(source, values) {
   widths <- vapply(values, function(value) NCOL(value$x), 0)
   kind <- c("rows", "pair", "classes")[min(max(widths), 3)]
-  source["y"] <- list(evaluate(source$outcome, source$data, source$env, source$call))
-  if (inherits(source$y, "Surv")) {
+  source["y"] <- list(evaluate_outcome(source))
+  if (is_follow_up(source$y)) {
     kind <- if (kind == "rows") "censored" else kind
     source$needs <- c(source$needs, censoring_ability)
   } else if (!is.null(source$horizon)) {

@@ -315,3 +315,37 @@ test_that("competing risks ask for `event`", {
   expect_refusal(recalibrate(competing, causes, horizon = 1), '`event` is needed.*"relapse"')
   expect_refusal(recalibrate(competing, causes, event = 1, horizon = 1), "`event` is 1")
 })
+
+test_that("a plain Surv() call is read as Surv() itself would read it", {
+  rows <- censored_rows(300)
+  Surv <- survival::Surv # nolint: object_name_linter.
+  scores <- function(formula, rows) {
+    as.data.frame(suppressMessages(assess_calibration(formula, rows, horizon = 1, conf.level = 0.9)))
+  }
+  gappy <- replace(rows$status, 7, NA)
+  for (status in list(rows$status, as.integer(rows$status), gappy, gappy == 1, rows$status + 1)) {
+    rows$status <- status
+    rows$made <- Surv(rows$time, status)
+    expect_identical(scores(Surv(time, status) ~ risk, rows), scores(made ~ risk, rows))
+  }
+  rows$status <- (rows$status - 1) / 2
+  expect_refusal(suppressWarnings(scores(Surv(time, status) ~ risk, rows)), "does not read")
+
+  rows$status <- 2 * rows$status
+  Surv <- function(time, status) survival::Surv(time / 2, status) # nolint: object_name_linter.
+  expect_identical(scores(Surv(time, status) ~ risk, rows),
+                   scores(survival::Surv(time / 2, status) ~ risk, rows))
+})
+
+test_that("new rows are counted against all the fitted ones, censored or not", {
+  rows <- transform(censored_rows(3000), id = seq_along(id))
+  for (design in list(list(), list(cluster = "id"))) {
+    fit <- function(...) {
+      arguments <- list(survival::Surv(time, status) ~ risk, rows, horizon = 1, assurance = 0.6)
+      do.call(recalibrate, c(arguments, weights = "w", weighting = "sampling", design, ...))
+    }
+    expect_identical(glance(fit())$n_new, 3000)
+    expect_equal(glance(fit(n_new = 3000)), glance(fit()))
+    expect_output(print(fit()), "From 3,000 rows")
+  }
+})

@@ -6,16 +6,16 @@ use brcal_core::data::rows::Rows;
 use brcal_core::evaluate::auc::Auc;
 use brcal_core::evaluate::deciles::Deciles;
 use brcal_core::evaluate::gaps::Gaps;
-use brcal_core::evaluate::reliability::squared_error;
 use brcal_core::evaluate::scores::{
-    Intervals, calibrated_ici, calibration_in_the_large, mle_gap, oe_ratio, spiegelhalter_z,
-    uncertainty,
+    BrierParts, Intervals, calibrated_ici, calibration_in_the_large, mle_gap, oe_ratio,
+    spiegelhalter_z,
 };
 use brcal_core::llo::adjustment::Adjustment;
 use brcal_core::llo::fit::Fit;
 use brcal_core::llo::mle::Regularity;
-use brcal_core::llo::scores::scores;
+use brcal_core::llo::scores::{Scores, scores};
 use brcal_core::numeric::error::Result;
+use brcal_core::numeric::interval::Interval;
 use brcal_core::numeric::work::Work;
 use extendr_api::prelude::*;
 
@@ -36,16 +36,27 @@ fn engine_assess(data: Robj, request: Robj, session: Robj) -> Robj {
         let summaries = data.optional("summaries").map(|summaries| Fields::new(&summaries));
         let (stored, epsilon) = (summaries.as_ref().map(Stored::new), data.number("epsilon"));
         let answers = Answers::new(&data, session, 9 * FIT_COST, |group, fit, parts, work| {
-            let deciles = match &stored {
-                Some(stored) => stored.deciles(group),
-                None => Deciles::of(&parts[0], work)?,
+            let (rows, intervals) = (parts.first(), level.map(|level| Intervals { fit, level }));
+            let ece_record = || {
+                let deciles = match &stored {
+                    Some(stored) => stored.deciles(group),
+                    None => Deciles::of(&parts[0], work)?,
+                };
+                Ok(record! { ece: deciles.expected_calibration_error(fit.given[0] + fit.given[1]) })
             };
-            let ece = deciles.expected_calibration_error(fit.given[0] + fit.given[1]);
-            Ok(verdict_record(fit, fit.mle.least_loss, prior, epsilon)
-                .and(record! { ece: ece })
-                .and(shape_record(ShapeTest::of(fit)))
-                .and(gaps_record(fit, parts.first(), work)?)
-                .and(scores_record(fit, parts.first(), epsilon, level, work)?))
+            let original = scores(fit, Adjustment::IDENTITY, 0.5, epsilon);
+            // Each takes its own passes over the rows, and a pass of one block has one thread.
+            let measures: [&(dyn Fn() -> Result<Record> + Sync); 7] = [
+                &|| ranks_record(fit, rows, original.brier, intervals, work),
+                &|| gaps_record(fit, rows, work),
+                &ece_record,
+                &|| Ok(verdict_record(fit, fit.mle.least_loss, prior, epsilon)),
+                &|| Ok(shape_record(ShapeTest::of(fit))),
+                &|| line_record(fit, intervals),
+                &|| Ok(scores_record(fit, original, intervals)),
+            ];
+            let records = work.map(measures, |measure| measure())?;
+            Ok(records.into_iter().fold(Record::default(), Record::and))
         })?;
         Ok(list!(verdict = answers.table(Record::clone), coarse = answers.coarse()))
     })
@@ -68,60 +79,67 @@ fn gaps_record(fit: &Fit, rows: Option<&Rows>, work: &Work) -> Result<Record> {
     Ok(record! { ici: gaps.mean, e50: gaps.median, e90: gaps.ninth_decile, emax: gaps.most })
 }
 
-fn scores_record(
+/// The measures that need the rows in order. `brier` is the score that they split.
+fn ranks_record(
     fit: &Fit,
     rows: Option<&Rows>,
-    epsilon: f64,
-    level: Option<f64>,
+    brier: f64,
+    intervals: Option<Intervals>,
     work: &Work,
 ) -> Result<Record> {
-    let original = scores(fit, Adjustment::IDENTITY, 0.5, epsilon);
-    let (mut auc, mut isotonic_brier) = (Auc::UNKNOWN, f64::NAN);
+    let (mut auc, mut parts) = (Auc::UNKNOWN, BrierParts::without_rows(fit));
     if let Some(rows) = rows {
         let ranking;
-        (auc, ranking) = Auc::of(rows, level.is_some(), work)?;
-        isotonic_brier = squared_error(&ranking.isotonic(work)?) / (fit.given[0] + fit.given[1]);
+        (auc, ranking) = Auc::of(rows, intervals.is_some(), fit.clustering(), work)?;
+        parts = BrierParts::of(fit, brier, &ranking.isotonic(work)?);
     }
+    let limits = intervals.map(|intervals| intervals.auc(auc));
+    Ok(record! {
+        auc: auc.value,
+        miscalibration: parts.miscalibration,
+        discrimination: parts.discrimination,
+        uncertainty: parts.uncertainty,
+    }
+    .and(limits_record(["auc_low", "auc_high"], limits)))
+}
+
+/// The calibration slope and intercept.
+fn line_record(fit: &Fit, intervals: Option<Intervals>) -> Result<Record> {
     let estimate = match fit.mle.regularity {
         Regularity::Regular | Regularity::Constant | Regularity::Separated(_) => fit.estimate(),
         Regularity::OneOutcome | Regularity::Empty => Adjustment::new(f64::NAN, f64::NAN),
     };
     let shift = calibration_in_the_large(fit)?;
-    // Neither part can be negative, except by rounding.
-    let gain_over = |brier: f64| (brier - isotonic_brier).clamp(0.0, 1.0);
-    let record = record! {
+    let of_gamma = intervals.map(|intervals| intervals.gamma()).transpose()?;
+    let of_shift = intervals.map(|all| all.calibration_in_the_large(shift)).transpose()?;
+    let names = ["calibration_in_the_large_low", "calibration_in_the_large_high"];
+    Ok(record! {
         tau: estimate.tau(),
         gamma: estimate.gamma,
         calibration_in_the_large: shift.map_or(f64::NAN, |shift| shift.at.tau()),
+        mle_gap: mle_gap(fit),
+        ici_calibrated: calibrated_ici(fit),
+    }
+    .and(limits_record(["gamma_low", "gamma_high"], of_gamma))
+    .and(limits_record(names, of_shift)))
+}
+
+fn scores_record(fit: &Fit, original: Scores, intervals: Option<Intervals>) -> Record {
+    record! {
         boldness: original.boldness,
         brier: original.brier,
         log_loss: original.log_loss,
-        auc: auc.value,
         spiegelhalter_z: spiegelhalter_z(fit),
-        miscalibration: gain_over(original.brier),
-        discrimination: gain_over(uncertainty(fit)),
-        uncertainty: uncertainty(fit),
         oe_ratio: oe_ratio(fit),
-        mle_gap: mle_gap(fit),
-        ici_calibrated: calibrated_ici(fit),
-    };
-    let Some(level) = level else { return Ok(record) };
-    let intervals = Intervals { fit, level };
-    let (gamma, shift) = (intervals.gamma()?, intervals.calibration_in_the_large(shift)?);
-    let (ratio, auc, brier) =
-        (intervals.oe_ratio(), intervals.auc(auc), intervals.brier(original.brier));
-    Ok(record.and(record! {
-        gamma_low: gamma.low,
-        gamma_high: gamma.high,
-        calibration_in_the_large_low: shift.low,
-        calibration_in_the_large_high: shift.high,
-        oe_ratio_low: ratio.low,
-        oe_ratio_high: ratio.high,
-        auc_low: auc.low,
-        auc_high: auc.high,
-        brier_low: brier.low,
-        brier_high: brier.high,
-    }))
+    }
+    .and(limits_record(["oe_ratio_low", "oe_ratio_high"], intervals.map(|all| all.oe_ratio())))
+    .and(limits_record(["brier_low", "brier_high"], intervals.map(|all| all.brier(original.brier))))
+}
+
+/// It has no columns without the `limits`.
+fn limits_record([low, high]: [&'static str; 2], limits: Option<Interval>) -> Record {
+    let columns = |limits: Interval| vec![(low, limits.low.into()), (high, limits.high.into())];
+    Record(limits.map(columns).unwrap_or_default())
 }
 
 extendr_module! {

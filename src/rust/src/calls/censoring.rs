@@ -11,7 +11,7 @@ use crate::convert::values::Fields;
 use crate::guard::reply::{Reply, list};
 use crate::guard::session::respond;
 
-// `data` holds the times as log odds, and its event is censoring before the horizon.
+// `data` holds the times as log odds, and its event is censoring.
 #[extendr]
 fn engine_censoring(data: Robj, horizon: f64, session: Robj) -> Robj {
     respond(&session, |session| {

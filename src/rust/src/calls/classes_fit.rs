@@ -1,7 +1,8 @@
 //! Fitting and validating forecasts of several classes. `convert/classes.rs` describes `data`.
 //!
 //! `request` has `prior`, and optionally `curve` ("llo", "temperature" or "matrix"), the targets
-//! `t` and the flag `keeps`, for all that a saved fit holds.
+//! `t`, `assurance`, `n_new`, and the flags `pool` and `keeps`, which asks for all that a saved fit
+//! holds.
 //!
 //! A missing or invalid prediction in a row that is used gives the failure "predictions". A group
 //! that is `empty`, or whose fit `failed` to converge, is NA throughout.

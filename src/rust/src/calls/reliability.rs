@@ -3,6 +3,8 @@
 use brcal_core::data::ranks::Ranking;
 use brcal_core::evaluate::bins::{sizes, tally, weight_ratio};
 use brcal_core::evaluate::reliability::{fine_spans, isotonic_rates, smooth_band};
+use brcal_core::numeric::interval::Interval;
+use brcal_core::numeric::memory::CollectLarge;
 use extendr_api::prelude::*;
 
 use crate::convert::groups::{Answers, FIT_COST, each_group};
@@ -82,8 +84,10 @@ fn engine_smooth(data: Robj, predictions: Robj, level: f64, session: Robj) -> Ro
             Answers::new(&Fields::new(&data), session, 9 * FIT_COST, |group, fit, _, _| {
                 Ok(smooth_band(fit, predictions[group], level))
             })?;
-        let written = curves.iter().flatten().map(|points| {
-            table(points.iter().map(|&(observed, band)| {
+        let written = curves.iter().zip(&predictions).map(|(points, predictions)| {
+            table((0..predictions.len()).map(|i| {
+                // A group whose fit failed keeps its place.
+                let (observed, band) = points.map_or((f64::NAN, Interval::UNKNOWN), |all| all[i]);
                 record! { observed: observed, lower: band.low, upper: band.high }
             }))
         });
@@ -92,7 +96,7 @@ fn engine_smooth(data: Robj, predictions: Robj, level: f64, session: Robj) -> Ro
 }
 
 fn each_vector(list: &Robj) -> Vec<&[f64]> {
-    each(list).map(|vector| slice_of(&vector).expect("doubles")).collect()
+    each(list).map(|vector| slice_of(&vector).expect("doubles")).collect_large()
 }
 
 // The isotonic fit to each column of `events`, whose rows have these weights.

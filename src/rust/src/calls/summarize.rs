@@ -40,10 +40,8 @@ fn engine_merge(parts: Robj, groups: &[i32], width: f64, session: Robj) -> Robj 
             .for_each(|(member, &group)| members[group as usize - 1].push_large(member));
         let merge = |members: Vec<(&Stored, usize)>| {
             let (mut summary, mut deciles) = (Summary::default(), Deciles::default());
-            for (part, place) in members {
-                summary.merge(part.summary(place));
-                deciles.merge(&part.deciles(place));
-            }
+            summary.merge_all(members.iter().map(|&(part, place)| part.summary(place)));
+            members.iter().for_each(|&(part, place)| deciles.merge(&part.deciles(place)));
             summary.compact(width);
             Ok(Packed::new(&summary, deciles))
         };

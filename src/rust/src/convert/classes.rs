@@ -34,12 +34,12 @@ pub struct Classes<'a> {
 impl<'a> Classes<'a> {
     pub fn new(data: &'a Fields) -> Self {
         let x = data.get("x");
-        let mut columns: Vec<&[f64]> = match data.slice::<f64>("x") {
+        let mut columns: Vec<&[f64]> = match slice_of::<f64>(&x) {
             Some(cells) => (0..x.ncols()).map(|k| &cells[k * x.nrows()..][..x.nrows()]).collect(),
             // `data` owns the vectors, so the slices may outlive their handles.
             None => each(&x).map(|column| slice_of(&column).expect("doubles")).collect(),
         };
-        if let Some(order) = optional::<i32>(data, "order") {
+        if let Some(order) = data.slice::<i32>("order") {
             columns = order.iter().map(|&column| columns[column as usize - 1]).collect();
         }
         assert!(columns.len() >= 2, "there must be two classes or more");
@@ -67,7 +67,8 @@ impl<'a> Classes<'a> {
 
     pub fn per_row<T: Element>(&self, name: &str) -> Option<&'a [T]> {
         let count = self.columns[0].len();
-        optional(self.data, name)
+        self.data
+            .slice(name)
             .inspect(|x| assert!(x.len() == count, "`{name}` has the wrong length"))
     }
 
@@ -78,12 +79,6 @@ impl<'a> Classes<'a> {
     pub fn cells(&self) -> usize {
         self.columns.len() * self.columns[0].len()
     }
-}
-
-/// A field of the wrong type is a bug, and must not pass for an absent one.
-fn optional<'a, T: Element>(fields: &'a Fields, name: &str) -> Option<&'a [T]> {
-    let slice = |_| fields.slice(name).unwrap_or_else(|| panic!("`{name}` has the wrong type"));
-    fields.optional(name).map(slice)
 }
 
 pub fn read_curves(curves: &Fields, classes: usize) -> Vec<Option<Curve>> {

@@ -5,7 +5,7 @@ use brcal_core::curves::family::Family;
 use brcal_core::numeric::memory::CollectLarge;
 use extendr_api::prelude::*;
 
-use crate::convert::values::{Fields, each};
+use crate::convert::values::{Fields, each, slice_of};
 use crate::guard::reply::Reply;
 
 pub fn family(name: &str) -> Family {
@@ -23,7 +23,7 @@ pub fn read_curves(name: &str, curves: &Robj) -> Option<Vec<Curve>> {
             return Some(Curve::Identity);
         }
         let parts = Fields::new(&parts);
-        Curve::from_parts(family(name), |name| parts.slice(name))
+        Curve::from_parts(family(name), |name| slice_of(&parts.optional(name)?))
     };
     let whole = each(curves).map_while(read).collect_large();
     (whole.len() == curves.len()).then_some(whole)

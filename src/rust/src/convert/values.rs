@@ -24,11 +24,13 @@ impl Fields {
     }
 
     pub fn numbers(&self, name: &str) -> &[f64] {
-        self.slice(name).unwrap_or_else(|| panic!("the field `{name}` is not of type double"))
+        self.slice(name).unwrap_or_else(|| panic!("the field `{name}` is missing"))
     }
 
+    /// Nothing if the field is absent. One of the wrong type is a bug, and must not pass for that.
     pub fn slice<T: Element>(&self, name: &str) -> Option<&[T]> {
-        slice_of(&self.optional(name)?)
+        let field = self.optional(name)?;
+        Some(slice_of(&field).unwrap_or_else(|| panic!("the field `{name}` has the wrong type")))
     }
 
     /// Numbers in a list within this one, which owns them too.

@@ -8,11 +8,11 @@ use crate::classes::edge::{Edge, Peak};
 use crate::classes::fit::Fit;
 use crate::classes::loss::Loss;
 use crate::classes::mle::{best_flat, nearest};
-use crate::classes::vector::{axis, dot, scaled};
 use crate::classes::vertical::adjusted;
 use crate::llo::assurance::Assurance;
 use crate::llo::boldness::Stop;
 use crate::numeric::error::Result;
+use crate::numeric::vector::{axis, dot, scaled};
 
 /// Up to this many rows times classes squared, the search starts from every side of the set.
 const SMALL: f64 = 1e6;

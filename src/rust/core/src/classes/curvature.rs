@@ -1,7 +1,7 @@
 //! The second derivatives of the loss, and Newton's steps with them.
 
-use crate::classes::cholesky::{Cholesky, LEAST_PIVOT};
-use crate::classes::vector::{dot, packed};
+use crate::numeric::cholesky::{Cholesky, LEAST_PIVOT};
+use crate::numeric::vector::{dot, packed};
 
 /// With more classes, the K² products in each row cost more than the passes that they save.
 pub const MOST_DENSE_CLASSES: usize = 100;

@@ -25,6 +25,23 @@ pub struct Scaling {
 }
 
 impl Curve {
+    /// Only the differences of the τ matter, so the first becomes 0.
+    pub(crate) fn new(scaling: Option<Scaling>, parameters: &[f64]) -> Self {
+        let (taus, gamma) = parameters.split_at(parameters.len() - 1);
+        Self {
+            scaling,
+            parameters: taus.iter().map(|tau| tau - taus[0]).chain([gamma[0]]).collect(),
+        }
+    }
+
+    /// This curve followed by the adjustment of `second`, as one.
+    pub(crate) fn then(&self, second: &Self) -> Self {
+        let (taus, gamma) = second.parameters.split_at(second.parameters.len() - 1);
+        let mut parameters: Vec<f64> = self.parameters.iter().map(|x| gamma[0] * x).collect();
+        parameters.iter_mut().zip(taus).for_each(|(tau, more)| *tau += more);
+        Self { scaling: self.scaling.clone(), parameters }
+    }
+
     pub fn identity(classes: usize) -> Self {
         Self { scaling: None, parameters: identity(classes) }
     }

@@ -1,13 +1,13 @@
 //! The edge of the set of adjustments whose loss is under a ceiling, and the climb along it.
 
 use crate::classes::curvature::Freedom;
-use crate::classes::descent::Secants;
-use crate::classes::loss::{Loss, noise};
+use crate::classes::loss::Loss;
 use crate::classes::sample::Sample;
 use crate::classes::spread::Spread;
-use crate::classes::vector::{add_to, difference, dot, moved, scaled};
 use crate::classes::vertical::{Vertical, adjusted};
+use crate::numeric::descent::{Secants, noise};
 use crate::numeric::error::Result;
+use crate::numeric::vector::{add_to, difference, dot, moved, scaled};
 
 /// The set is convex, so each ray from its centre crosses the edge once at most.
 pub struct Edge<'a> {

@@ -7,13 +7,13 @@ use crate::classes::sample::Sample;
 use crate::classes::sandwich::Sandwich;
 use crate::classes::significance::p_value;
 use crate::classes::spread::Spread;
-use crate::classes::vector::axis;
 use crate::classes::vertical::{Vertical, adjusted};
 use crate::llo::assurance::{Assurance, FEWEST_CLUSTERS, Outlook, Test};
 use crate::llo::scores::Scores;
 use crate::numeric::error::Result;
 use crate::numeric::math::{logistic, logit, standard_deviation};
 use crate::numeric::tails::CHI_SQUARED_1_AT_0_999;
+use crate::numeric::vector::axis;
 
 pub(crate) struct Fit<'a> {
     pub sample: &'a Sample<'a>,

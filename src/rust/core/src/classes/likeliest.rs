@@ -2,7 +2,7 @@
 
 use crate::classes::loss::identity;
 use crate::classes::sample::{Block, Sample};
-use crate::classes::tile::{ROWS, Sum, Values, adjust, blank, column, highest, softmax};
+use crate::classes::tile::{ROWS, Sum, adjust, blank, column, highest, softmax};
 use crate::numeric::error::Result;
 
 /// Of each row's likeliest class, or the first of equals. Calibration makes the two the same.
@@ -19,57 +19,47 @@ impl Likeliest {
 
     /// Under the adjustment `at`.
     pub fn of(sample: &Sample, at: &[f64]) -> Result<Self> {
+        Ok(Self::beside(sample, at, None)?.0)
+    }
+
+    /// Of the forecasts as they stand, with the mean probability that the adjustment `at` moves
+    /// from some classes to others.
+    pub fn with_gap(sample: &Sample, at: &[f64]) -> Result<(Self, f64)> {
+        Self::beside(sample, &identity(sample.classes()), Some(at))
+    }
+
+    fn beside(sample: &Sample, at: &[f64], other: Option<&[f64]>) -> Result<(Self, f64)> {
         let sums = sample.sum(
             #[inline(always)]
-            |block| likeliest_sums(block, at),
+            |block| sums(block, at, other),
         )?;
-        Ok(Self { confidence: sums[0] / sample.size(), accuracy: sums[1] / sample.size() })
+        let [confidence, accuracy, gaps] = [0, 1, 2].map(|i| sums[i] / sample.size());
+        Ok((Self { confidence, accuracy }, 0.5 * gaps))
     }
 }
 
-/// The mean probability that the adjustment `at` moves from some classes to others.
-pub fn mean_gap(sample: &Sample, at: &[f64]) -> Result<f64> {
-    let sums = sample.sum(
-        #[inline(always)]
-        |block| gap_sum(block, at),
-    )?;
-    Ok(0.5 * sums[0] / sample.size())
-}
-
+/// Of the confidence, the hits, and the gaps from the predictions of any `other` adjustment.
 #[inline(always)]
-fn probabilities(z: &[Values], at: &[f64], p: &mut [Values]) {
-    adjust(z, at, p);
-    softmax(p);
-}
-
-#[inline(always)]
-fn likeliest_sums(block: &Block, at: &[f64]) -> Vec<f64> {
-    let [mut confidence, mut hits] = [Sum::default(); 2];
-    let mut p = blank(at.len() - 1);
+fn sums(block: &Block, at: &[f64], other: Option<&[f64]>) -> Vec<f64> {
+    let [mut confidence, mut hits, mut gaps] = [Sum::default(); 3];
+    let (mut p, mut moved) = (blank(at.len() - 1), blank(at.len() - 1));
     for index in 0..block.tiles() {
         let tile = block.tile(index);
-        probabilities(tile.z, at, &mut p);
+        for (at, p) in [at].into_iter().chain(other).zip([&mut p, &mut moved]) {
+            adjust(tile.z, at, p);
+            softmax(p);
+        }
         let (top, mut first) = (highest(&p), [0.0; ROWS]);
         for (class, p) in p.iter().enumerate().rev() {
             first = column(|r| if p[r] == top[r] { class as f64 } else { first[r] });
         }
         confidence.add(|r| tile.weight[r] * top[r]);
         hits.add(|r| if first[r] == tile.outcome[r] { tile.weight[r] } else { 0.0 });
-    }
-    vec![confidence.total(), hits.total()]
-}
-
-#[inline(always)]
-fn gap_sum(block: &Block, at: &[f64]) -> Vec<f64> {
-    let (classes, mut gaps) = (at.len() - 1, Sum::default());
-    let (unchanged, mut before, mut after) = (identity(classes), blank(classes), blank(classes));
-    for index in 0..block.tiles() {
-        let tile = block.tile(index);
-        probabilities(tile.z, &unchanged, &mut before);
-        probabilities(tile.z, at, &mut after);
-        for (before, after) in before.iter().zip(&after) {
-            gaps.add(|r| tile.weight[r] * (after[r] - before[r]).abs());
+        if other.is_some() {
+            for (p, moved) in p.iter().zip(&moved) {
+                gaps.add(|r| tile.weight[r] * (moved[r] - p[r]).abs());
+            }
         }
     }
-    vec![gaps.total()]
+    vec![confidence.total(), hits.total(), gaps.total()]
 }

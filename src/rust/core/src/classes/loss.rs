@@ -3,8 +3,8 @@
 use crate::classes::curvature::{Curvature, MOST_DENSE_CLASSES};
 use crate::classes::sample::{Block, Sample};
 use crate::classes::tile::{Sum, adjust, blank, column, expectation, finite, softmax};
-use crate::classes::vector::packed;
 use crate::numeric::error::Result;
+use crate::numeric::vector::packed;
 
 #[derive(Clone)]
 pub struct Loss {
@@ -19,11 +19,6 @@ pub struct Loss {
 /// The parameters that change nothing.
 pub fn identity(classes: usize) -> Vec<f64> {
     [vec![0.0; classes], vec![1.0]].concat()
-}
-
-/// A generous bound on the rounding error of a loss over this many rows.
-pub fn noise(value: f64, size: f64) -> f64 {
-    8.0 * f64::EPSILON * (value + size)
 }
 
 impl Loss {

@@ -1,12 +1,13 @@
 //! Fitting structured matrix scaling: a full matrix, held toward temperature scaling by ridges.
 
-use crate::classes::cholesky::Cholesky;
 use crate::classes::curve::Scaling;
-use crate::classes::descent::{Problem, minimize};
 use crate::classes::sample::{Block, Sample};
 use crate::classes::tile::{ROWS, Sum, blank, column, softmax};
-use crate::classes::vector::{axis, dot, moved, packed};
+use crate::numeric::cholesky::Cholesky;
+use crate::numeric::descent::{Problem, minimize};
 use crate::numeric::error::Result;
+use crate::numeric::memory::repeated;
+use crate::numeric::vector::{axis, dot, moved, packed};
 
 /// Of the loss per row.
 const TOLERANCE: f64 = 1e-19;
@@ -65,7 +66,7 @@ impl Ridge<'_> {
 }
 
 /// On the negative log likelihood: K for an intercept or a diagonal entry, and K(K − 1) for the
-/// others. Out of sample, less did better on a classifier's output but worse on football.
+/// others. Less suits a classifier's output, but overfits sports forecasts.
 fn penalty(class: usize, feature: usize, classes: usize) -> f64 {
     let k = classes as f64;
     if feature == classes || feature == class { k } else { k * (k - 1.0) }
@@ -113,7 +114,8 @@ impl Problem for Ridge<'_> {
 /// The gradient of the loss, then the loss.
 #[inline(always)]
 fn slopes(block: &Block, scaling: &Scaling, classes: usize) -> Vec<f64> {
-    let (mut slopes, mut loss) = (vec![Sum::default(); scaling.coefficients.len()], Sum::default());
+    let (mut slopes, mut loss) =
+        (repeated(Sum::default(), scaling.coefficients.len()), Sum::default());
     let (mut p, mut features) = (blank(classes), vec![[1.0; ROWS]; classes + 1]);
     for index in 0..block.tiles() {
         let tile = block.tile(index);
@@ -137,7 +139,7 @@ fn slopes(block: &Block, scaling: &Scaling, classes: usize) -> Vec<f64> {
 #[inline(always)]
 fn moments(block: &Block, scaling: &Scaling, classes: usize) -> Vec<f64> {
     let mut variances = vec![Sum::default(); classes];
-    let mut products = vec![Sum::default(); packed(classes + 1, 0)];
+    let mut products = repeated(Sum::default(), packed(classes + 1, 0));
     let (mut p, mut features) = (blank(classes), vec![[1.0; ROWS]; classes + 1]);
     for index in 0..block.tiles() {
         let tile = block.tile(index);

@@ -1,16 +1,16 @@
 //! The meat of the sandwich, J: the variance of the gradient between rows or clusters.
 
-use crate::classes::cholesky::Cholesky;
 use crate::classes::curvature::{Curvature, Metric};
 use crate::classes::loss::Loss;
 use crate::classes::sample::Sample;
 use crate::classes::tile::{ROWS, adjust, blank, expectation, softmax};
-use crate::classes::vector::{add_to, axis, dot};
 use crate::data::clustering::Sizes;
 use crate::llo::likelihood::RIDGE;
+use crate::numeric::cholesky::Cholesky;
 use crate::numeric::error::Result;
 use crate::numeric::memory::{CollectLarge, zeros};
 use crate::numeric::simd::vectorized;
+use crate::numeric::vector::{add_to, axis, dot};
 
 /// G/(G − 1) · Σ ssᵀ over the G units, each s being a unit's part of the gradient.
 pub struct Meat {

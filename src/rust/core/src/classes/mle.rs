@@ -1,11 +1,11 @@
 //! The maximum likelihood adjustment, or a finite stand-in where the maximum is at infinity.
 
 use crate::classes::curvature::{Freedom, MOST_DENSE_CLASSES};
-use crate::classes::descent::{Problem, minimize};
 use crate::classes::loss::Loss;
 use crate::classes::regularity::{Regularity, is_separated_by_gamma};
 use crate::classes::sample::Sample;
 use crate::classes::vertical::{Vertical, adjusted};
+use crate::numeric::descent::{Problem, minimize};
 use crate::numeric::error::Result;
 
 /// Of the loss per row. The probabilities are then within about its square root.

@@ -9,10 +9,8 @@
 
 mod boldness;
 pub mod check;
-pub(crate) mod cholesky;
 mod curvature;
 pub mod curve;
-pub(crate) mod descent;
 mod edge;
 pub mod fit;
 pub mod forecasts;
@@ -30,5 +28,4 @@ pub mod sandwich;
 mod significance;
 pub(crate) mod spread;
 pub(crate) mod tile;
-pub(crate) mod vector;
 mod vertical;

@@ -3,7 +3,7 @@
 use crate::classes::curve::Curve;
 use crate::classes::forecasts::Forecasts;
 use crate::classes::observations::MISSING;
-use crate::classes::tile::{ROWS, blank};
+use crate::classes::tile::{ROWS, Values, blank};
 use crate::numeric::error::Result;
 use crate::numeric::math::exp_negative;
 use crate::numeric::memory::{CollectLarge, with_room};
@@ -62,23 +62,34 @@ impl Predictor<'_> {
         for tile in places.chunk_by(|a, b| a.0 == b.0).flat_map(|group| group.chunks(ROWS)) {
             let curve = self.curves[tile[0].0].as_ref().expect("a group with a curve");
             let rows: [u32; ROWS] = std::array::from_fn(|r| rows[tile[r.min(tile.len() - 1)].1]);
-            vectorized(
-                #[inline(always)]
-                || {
-                    self.forecasts.load(&rows, &mut z, &mut scratch)?;
-                    curve.apply(&mut z, &mut scratch);
-                    if !self.wants_logs {
-                        for z in z.as_flattened_mut() {
-                            *z = exp_negative(-*z);
-                        }
-                    }
-                    Ok(())
-                },
-            )?;
+            self.recalibrate(&rows, curve, &mut z, &mut scratch)?;
             for (column, z) in columns.iter_mut().zip(&z) {
                 tile.iter().zip(z).for_each(|(&(_, place), &value)| column[place] = value);
             }
         }
         Ok(())
+    }
+
+    #[inline(never)]
+    fn recalibrate(
+        &self,
+        rows: &[u32; ROWS],
+        curve: &Curve,
+        z: &mut [Values],
+        scratch: &mut [Values],
+    ) -> Result<()> {
+        vectorized(
+            #[inline(always)]
+            || {
+                self.forecasts.load(rows, z, scratch)?;
+                curve.apply(z, scratch);
+                if !self.wants_logs {
+                    for z in z.as_flattened_mut() {
+                        *z = exp_negative(-*z);
+                    }
+                }
+                Ok(())
+            },
+        )
     }
 }

@@ -5,7 +5,7 @@ use crate::classes::curvature::Freedom;
 use crate::classes::curve::{Curve, Scaling};
 use crate::classes::edge::Peak;
 use crate::classes::fit::{Fit, Verdict};
-use crate::classes::likeliest::{Likeliest, mean_gap};
+use crate::classes::likeliest::Likeliest;
 use crate::classes::matrix::best_scaling;
 use crate::classes::mle::{best_temperature, freedom};
 use crate::classes::observations::Observations;
@@ -74,8 +74,11 @@ pub fn recalibrate(
     let (verdict, original) = (fit.verdict()?, Peak::at(&sample, fit.original.clone())?);
     let original = fit.scores(&original.loss, &original.spread);
 
-    let original_likeliest = likeliest(&fit, &fit.original.at, request)?;
-    let mle_gap = if request.wants_details { mean_gap(&sample, &fit.mle.at)? } else { f64::NAN };
+    let (original_likeliest, mle_gap) = if request.wants_details {
+        Likeliest::with_gap(&sample, &fit.mle.at)?
+    } else {
+        (Likeliest::UNKNOWN, f64::NAN)
+    };
     let recalibration = |mle, covariance, boldest| Recalibration {
         verdict,
         original,
@@ -105,7 +108,7 @@ pub fn recalibrate(
         fit.misfit = Some(fit.shortfall(centre(&fit, &estimate, freedom)?.loss.value));
     }
     let boldest = boldest_points(&fit, &estimate, freedom, None, request)?;
-    Ok(recalibration(point(&fit, &estimate, None, request)?, covariance, boldest))
+    Ok(recalibration(mle_point(&fit, &estimate, None, request)?, covariance, boldest))
 }
 
 /// Treats what `scaling` puts out as new forecasts. Returns them, and their boldest points.
@@ -127,7 +130,7 @@ fn after_scaling(
         (Peak::at(sample, fit.original.clone())?, Peak::at(sample, fit.mle.clone())?);
     let boldest =
         boldest_points(&fit, &estimate, freedom(&fit.regularity), Some(scaling), request)?;
-    Ok((point(&fit, &scaled, Some(scaling), request)?, boldest))
+    Ok((mle_point(&fit, &scaled, Some(scaling), request)?, boldest))
 }
 
 fn boldest_points(
@@ -137,8 +140,12 @@ fn boldest_points(
     scaling: Option<&Scaling>,
     request: &Request,
 ) -> Result<Vec<Point>> {
+    if request.targets.is_empty() {
+        return Ok(Vec::new());
+    }
+    let centre = centre(fit, estimate, freedom)?;
     fit.sample.work.map(request.targets, |&t| {
-        Ok(match boldest(fit, &centre(fit, estimate, freedom)?, freedom, t, request.assurance)? {
+        Ok(match boldest(fit, &centre, freedom, t, request.assurance)? {
             Ok(peak) => point(fit, &peak, scaling, request)?,
             Err(stop) => Point { stop, ..point(fit, estimate, scaling, request)? },
         })
@@ -146,25 +153,34 @@ fn boldest_points(
 }
 
 fn point(fit: &Fit, peak: &Peak, scaling: Option<&Scaling>, request: &Request) -> Result<Point> {
-    let (idle, mut taus) = (&fit.regularity.idle, peak.loss.at[..fit.sample.classes()].to_vec());
+    let (idle, mut parameters) = (&fit.regularity.idle, peak.loss.at.clone());
     // A new row may give an idle class a chance, which a typical τ neither favours nor rules out.
     let active = || {
         (0..fit.sample.classes())
             .filter(|k| !idle.contains(k) && !fit.regularity.absent.contains(k))
     };
     let typical = active().map(|k| peak.loss.at[k]).sum::<f64>() / active().count().max(1) as f64;
-    idle.iter().for_each(|&k| taus[k] = typical);
-    let parameters = taus.iter().map(|tau| tau - taus[0]).chain([peak.loss.gamma()]).collect();
+    idle.iter().for_each(|&k| parameters[k] = typical);
     Ok(Point {
-        curve: Curve { scaling: scaling.cloned(), parameters },
+        curve: Curve::new(scaling.cloned(), &parameters),
         scores: fit.scores(&peak.loss, &peak.spread),
-        likeliest: likeliest(fit, &peak.loss.at, request)?,
+        likeliest: match request.wants_details {
+            true => Likeliest::of(fit.sample, &peak.loss.at)?,
+            false => Likeliest::UNKNOWN,
+        },
         stop: if peak.has_converged { Stop::Converged } else { Stop::Roundoff },
     })
 }
 
-fn likeliest(fit: &Fit, at: &[f64], request: &Request) -> Result<Likeliest> {
-    if request.wants_details { Likeliest::of(fit.sample, at) } else { Ok(Likeliest::UNKNOWN) }
+/// Its likeliest classes cost a pass, and are wanted only if it is the point to apply.
+fn mle_point(
+    fit: &Fit,
+    peak: &Peak,
+    scaling: Option<&Scaling>,
+    request: &Request,
+) -> Result<Point> {
+    let wants_details = request.wants_details && request.targets.is_empty();
+    point(fit, peak, scaling, &Request { wants_details, ..*request })
 }
 
 /// Nothing is estimated of an idle class, nor of any against the first if that is one.

@@ -2,10 +2,10 @@
 
 use crate::classes::observations::Observations;
 use crate::classes::tile::{IMPOSSIBLE, ROWS, Values, blank, column, finite, subtract};
-use crate::classes::vector::add_to;
 use crate::numeric::error::Result;
 use crate::numeric::memory::zeros;
 use crate::numeric::simd::vectorized;
+use crate::numeric::vector::add_to;
 use crate::numeric::work::Work;
 
 /// Its weights are scaled to average 1, so that no tolerance depends on their units.

@@ -9,10 +9,10 @@ use crate::classes::meat::Meat;
 use crate::classes::mle::freedom;
 use crate::classes::regularity::Regularity;
 use crate::classes::sample::Sample;
-use crate::classes::vector::{axis, difference, dot};
 use crate::classes::vertical::Vertical;
 use crate::data::clustering::Sizes;
 use crate::numeric::error::Result;
+use crate::numeric::vector::{axis, difference, dot};
 
 #[derive(Clone, Copy, Debug)]
 pub struct Sandwich {

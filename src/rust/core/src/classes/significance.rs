@@ -3,17 +3,15 @@
 //! The likelihood ratio statistic is χ² only if each class has many rows. Each class with few
 //! adds a little to it, and many such classes would make calibrated forecasts fail.
 
-use statrs::distribution::{ChiSquared, ContinuousCDF};
-
 use crate::classes::curvature::Freedom;
 use crate::classes::loss::Loss;
 use crate::classes::meat::Meat;
 use crate::classes::regularity::Regularity;
 use crate::classes::sample::Sample;
 use crate::classes::sandwich::Sandwich;
-use crate::classes::vector::dot;
 use crate::numeric::error::Result;
 use crate::numeric::tails::{clustered_p_value, upper_tail};
+use crate::numeric::vector::dot;
 
 /// In standard deviations of the statistic. It would make the 5% test reject about 7%.
 const HARMLESS_BIAS: f64 = 0.15;
@@ -33,9 +31,7 @@ pub fn p_value(
         (&sample.observations, (sample.classes() - regularity.idle.len()) as f64);
     let bias = bias(sample, regularity, sandwich, original);
     let is_sparse = bias > HARMLESS_BIAS * (2.0 * classes).sqrt();
-    let tail = |divisor: f64, degrees: f64| {
-        ChiSquared::new(degrees).map_or(f64::NAN, |null| null.sf(statistic / divisor))
-    };
+    let tail = |divisor: f64, degrees| upper_tail(statistic / divisor, degrees, f64::INFINITY);
     if observations.are_counts() {
         // The correction of Williams (1976).
         return Ok(tail(if is_sparse { 1.0 + bias / classes } else { 1.0 }, classes));

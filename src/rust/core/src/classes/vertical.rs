@@ -4,8 +4,8 @@ use crate::classes::curvature::Curvature;
 use crate::classes::loss::Loss;
 use crate::classes::meat::Meat;
 use crate::classes::regularity::Regularity;
-use crate::classes::vector::{axis, difference, dot, moved, scaled};
 use crate::llo::likelihood::{NEAR, RIDGE};
+use crate::numeric::vector::{axis, difference, dot, moved, scaled};
 
 pub struct Vertical {
     estimate: Loss,

@@ -1,7 +1,7 @@
 //! The Kaplan-Meier estimate of not yet being censored, and what estimating it does to the variance
 //! of a weighted sum (Robins and Rotnitzky, 1992).
 
-use crate::data::meat::Values;
+use crate::data::meat::{Products, Values};
 use crate::data::rows::{FollowUp, Rows, Tile, is_censored};
 use crate::numeric::memory::{CollectLarge, PushLarge, zeros};
 
@@ -75,23 +75,39 @@ impl Censoring {
     /// What a unit of weight that leaves at each exit does to `size` sums through this estimate,
     /// given the `sums` of the rows that leave there. A censored row hands its weight to those that
     /// outlast it, and every row at risk could have been the one.
-    pub(crate) fn influences(&self, mut sums: Vec<f64>, size: usize) -> Vec<f64> {
-        let mut later = vec![0.0; size];
-        for (sums, &outlasting) in sums.chunks_exact_mut(size).zip(&self.outlasting).rev() {
-            for (sum, later) in sums.iter_mut().zip(&mut later) {
-                let mean = if outlasting > 0.0 { *later / outlasting } else { 0.0 };
-                *later += std::mem::replace(sum, mean);
+    pub(crate) fn influences(&self, sums: &[f64], size: usize) -> Vec<f64> {
+        let (mut influences, mut later) = (zeros(self.exits() * size), vec![0.0; size]);
+        let exits = influences.chunks_exact_mut(size).zip(sums.chunks_exact(size));
+        for ((means, sums), &outlasting) in exits.zip(&self.outlasting).rev() {
+            for ((mean, sum), later) in means.iter_mut().zip(sums).zip(&mut later) {
+                *mean = if outlasting > 0.0 { *later / outlasting } else { 0.0 };
+                *later += sum;
             }
         }
         let mut expected = vec![0.0; size];
-        for (exit, means) in sums.chunks_exact_mut(size).enumerate() {
+        for (exit, means) in influences.chunks_exact_mut(size).enumerate() {
             let hazard = self.hazard(exit);
             for (mean, expected) in means.iter_mut().zip(&mut expected) {
                 *expected += hazard * *mean;
                 *mean = if is_censored(exit) { *mean } else { 0.0 } - *expected;
             }
         }
-        sums
+        influences
+    }
+
+    /// Adds the `influences` to the `products` of independent repeats, with no further pass. All
+    /// those that leave at one exit have the same influence, so only their `sums` matter.
+    pub(crate) fn correct(
+        &self,
+        products: &mut Products,
+        sums: &[f64],
+        influences: &[f64],
+        size: usize,
+    ) {
+        let exits = sums.chunks_exact(size).zip(influences.chunks_exact(size));
+        for ((sum, influence), &weight) in exits.zip(&self.leaving) {
+            products.add_mixed(influence, |k| sum[k] + 0.5 * weight * influence[k]);
+        }
     }
 }
 

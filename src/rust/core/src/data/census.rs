@@ -33,7 +33,7 @@ pub struct Census {
     pub incomplete: usize,
     /// Whether any is negative or infinite.
     pub bad_weight: bool,
-    /// The first forecaster with a prediction out of range.
+    /// The forecaster of the first prediction that is out of range.
     pub bad_forecaster: Option<usize>,
     pub most_weight: f64,
     pub total_weight: f64,

@@ -11,16 +11,17 @@ use rustc_hash::FxHashMap;
 use crate::data::censoring::{Censoring, add_by_exit, add_influences, part_repeats};
 use crate::data::meat::{Products, Terms, Values, Variance};
 use crate::data::predictions::Reading;
-use crate::data::rows::{BLOCK_ROWS, Rows, TILE_ROWS, Tile};
+use crate::data::rows::{BLOCK_ROWS, FollowUp, Rows, TILE_ROWS, Tile};
 use crate::numeric::error::Result;
 use crate::numeric::memory::{ReserveLarge, with_room, zeros};
+use crate::numeric::moments::lane_sum;
 use crate::numeric::simd::{fetch_ahead, vectorized};
 use crate::numeric::work::{Work, runs};
 
 /// A run has at least this many rows for each slot, so that its table costs little beside them.
 const ROWS_PER_SLOT: usize = 16;
 
-/// Rows that a scan has accepted, with their independent units. A cluster may span parts.
+/// Rows with their independent units. A cluster may span parts.
 pub struct Clustering<'a> {
     parts: &'a [Rows<'a>],
     /// Nothing if each row is a unit.
@@ -52,6 +53,16 @@ impl Sizes {
                 squares: weight * weight,
                 typical: weight,
             });
+        }
+    }
+
+    /// Of a tile whose `count` rows are each a unit. Only clusters need a typical weight.
+    fn of_rows(weights: &Values, count: usize) -> Self {
+        Self {
+            count: count as f64,
+            total: lane_sum::<TILE_ROWS>(|i| weights[i]),
+            squares: lane_sum::<TILE_ROWS>(|i| weights[i] * weights[i]),
+            typical: f64::NAN,
         }
     }
 
@@ -87,6 +98,9 @@ struct Slots<'a> {
 /// Some consecutive rows of one part.
 type Run = (usize, Range<usize>);
 
+/// Adds the weighted terms of a part's tile to some products and a table.
+type Adder<'a> = dyn Fn(usize, &Tile, &mut [Values], &mut Products, &mut [f64]) + Sync + 'a;
+
 impl<'a> Clustering<'a> {
     pub fn new(parts: &'a [Rows<'a>], work: &'a Work) -> Result<Self> {
         let slots = Slots::new(parts, work)?;
@@ -112,79 +126,106 @@ impl<'a> Clustering<'a> {
 
     /// Of `size` sums whose means are zero. If the work is cancelled it is of only some rows,
     /// and `supervise` discards whatever is made of it.
-    pub fn variance(&self, size: usize, terms: impl Terms) -> Variance {
-        self.products(size, &|tile: &Tile, weighted: &mut [Values]| {
-            vectorized(
-                #[inline(always)]
-                || {
-                    terms(tile, weighted);
-                    weigh_terms(tile, weighted);
-                },
-            );
-        })
-        .variance(self.sizes.count)
+    pub fn variance(&self, size: usize, terms: &dyn Terms) -> Variance {
+        let products = match &self.censoring {
+            None => self.products(size, terms, &[]),
+            Some(censoring) => {
+                let are_repeats =
+                    self.slots.is_none() && self.follow_ups().all(FollowUp::are_repeats);
+                let (mut products, by_exit) = self.by_exit(censoring, size, terms, are_repeats);
+                let influences = censoring.influences(&by_exit, size);
+                if are_repeats {
+                    censoring.correct(&mut products, &by_exit, &influences, size);
+                } else {
+                    products = self.products(size, terms, &influences);
+                }
+                products
+            }
+        };
+        products.variance(self.sizes.count)
     }
 
-    fn products(&self, size: usize, terms: &dyn Terms) -> Products {
-        let influences = self.censoring_influences(size, terms);
-        let (mut products, mut sums) = (Products::new(size), Vec::new());
-        let of_run = |(part, rows): Run| {
-            let (mut products, mut sums) = (Products::new(size), self.table(size));
-            let mut values = vec![[0.0; TILE_ROWS]; size];
-            self.each_tile(part, rows, self.parts[part].reading(), &mut |tile| {
-                terms(tile, &mut values);
+    /// With the `influences` of any censoring.
+    fn products(&self, size: usize, terms: &dyn Terms, influences: &[f64]) -> Products {
+        let length = self.slot_count() * size;
+        let (mut products, sums) =
+            self.add_up(size, terms, length, &|part, tile, values, products, sums| {
                 if let Some(follow_up) = self.parts[part].units.follow_up() {
-                    add_influences(follow_up, tile, &influences, &mut values);
-                    part_repeats(follow_up, tile, &mut values);
+                    add_influences(follow_up, tile, influences, values);
+                    part_repeats(follow_up, tile, values);
                 }
                 match &self.slots {
-                    Some(slots) => slots.add(part, tile, &values, &mut sums),
-                    None => products.add_rows(&values),
+                    Some(slots) => slots.add(part, tile, values, sums),
+                    None => products.add_rows(values),
                 }
-            })?;
-            Ok((products, sums))
-        };
-        let runs = self.runs();
-        let _cancelled = self.work.fold(
-            runs.len(),
-            |run| of_run(runs[run].clone()),
-            |(more, more_sums)| {
-                products.merge(&more);
-                merge_tables(&mut sums, more_sums);
-            },
-        );
+            });
         sums.chunks_exact(size).for_each(|sum| products.add(|k| sum[k], 1.0));
         products
     }
 
-    /// Takes a pass of its own, and is empty without censoring.
-    fn censoring_influences(&self, size: usize, terms: &dyn Terms) -> Vec<f64> {
-        let Some(censoring) = &self.censoring else { return Vec::new() };
-        let blank = || zeros(censoring.exits() * size);
-        let of_run = |(part, rows): Run| {
+    /// The sums of the rows that leave at each exit, and if wanted, the products that they would
+    /// have were the censoring known.
+    fn by_exit(
+        &self,
+        censoring: &Censoring,
+        size: usize,
+        terms: &dyn Terms,
+        wants_products: bool,
+    ) -> (Products, Vec<f64>) {
+        self.add_up(size, terms, censoring.exits() * size, &|part, tile, values, products, sums| {
             let follow_up = self.parts[part].units.follow_up().expect("censored rows");
-            let (mut sums, mut values) = (blank(), vec![[0.0; TILE_ROWS]; size]);
+            add_by_exit(follow_up, tile, values, sums);
+            if wants_products {
+                part_repeats(follow_up, tile, values);
+                products.add_rows(values);
+            }
+        })
+    }
+
+    /// A pass that fills some products and a table of this `length`.
+    fn add_up(
+        &self,
+        size: usize,
+        terms: &dyn Terms,
+        length: usize,
+        add: &Adder,
+    ) -> (Products, Vec<f64>) {
+        let of_run = |(part, rows): Run| {
+            let (mut products, mut table) = (Products::new(size), zeros(length));
+            let mut values = vec![[0.0; TILE_ROWS]; size];
             self.each_tile(part, rows, self.parts[part].reading(), &mut |tile| {
                 terms(tile, &mut values);
-                add_by_exit(follow_up, tile, &values, &mut sums);
+                weigh_terms(tile, &mut values);
+                add(part, tile, &mut values, &mut products, &mut table);
             })?;
-            Ok(sums)
+            Ok((products, table))
         };
-        let (runs, mut sums) = (self.runs(), blank());
+        let (runs, mut products, mut table) = (self.runs(), Products::new(size), Vec::new());
         let _cancelled = self.work.fold(
             runs.len(),
             |run| of_run(runs[run].clone()),
-            |more| merge_tables(&mut sums, more),
+            |(more, more_table)| {
+                products.merge(&more);
+                merge_tables(&mut table, more_table);
+            },
         );
-        censoring.influences(sums, size)
+        (products, table)
+    }
+
+    fn follow_ups(&self) -> impl Iterator<Item = FollowUp<'a>> + '_ {
+        self.parts.iter().filter_map(|rows| rows.units.follow_up())
+    }
+
+    /// How many rows there are, if any are censored. Those have no weight, so no scan counts them.
+    pub fn rows_with_censored(&self) -> Option<f64> {
+        let count = |rows: FollowUp| rows.exits.iter().filter(|&&exit| exit > 0).count() as f64;
+        self.censoring.as_ref().map(|_| self.follow_ups().map(count).sum())
     }
 
     /// A censored row has no weight, yet is a unit or a part of one.
     fn count_with_censored(&self) -> f64 {
         let (mut count, mut is_seen) = (0.0, zeros::<u8>(self.slot_count()));
-        for (part, follow_up) in
-            self.parts.iter().filter_map(|rows| rows.units.follow_up()).enumerate()
-        {
+        for (part, follow_up) in self.follow_ups().enumerate() {
             for (row, (_, weight)) in follow_up.each(0).enumerate().filter(|(_, row)| row.1 > 0.0) {
                 count += match &self.slots {
                     Some(slots) => {
@@ -202,7 +243,7 @@ impl<'a> Clustering<'a> {
     fn weigh(&self) -> Result<(Sizes, [f64; 2])> {
         let (mut sizes, mut squares, mut weights) = (Sizes::default(), [0.0; 2], Vec::new());
         let of_run = |(part, rows): Run| {
-            let (mut sizes, mut weights) = (Sizes::default(), self.table(1));
+            let (mut sizes, mut weights) = (Sizes::default(), zeros(self.slot_count()));
             let mut squares = [[0.0; TILE_ROWS]; 2];
             self.each_tile(part, rows, self.parts[part].reading().unconverted(), &mut |tile| {
                 let mut own = [tile.weight];
@@ -215,7 +256,7 @@ impl<'a> Clustering<'a> {
                 }
                 match &self.slots {
                     Some(slots) => slots.add(part, tile, &own, &mut weights),
-                    None => own[0].iter().for_each(|&weight| sizes.add(weight)),
+                    None => sizes.merge(Sizes::of_rows(&own[0], tile.rows)),
                 }
             })?;
             Ok((sizes, squares.map(|lanes| lanes.iter().sum::<f64>()), weights))
@@ -238,10 +279,6 @@ impl<'a> Clustering<'a> {
         self.slots.as_ref().map_or(0, |slots| slots.count)
     }
 
-    fn table(&self, size: usize) -> Vec<f64> {
-        zeros(self.slot_count() * size)
-    }
-
     fn runs(&self) -> Vec<Run> {
         let length = BLOCK_ROWS.max(ROWS_PER_SLOT * self.slot_count());
         let of_part = |part: usize| runs(self.parts[part].count(), length).map(move |r| (part, r));
@@ -259,18 +296,22 @@ impl<'a> Clustering<'a> {
         runs(rows.len(), BLOCK_ROWS).try_for_each(|block| {
             self.work.check()?;
             let block = rows.start + block.start..rows.start + block.end;
-            self.parts[part].visit_tiles(block, reading, &mut *visit)
+            self.parts[part].for_tiles_within(block, reading, visit)
         })
     }
 }
 
-#[inline(always)]
 fn weigh_terms(tile: &Tile, terms: &mut [Values]) {
-    for values in terms {
-        for (value, &weight) in values.iter_mut().zip(&tile.weight) {
-            *value = if weight > 0.0 { weight * *value } else { 0.0 };
-        }
-    }
+    vectorized(
+        #[inline(always)]
+        || {
+            for values in terms {
+                for (value, &weight) in values.iter_mut().zip(&tile.weight) {
+                    *value = if weight > 0.0 { weight * *value } else { 0.0 };
+                }
+            }
+        },
+    );
 }
 
 fn merge_tables(total: &mut Vec<f64>, more: Vec<f64>) {

@@ -51,20 +51,28 @@ impl<'a> Design<'a> {
     /// The variance of `size` sums whose means are zero. Nothing for counts, where the model
     /// gives it.
     pub fn meat(&self, size: usize, terms: impl Terms) -> Option<Variance> {
+        let terms = &|tile: &Tile, values: &mut [Values]| {
+            vectorized(
+                #[inline(always)]
+                || terms(tile, values),
+            );
+        };
         match *self {
             Self::Counts => None,
             Self::Sampled(squares, rows) => {
-                let terms = |tile: &Tile, values: &mut [Values]| {
-                    vectorized(
-                        #[inline(always)]
-                        || terms(tile, values),
-                    );
-                };
-                Some(sampled_products(squares, size, &terms).variance(rows))
+                Some(sampled_products(squares, size, terms).variance(rows))
             }
             Self::Clustered(clusters) | Self::Censored(clusters) => {
                 Some(clusters.variance(size, terms))
             }
+        }
+    }
+
+    /// The rows themselves, if the design needs them.
+    pub fn clustering(&self) -> Option<&'a Clustering<'a>> {
+        match *self {
+            Self::Counts | Self::Sampled(..) => None,
+            Self::Clustered(clusters) | Self::Censored(clusters) => Some(clusters),
         }
     }
 }

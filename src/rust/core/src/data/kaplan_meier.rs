@@ -2,10 +2,11 @@
 
 use crate::data::censoring::Censoring;
 use crate::data::ranks::Ranking;
-use crate::data::rows::{Rows, is_censored};
+use crate::data::rows::{Rows, TILE_ROWS, Tile, is_censored};
 use crate::numeric::error::Result;
-use crate::numeric::memory::{CollectLarge, PushLarge, zeros};
-use crate::numeric::work::Work;
+use crate::numeric::memory::{CollectLarge, zeros};
+use crate::numeric::moments::lane_sum;
+use crate::numeric::work::{Work, runs, task_length};
 
 /// For variances, neighbouring times of censoring count as one until their hazards add up to this.
 /// That keeps a table of the exits in the cache, and changes nothing for 4,096 rows of one weight.
@@ -34,54 +35,79 @@ pub struct Count {
 }
 
 impl Count {
-    fn add(&mut self, weight: f64) {
-        (self.rows, self.weight) = (self.rows + 1, self.weight + weight);
+    #[inline(always)]
+    fn add(&mut self, weight: impl Fn(usize) -> f64) {
+        self.rows += (0..TILE_ROWS).filter(|&i| weight(i) > 0.0).count();
+        self.weight += lane_sum::<TILE_ROWS>(weight);
     }
 }
 
-/// `rows` hold the times in place of log odds, and their event is censoring before the `horizon`.
-/// An outcome comes before a censoring at the same time.
+impl Extent {
+    fn of(rows: &Rows, horizon: f64) -> Result<Self> {
+        let mut extent = Self::default();
+        rows.each_tile_unconverted(
+            #[inline(always)]
+            |Tile { z: time, y, weight, .. }| {
+                extent.censored.add(|i| f64::from(time[i] < horizon) * y[i] * weight[i]);
+                extent.at_risk.add(|i| f64::from(time[i] >= horizon) * weight[i]);
+                extent.last_time = time.iter().fold(extent.last_time, |last, &time| last.max(time));
+            },
+        )?;
+        Ok(extent)
+    }
+}
+
+/// `rows` hold the times in place of log odds, and their event is censoring, which counts only
+/// before the `horizon`. An outcome comes before a censoring at the same time.
 pub fn weigh(rows: &Rows, horizon: f64, work: &Work) -> Result<Weighed> {
-    let ranking = Ranking::with_rows(rows, work)?;
+    let ((mut exits, mut leaving), extent) =
+        work.join(|| early_exits(rows, horizon, work), || Extent::of(rows, horizon))?;
+    let last = leaving.len() - 1;
+    leaving[last] += extent.at_risk.weight;
+    let censoring = Censoring::new(leaving);
+    let (factors, merged) =
+        work.join(|| Ok(censoring.factors()), || Ok(merged_exits(&censoring)))?;
+    let (mut weights, length) = (zeros(rows.count()), task_length(rows.count()));
+    let results = weights.chunks_mut(length).zip(exits.chunks_mut(length));
+    work.map(runs(rows.count(), length).zip(results), |(run, (weights, exits))| {
+        rows.slice(run).for_tiles(rows.reading().unconverted(), &mut |tile| {
+            let results = weights[tile.start..].iter_mut().zip(&mut exits[tile.start..]);
+            for ((weight, exit), i) in results.zip(0..TILE_ROWS) {
+                let early = *exit as usize + usize::from(tile.y[i] > 0.0);
+                // Indexing takes no branch that the processor could guess wrong.
+                let own = [early, last][usize::from(tile.z[i] >= horizon)];
+                (*weight, *exit) = (tile.weight[i] * factors[own], merged[own]);
+            }
+        })
+    })?;
+    Ok(Weighed { weights, exits, extent })
+}
+
+/// Of the rows that leave before the horizon: the exit that each would take if it were not
+/// censored, and the weight that leaves at each exit.
+fn early_exits(rows: &Rows, horizon: f64, work: &Work) -> Result<(Vec<i32>, Vec<f64>)> {
+    let ranking = Ranking::of_times(rows, horizon, work)?;
     let order = ranking.rows().expect("a ranking with its rows");
-    // For now each row has the exit that it would take if it were not censored.
-    let (mut exits, mut leaving) = (zeros(rows.count()), vec![0.0; 2]);
-    let mut extent = Extent::default();
+    let (mut exits, mut leaving) = (zeros(rows.count()), zeros::<f64>(2 * order.len() + 2));
+    let mut exit = 1;
     for mut ties in ranking.pieces() {
         work.check()?;
         while let (start, Some(tie)) = (ties.place(), ties.next()) {
-            let exit = leaving.len() - 1;
             order[start..ties.place()].iter().for_each(|&row| exits[row as usize] = exit as i32);
             leaving[exit] += tie.weight - tie.events;
-            if tie.events > 0.0 {
-                leaving.extend_large([tie.events, 0.0]);
-            }
-            extent.last_time = tie.high;
+            leaving[exit + 1] = tie.events;
+            exit += 2 * usize::from(tie.events > 0.0);
         }
     }
-    let censoring = Censoring::new(leaving);
-    let (factors, merged) = (censoring.factors(), merged_exits(&censoring));
-    let mut weights = zeros(rows.count());
-    rows.each_tile_unconverted(|tile| {
-        for i in tile.used() {
-            let row = tile.start + i;
-            let exit = exits[row] as usize + usize::from(tile.y[i] > 0.0);
-            (weights[row], exits[row]) = (tile.weight[i] * factors[exit], merged[exit]);
-            if tile.y[i] > 0.0 {
-                extent.censored.add(tile.weight[i]);
-            } else if tile.z[i] >= horizon {
-                extent.at_risk.add(tile.weight[i]);
-            }
-        }
-    })?;
-    Ok(Weighed { weights, exits, extent })
+    leaving.truncate(exit + 1);
+    Ok((exits, leaving))
 }
 
 fn merged_exits(censoring: &Censoring) -> Vec<i32> {
     let (mut times, mut hazard) = (0, f64::INFINITY);
     let merged = |exit: usize| {
         if !is_censored(exit) {
-            return 2 * times + 1;
+            return 2 * times + i32::from(exit > 0);
         }
         hazard += censoring.hazard(exit);
         if hazard >= FINEST_HAZARD {

@@ -55,6 +55,16 @@ impl Products {
         }
     }
 
+    /// Adds abᵀ + baᵀ.
+    pub fn add_mixed(&mut self, a: &[f64], b: impl Fn(usize) -> f64) {
+        for (column, entries) in self.entries.chunks_exact_mut(self.size).enumerate() {
+            let right = b(column);
+            for (row, entry) in entries.iter_mut().enumerate().skip(column) {
+                *entry += a[row] * right + b(row) * a[column];
+            }
+        }
+    }
+
     /// Each row of a tile is a unit.
     pub fn add_rows(&mut self, sums: &[Values]) {
         vectorized(

@@ -15,7 +15,7 @@ pub enum Scale {
 }
 
 impl Scale {
-    /// The finite values that a fit takes. Infinite log odds are valid too.
+    /// Whether a fit takes `x`. It takes infinite log odds, but not every finite one.
     #[inline(always)]
     pub fn is_valid(self, x: f64) -> bool {
         match self {

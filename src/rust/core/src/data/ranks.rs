@@ -3,20 +3,20 @@
 use std::ops::Range;
 
 use crate::data::predictions::{Reading, Scale};
-use crate::data::rows::{BLOCK_ROWS, Row, Rows, TILE_ROWS, Tile};
+use crate::data::rows::{Row, Rows, TILE_ROWS, Tile};
 use crate::data::spans::{Span, isotonic};
 use crate::numeric::error::Result;
 use crate::numeric::memory::{CollectLarge, PushLarge, repeated, zeros};
-use crate::numeric::partition::{Fill, NO_PART, Partition, one_by_one, ranges, split};
+use crate::numeric::partition::{Fill, Partition, one_by_one, ranges, split};
 use crate::numeric::sort::{
     Buckets, from_ordered_bits, order_bucket, ordered_bits, permute, sort_bucket,
 };
-use crate::numeric::work::{Work, runs};
+use crate::numeric::work::{Work, runs, task_length};
 
 pub struct Ranking {
     pub reading: Reading,
-    /// The ordered bits of each prediction. Without `weights` they are those of a probability,
-    /// moved up to make room for the outcome.
+    /// The ordered bits of each prediction. Without `weights` they are those of a probability or a
+    /// time, moved up to make room for the outcome.
     keys: Vec<u64>,
     /// Of the non-events and the events in each row.
     weights: Option<Vec<[f64; 2]>>,
@@ -31,12 +31,17 @@ impl Ranking {
     }
 
     pub fn of_parts(parts: &[Rows], work: &Work) -> Result<Self> {
-        Self::sort(parts, false, work)
+        Self::sort(parts, false, None, work)
     }
 
     /// Also keeps where each row came from.
     pub fn with_rows(rows: &Rows, work: &Work) -> Result<Self> {
-        Self::sort(std::slice::from_ref(rows), true, work)
+        Self::sort(std::slice::from_ref(rows), true, None, work)
+    }
+
+    /// The same for rows that hold times, none negative. Only those before the `horizon` are kept.
+    pub fn of_times(rows: &Rows, horizon: f64, work: &Work) -> Result<Self> {
+        Self::sort(std::slice::from_ref(rows), true, Some(horizon), work)
     }
 
     /// Of numbers of any size, which have no outcomes. NaN leaves one out.
@@ -46,27 +51,31 @@ impl Ranking {
         Self::new(&Rows { scale: Scale::LogOdds, weights, is_checked: true, ..rows }, work)
     }
 
-    fn sort(parts: &[Rows], keeps_rows: bool, work: &Work) -> Result<Self> {
+    fn sort(parts: &[Rows], keeps_rows: bool, horizon: Option<f64>, work: &Work) -> Result<Self> {
         let (like, count) = (&parts[0], parts.iter().map(Rows::count).sum());
-        let buckets = Buckets::new(count, |i| row_among(parts, i).map(|row| ordered_bits(row.x)));
-        // Counting from 1, with 0 for a row to skip.
+        let end = horizon.map_or(u64::MAX, ordered_bits);
+        let buckets = Buckets::new(count, |i| {
+            row_among(parts, i).map(|row| ordered_bits(row.x)).filter(|&key| key < end)
+        });
+        // Rows to skip get a last bucket, which is cut off. A test of each would be slower.
         let places_of = of_rows(
             parts,
             #[inline(always)]
             |Row { x, weight, .. }| {
-                if weight > 0.0 { 1 + buckets.of(ordered_bits(x)) as u16 } else { 0 }
+                let key = ordered_bits(x);
+                [buckets.count, buckets.of(key)][usize::from((weight > 0.0) & (key < end))] as u16
             },
         );
-        let mut places = zeros(count);
-        work.map(runs(count, BLOCK_ROWS).zip(places.chunks_mut(BLOCK_ROWS)), |(rows, places)| {
+        let (mut places, length) = (zeros(count), task_length(count));
+        work.map(runs(count, length).zip(places.chunks_mut(length)), |(rows, places)| {
             places_of(rows, places)
         })?;
-        let bucket_of = one_by_one(|i| u32::from(places[i]).checked_sub(1).unwrap_or(NO_PART));
-        let partition = Partition::new(count, buckets.count, bucket_of, work)?;
-        let ends = partition.ends.clone();
+        let bucket_of = one_by_one(|i| u32::from(places[i]));
+        let partition = Partition::new(count, buckets.count + 1, bucket_of, work)?;
+        let ends = partition.ends[..buckets.count].to_vec();
         let reading = like.reading();
-        let is_plain =
-            like.scale == Scale::Probability && like.weights.is_none() && !like.y.are_fractional();
+        let has_no_sign = like.scale == Scale::Probability || horizon.is_some();
+        let is_plain = has_no_sign && like.weights.is_none() && !like.y.are_fractional();
         let key_of = of_rows(
             parts,
             #[inline(always)]
@@ -75,6 +84,7 @@ impl Ranking {
             },
         );
         let mut keys = partition.arrange(key_of, work)?;
+        keys.truncate(ends[buckets.count - 1]);
         if is_plain && !keeps_rows {
             work.map(split(&mut keys, &ends), |keys| sort_bucket(keys, work))?;
             return Ok(Self { reading, keys, weights: None, rows: None, ends });
@@ -98,7 +108,7 @@ impl Ranking {
 
     /// The place that each row had, if the ranking was made [`Self::with_rows`].
     pub fn rows(&self) -> Option<&[u32]> {
-        self.rows.as_deref()
+        self.rows.as_ref().map(|rows| &rows[..self.keys.len()])
     }
 
     /// One span per distinct prediction.

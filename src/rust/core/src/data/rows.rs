@@ -101,6 +101,11 @@ impl<'a> FollowUp<'a> {
         })
     }
 
+    /// Whether each unit of weight is an independent observation, clusters aside.
+    pub fn are_repeats(self) -> bool {
+        self.are_counts || self.weights.is_none()
+    }
+
     fn slice(self, range: Range<usize>) -> Self {
         Self {
             exits: &self.exits[range.clone()],
@@ -222,42 +227,48 @@ impl<'a> Rows<'a> {
     /// `visit` gets vector instructions if it is marked `#[inline(always)]`.
     #[inline(always)]
     pub fn each_tile(&self, visit: impl FnMut(&Tile)) -> Result<()> {
-        self.visit_tiles(0..self.count(), self.reading(), visit)
+        self.vectorized_tiles(self.reading(), visit)
     }
 
     /// The same, with the predictions on their own scale in `z`. The rows must have been checked.
     #[inline(always)]
     pub fn each_tile_unconverted(&self, visit: impl FnMut(&Tile)) -> Result<()> {
-        self.visit_tiles(0..self.count(), self.reading().unconverted(), visit)
+        self.vectorized_tiles(self.reading().unconverted(), visit)
     }
 
-    /// Over the rows `within` a range. Their places still count from the first of all.
     #[inline(always)]
-    pub(crate) fn visit_tiles(
+    fn vectorized_tiles(&self, reading: Reading, mut visit: impl FnMut(&Tile)) -> Result<()> {
+        self.for_tiles(reading, &mut |tile| {
+            vectorized(
+                #[inline(always)]
+                || visit(tile),
+            );
+        })
+    }
+
+    /// For a `visit` that gains nothing from vector instructions, and so is compiled only once.
+    pub(crate) fn for_tiles(&self, reading: Reading, visit: &mut dyn FnMut(&Tile)) -> Result<()> {
+        self.for_tiles_within(0..self.count(), reading, visit)
+    }
+
+    /// The places of the rows still count from the first of all.
+    pub(crate) fn for_tiles_within(
         &self,
         within: Range<usize>,
         reading: Reading,
-        mut visit: impl FnMut(&Tile),
+        visit: &mut dyn FnMut(&Tile),
     ) -> Result<()> {
         let zeros = [0.0; TILE_ROWS];
         let mut tile = Tile { z: zeros, y: zeros, weight: zeros, start: 0, rows: 0 };
         for run in runs(within.len(), TILE_ROWS) {
-            self.load(within.start + run.start..within.start + run.end, reading, &mut tile)?;
+            let range = within.start + run.start..within.start + run.end;
             vectorized(
                 #[inline(always)]
-                || visit(&tile),
-            );
+                || self.fill(range, reading, &mut tile),
+            )?;
+            visit(&tile);
         }
         Ok(())
-    }
-
-    /// Every pass shares this one copy.
-    #[inline(never)]
-    fn load(&self, range: Range<usize>, reading: Reading, tile: &mut Tile) -> Result<()> {
-        vectorized(
-            #[inline(always)]
-            || self.fill(range, reading, tile),
-        )
     }
 
     #[inline(always)]

@@ -50,7 +50,7 @@ pub fn scan(rows: &Rows, grid: Grid, work: &Work) -> Result<Summary> {
 pub fn each_row(rows: &Rows) -> Result<Summary> {
     with_squares(rows, |measure| {
         let mut summary = Summary { bins: with_room(rows.count()), ..Summary::default() };
-        rows.each_tile(|tile| {
+        rows.for_tiles(rows.reading(), &mut |tile| {
             for i in tile.used() {
                 summary.rows += 1.0;
                 let (z, weights) = (tile.z[i], measure.of(tile.weight[i], tile.y[i]));

@@ -58,7 +58,7 @@ impl Certain {
     }
 }
 
-#[derive(Clone, Debug, Default, PartialEq)]
+#[derive(Debug, Default, PartialEq)]
 pub struct Summary {
     pub bins: Vec<Bin>,
     pub certain: Certain,
@@ -66,6 +66,14 @@ pub struct Summary {
     pub rows: f64,
     /// For sampling weights.
     pub squares: Option<Box<Squares>>,
+}
+
+/// A derived one would allocate its bins in a way that cannot fail.
+impl Clone for Summary {
+    fn clone(&self) -> Self {
+        let (bins, squares) = (self.bins.iter().copied().collect_large(), self.squares.clone());
+        Self { bins, squares, ..*self }
+    }
 }
 
 /// The same rows under squared weights, from which the variance of any sum follows.

@@ -23,7 +23,13 @@ impl Auc {
     pub const UNKNOWN: Self = Self { value: f64::NAN, variance: f64::NAN, totals: [0.0; 2] };
 
     /// With the ranking behind it. Unless it `wants_variance`, that may be the one for counts.
-    pub fn of(rows: &Rows, wants_variance: bool, work: &Work) -> Result<(Self, Ranking)> {
+    /// A `clustering` of these rows saves making another.
+    pub fn of(
+        rows: &Rows,
+        wants_variance: bool,
+        clustering: Option<&Clustering>,
+        work: &Work,
+    ) -> Result<(Self, Ranking)> {
         if !wants_variance || matches!(rows.units, Units::Repeats) {
             let ranking = Ranking::new(rows, work)?;
             return Ok((Self::of_counts(&ranking, work)?, ranking));
@@ -31,9 +37,12 @@ impl Auc {
         let ranking = Ranking::with_rows(rows, work)?;
         let auc = Self::of_counts(&ranking, work)?;
         let influences = auc.influences(&ranking, rows.count(), work)?;
-        let variance =
-            Clustering::new(&[*rows], work)?.variance(1, influence_terms(&influences)).matrix[0];
-        Ok((Self { variance, ..auc }, ranking))
+        let terms = influence_terms(&influences);
+        let variance = match clustering {
+            Some(clustering) => clustering.variance(1, &terms),
+            None => Clustering::new(&[*rows], work)?.variance(1, &terms),
+        };
+        Ok((Self { variance: variance.matrix[0], ..auc }, ranking))
     }
 
     /// What a unit of weight in each of `count` rows adds to the AUC, as a non-event and as an

@@ -65,7 +65,7 @@ fn placed(rows: &Rows, i: usize, cuts: &[f64]) -> Option<(usize, f64, Row)> {
 pub fn weight_ratio(rows: &Rows) -> Result<f64> {
     // For each half unit of log odds and each outcome, the weights: by row, then by weight.
     let mut strata = [[[Moments::default(); 2]; 2]; 64];
-    rows.as_given().each_tile(|tile| {
+    rows.as_given().for_tiles(rows.reading(), &mut |tile| {
         for i in tile.used() {
             let stratum = &mut strata[(2.0 * tile.z[i] + 32.0).clamp(0.0, 63.0) as usize];
             for (means, share) in stratum.iter_mut().zip([1.0 - tile.y[i], tile.y[i]]) {
@@ -135,7 +135,7 @@ pub fn sizes(
                 terms[usize::from(is_event)] * scales[usize::from(is_event)]
             })
         };
-        let variance = |own: [f64; 2]| clustering.variance(1, terms(own)).matrix[0];
+        let variance = |own: [f64; 2]| clustering.variance(1, &terms(own)).matrix[0];
         let residuals = [-rate, 1.0 - rate];
         let of_rate = match &censored {
             Some(all) if bin.weight >= LEAST_CORRECTED_SHARE * total => {
@@ -146,7 +146,7 @@ pub fn sizes(
                         *term = if own == place { *term } else { 0.0 };
                     }
                 };
-                all.variance(1, of_bin).matrix[0]
+                all.variance(1, &of_bin).matrix[0]
             }
             _ => variance(residuals),
         };

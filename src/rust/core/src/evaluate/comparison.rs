@@ -101,7 +101,7 @@ fn compare_aucs(reference: &Rows, rival: &Rows, work: &Work) -> Result<Differenc
     let variance = if matches!(reference.units, Units::Repeats) {
         // DeLong's, which takes the non-events and the events as two samples.
         let mut squares = [0.0; 2];
-        reference.each_tile_unconverted(|tile| {
+        reference.for_tiles(reference.reading().unconverted(), &mut |tile| {
             for i in tile.used() {
                 let (change, shares) = (changes[tile.start + i], [1.0 - tile.y[i], tile.y[i]]);
                 (0..2).for_each(|k| squares[k] += tile.weight[i] * shares[k] * change[k].powi(2));
@@ -110,7 +110,7 @@ fn compare_aucs(reference: &Rows, rival: &Rows, work: &Work) -> Result<Differenc
         let unbiased = |total: f64| if total > 1.0 { total / (total - 1.0) } else { f64::NAN };
         (0..2).map(|k| squares[k] * unbiased(before.totals[k])).sum()
     } else {
-        Clustering::new(&[*reference], work)?.variance(1, influence_terms(&changes)).matrix[0]
+        Clustering::new(&[*reference], work)?.variance(1, &influence_terms(&changes)).matrix[0]
     };
     Ok(Difference::new([before.value, after.value], variance.sqrt()))
 }

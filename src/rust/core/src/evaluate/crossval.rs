@@ -43,6 +43,8 @@ impl Trial<'_> {
         verdict: impl Fn(&Fit) -> Result<T>,
         work: &Work,
     ) -> Result<(T, Option<Validation>)> {
+        let is_censored = rows.units.follow_up().is_some();
+        assert!(!(is_censored && plan.is_forward()), "the errors of censored rows need all scored");
         let folds = gather_folds(rows, plan, work)?;
         let (all, parts) = (folds.all(), folds.parts());
         let grid = first_grid(&all);

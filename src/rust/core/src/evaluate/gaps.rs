@@ -1,11 +1,13 @@
 //! The gaps between the predictions and a smooth calibration curve (Austin and Steyerberg, 2019).
 
 use crate::curves::smoother::Smoother;
+use crate::data::meat::Values;
 use crate::data::rows::{Rows, TILE_ROWS, Units};
 use crate::numeric::error::Result;
 use crate::numeric::math::logistic_each;
 use crate::numeric::memory::{CollectLarge, PushLarge, with_room};
 use crate::numeric::moments::lane_sum;
+use crate::numeric::simd::vectorized;
 use crate::numeric::work::{Work, runs};
 
 /// A first pass counts the gaps in this many narrow ranges, so that a second need keep only those
@@ -68,12 +70,7 @@ impl Pass<'_> {
     }
 
     /// Gives `visit` the gaps and the weights of each tile.
-    #[inline(always)]
-    fn each_gap(
-        &self,
-        rows: &Rows,
-        mut visit: impl FnMut(&[f64; TILE_ROWS], &[f64; TILE_ROWS]),
-    ) -> Result<()> {
+    fn each_gap(&self, rows: &Rows, visit: &mut dyn FnMut(&Values, &Values)) -> Result<()> {
         let reading = rows.reading();
         rows.each_tile(
             #[inline(always)]
@@ -102,25 +99,27 @@ impl Pass<'_> {
         let of_block = |block: usize| {
             let mut part = blank();
             let mut ranges = with_room(self.blocks[block].count() + TILE_ROWS);
-            self.each_gap(
-                &self.blocks[block],
-                #[inline(always)]
-                |gaps, weights| {
-                    part.sum += lane_sum::<TILE_ROWS>(|i| gaps[i] * weights[i]);
-                    // The bits of doubles that are not negative sort as the doubles do.
-                    let most =
-                        gaps.iter().fold(part.most.to_bits(), |most, gap| most.max(gap.to_bits()));
-                    part.most = f64::from_bits(most);
-                    let mut own = [0; TILE_ROWS];
-                    for (range, &gap) in own.iter_mut().zip(gaps) {
-                        *range = self.range_of(gap) as u16;
-                    }
-                    for (&range, weight) in own.iter().zip(weights) {
-                        part.weights[usize::from(range)] += weight;
-                    }
-                    ranges.extend(own);
-                },
-            )?;
+            self.each_gap(&self.blocks[block], &mut |gaps, weights| {
+                vectorized(
+                    #[inline(always)]
+                    || {
+                        part.sum += lane_sum::<TILE_ROWS>(|i| gaps[i] * weights[i]);
+                        // The bits of doubles that are not negative sort as the doubles do.
+                        let most = gaps
+                            .iter()
+                            .fold(part.most.to_bits(), |most, gap| most.max(gap.to_bits()));
+                        part.most = f64::from_bits(most);
+                        let mut own = [0; TILE_ROWS];
+                        for (range, &gap) in own.iter_mut().zip(gaps) {
+                            *range = self.range_of(gap) as u16;
+                        }
+                        for (&range, weight) in own.iter().zip(weights) {
+                            part.weights[usize::from(range)] += weight;
+                        }
+                        ranges.extend(own);
+                    },
+                )
+            })?;
             Ok(Histogram { ranges: vec![ranges], ..part })
         };
         let mut total = blank();
@@ -162,14 +161,10 @@ impl Pass<'_> {
         let mut near = Vec::new();
         for (tile, ranges) in runs(rows.count(), TILE_ROWS).zip(ranges.chunks(TILE_ROWS)) {
             if ranges.iter().fold(false, |any, &range| any | is_wanted(range)) {
-                self.each_gap(
-                    &rows.slice(tile),
-                    #[inline(always)]
-                    |gaps, weights| {
-                        let kept = (0..TILE_ROWS).filter(|&i| is_wanted(ranges[i]));
-                        near.extend_large(kept.map(|i| [gaps[i], weights[i]].map(f64::to_bits)));
-                    },
-                )?;
+                self.each_gap(&rows.slice(tile), &mut |gaps, weights| {
+                    let kept = (0..TILE_ROWS).filter(|&i| is_wanted(ranges[i]));
+                    near.extend_large(kept.map(|i| [gaps[i], weights[i]].map(f64::to_bits)));
+                })?;
             }
         }
         Ok(near)

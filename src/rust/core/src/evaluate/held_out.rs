@@ -9,6 +9,7 @@ use crate::numeric::error::Result;
 use crate::numeric::math::standard_deviation;
 use crate::numeric::memory::{CollectLarge, PushLarge, zeros};
 use crate::numeric::moments::{Moments, lane_sum};
+use crate::numeric::simd::vectorized;
 use crate::numeric::work::Work;
 
 pub struct Validation {
@@ -116,8 +117,16 @@ impl Tally {
     }
 
     /// Takes each method's losses on a tile. A weight of 0 skips a row.
-    #[inline(always)]
+    #[inline(never)]
     pub(crate) fn add(&mut self, methods: &[Losses], weights: &Values, clusters: &[i32]) {
+        vectorized(
+            #[inline(always)]
+            || self.add_tile(methods, weights, clusters),
+        );
+    }
+
+    #[inline(always)]
+    fn add_tile(&mut self, methods: &[Losses], weights: &Values, clusters: &[i32]) {
         let mut places = [0; TILE_ROWS];
         for ((place, &code), &weight) in places.iter_mut().zip(clusters).zip(weights) {
             if weight > 0.0 {
@@ -265,10 +274,10 @@ fn degrees_among(units: f64) -> f64 {
 impl Sums {
     fn censored_errors(&self, rows: &Rows, clustering: &Clustering) -> Result<[f64; 2]> {
         let (mut changes, mut kept) = (zeros::<[f64; 2]>(rows.count()), self.kept_changes.iter());
-        rows.each_tile_unconverted(|tile| {
+        rows.for_tiles(rows.reading().unconverted(), &mut |tile| {
             tile.used().zip(&mut kept).for_each(|(i, &change)| changes[tile.start + i] = change);
         })?;
-        let variance = clustering.variance(2, |tile: &Tile, terms: &mut [Values]| {
+        let variance = clustering.variance(2, &|tile: &Tile, terms: &mut [Values]| {
             for (k, (terms, all)) in terms.iter_mut().zip(self.changes).enumerate() {
                 for (term, change) in terms.iter_mut().zip(&changes[tile.start..]) {
                     *term = (change[k] - all.mean) / all.weight;

@@ -1,6 +1,8 @@
 //! Scores of the predictions as they stand, and their confidence intervals.
 
+use crate::data::spans::Span;
 use crate::evaluate::auc::Auc;
+use crate::evaluate::reliability::squared_error;
 use crate::llo::adjustment::Adjustment;
 use crate::llo::fit::Fit;
 use crate::llo::line::Line;
@@ -32,9 +34,29 @@ pub fn spiegelhalter_z(fit: &Fit) -> f64 {
     if variance > 0.0 { (sum + fit.summary.certain.misses()) / variance.sqrt() } else { f64::NAN }
 }
 
-/// The Brier score of predicting the event rate for every row.
-pub fn uncertainty(fit: &Fit) -> f64 {
-    (fit.events / fit.n) * ((fit.n - fit.events) / fit.n)
+/// The Brier score is miscalibration, less discrimination, plus uncertainty.
+pub struct BrierParts {
+    pub miscalibration: f64,
+    pub discrimination: f64,
+    /// The score of predicting the event rate for every row.
+    pub uncertainty: f64,
+}
+
+impl BrierParts {
+    pub fn without_rows(fit: &Fit) -> Self {
+        let uncertainty = (fit.events / fit.n) * ((fit.n - fit.events) / fit.n);
+        Self { miscalibration: f64::NAN, discrimination: f64::NAN, uncertainty }
+    }
+
+    /// Given the steps of the `isotonic` fit to the same rows.
+    pub fn of(fit: &Fit, brier: f64, isotonic: &[Span]) -> Self {
+        let Self { uncertainty, .. } = Self::without_rows(fit);
+        let least = squared_error(isotonic) / (fit.given[0] + fit.given[1]);
+        // Neither part can be negative, except by rounding.
+        let [miscalibration, discrimination] =
+            [brier, uncertainty].map(|score| (score - least).clamp(0.0, 1.0));
+        Self { miscalibration, discrimination, uncertainty }
+    }
 }
 
 /// The best τ with γ held at 1, where there is one.
@@ -93,6 +115,7 @@ pub fn calibrated_ici(fit: &Fit) -> f64 {
 }
 
 /// Confidence intervals at one level. They are NaN where there is none.
+#[derive(Clone, Copy)]
 pub struct Intervals<'a> {
     pub fit: &'a Fit<'a>,
     pub level: f64,

@@ -113,6 +113,16 @@ impl<'a> Fit<'a> {
         Some(score_variance(self.design, self.map, size, model)? / self.sandwich.effect.powi(2))
     }
 
+    /// The rows' independent units, if they are clustered or censored.
+    pub fn clustering(&self) -> Option<&Clustering<'_>> {
+        self.design.clustering()
+    }
+
+    /// How many rows stand behind the weights, censored ones included.
+    pub fn rows(&self) -> f64 {
+        self.clustering().and_then(Clustering::rows_with_censored).unwrap_or(self.summary.rows)
+    }
+
     /// How much a typical non-event weighs, and a typical event. Nothing for counts.
     pub fn typical_weights(&self) -> Option<Pair> {
         let squares = self.design.squared_weights()?;

@@ -38,31 +38,44 @@ impl<'a> Source<'a> {
     }
 
     pub fn solve<T>(&self, work: &Work, question: impl Fn(&Fit) -> Result<T>) -> Result<T> {
-        let parts = self.parts();
-        let mut summary = match self {
-            Self::Rows(rows) => Cow::Owned(summarize(rows, first_grid(rows), work)?),
-            Self::Summary(summary) | Self::Parts(summary, _) => Cow::Borrowed(summary),
+        let (mut summary, clusters) = self.start(work)?;
+        until_exact(|| {
+            match Fit::with_clusters(&summary, clusters.as_ref()).and_then(|fit| question(&fit)) {
+                Err(Error::Coarse(grid)) if !self.parts().is_empty() => {
+                    refine(summary.to_mut(), self.parts(), grid, work).map(|()| None)
+                }
+                answer => answer.map(Some),
+            }
+        })
+    }
+
+    /// The first summary, and the independent units if rows are linked.
+    fn start<'b>(&'b self, work: &'b Work) -> Result<(Cow<'b, Summary>, Option<Clustering<'b>>)> {
+        let summary = || match self {
+            Self::Rows(rows) => summarize(rows, first_grid(rows), work).map(Cow::Owned),
+            Self::Summary(summary) | Self::Parts(summary, _) => Ok(Cow::Borrowed(summary)),
         };
         let are_linked =
             |rows: &Rows| matches!(rows.units, Units::Clusters(_) | Units::Censored(_));
-        let clusters =
-            parts.iter().any(are_linked).then(|| Clustering::new(parts, work)).transpose()?;
-        for _ in 0..MAX_REFINEMENTS {
-            let answer =
-                Fit::with_clusters(&summary, clusters.as_ref()).and_then(|fit| question(&fit));
-            match answer {
-                Err(Error::Coarse(grid)) if !parts.is_empty() => {
-                    let mut finer = Summary::default();
-                    for rows in parts {
-                        finer.merge(scan(rows, grid, work)?);
-                    }
-                    summary.to_mut().refine(grid, finer)?;
-                }
-                answer => return answer,
-            }
+        if self.parts().iter().any(are_linked) {
+            work.join(summary, || Clustering::new(self.parts(), work).map(Some))
+        } else {
+            Ok((summary()?, None))
         }
-        Err(Error::NoConvergence("the refinement of the summary"))
     }
+}
+
+/// Repeats an `attempt`, which gives nothing if it had to refine a summary.
+pub(crate) fn until_exact<T>(mut attempt: impl FnMut() -> Result<Option<T>>) -> Result<T> {
+    let answer = (0..MAX_REFINEMENTS).find_map(|_| attempt().transpose());
+    answer.unwrap_or(Err(Error::NoConvergence("the refinement of the summary")))
+}
+
+/// Splits the bins of the `summary` of these `parts` that lie in the window of `grid`.
+pub(crate) fn refine(summary: &mut Summary, parts: &[Rows], grid: Grid, work: &Work) -> Result<()> {
+    let mut finer = Summary::default();
+    finer.merge_all(work.map(parts, |rows| scan(rows, grid, work))?);
+    summary.refine(grid, finer)
 }
 
 /// Without a grid, each row is kept.
@@ -88,7 +101,7 @@ fn breadth(rows: &Rows) -> f64 {
     }
     let sample = rows.x.iter().step_by(rows.count() / SAMPLE).map(|&x| rows.reading().log_odds(x));
     let mut sample: Vec<f64> = sample.filter(|z| z.abs() <= LARGEST_LOG_ODDS).collect();
-    sample.sort_by(f64::total_cmp);
+    sample.sort_unstable_by(f64::total_cmp);
     let tail = sample.len() / 20;
     Interval::spanning(sample[tail..sample.len() - tail].iter().copied()).length() / ORDINARY_RANGE
 }

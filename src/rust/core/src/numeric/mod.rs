@@ -1,5 +1,7 @@
-//! Maths, vector instructions, memory and threads. Nothing here knows of forecasts.
+//! Maths, optimization, vector instructions, memory, threads, and the errors that they give.
 
+pub(crate) mod cholesky;
+pub(crate) mod descent;
 pub mod error;
 pub mod grid;
 pub mod interval;
@@ -11,4 +13,5 @@ pub mod quadrature;
 pub mod simd;
 pub mod sort;
 pub mod tails;
+pub(crate) mod vector;
 pub mod work;

@@ -6,7 +6,7 @@ use std::slice::IterMut;
 use crate::numeric::error::Result;
 use crate::numeric::memory::{CollectLarge, Zeroable, with_room, zeros};
 use crate::numeric::simd::{fetch_ahead, fetch_next_line};
-use crate::numeric::work::{Work, runs};
+use crate::numeric::work::{Work, runs, task_length};
 
 /// The part of a place that is left out.
 pub const NO_PART: u32 = u32::MAX;
@@ -52,7 +52,7 @@ impl<'a> Partition<'a> {
         parts_of: impl Fill<u32> + 'a,
         work: &Work,
     ) -> Result<Self> {
-        let chunks = work.map(runs(count, (1 << 19).max(16 * parts)), |places| {
+        let chunks = work.map(runs(count, task_length(count).max(16 * parts)), |places| {
             let mut sizes = zeros::<usize>(parts);
             each_run(places.clone(), &parts_of, |_, parts| {
                 for &part in parts.iter().filter(|&&part| part != NO_PART) {

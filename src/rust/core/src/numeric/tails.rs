@@ -24,7 +24,9 @@ pub fn critical_value(level: f64, degrees: f64) -> f64 {
 /// Of χ², or of F times its `degrees` if the variance was estimated on only a few.
 pub fn upper_tail(statistic: f64, degrees: f64, variance_degrees: f64) -> f64 {
     const MANY: f64 = 1e5;
-    if statistic <= 0.0 {
+    if statistic.is_nan() || degrees.is_nan() || degrees <= 0.0 {
+        f64::NAN
+    } else if statistic <= 0.0 {
         1.0
     } else if variance_degrees > MANY {
         gamma_ur(0.5 * degrees, 0.5 * statistic.min(f64::MAX))

@@ -47,6 +47,20 @@ impl Work {
         Ok(results.iter().map(Slot::take).collect_large())
     }
 
+    /// Runs two tasks, side by side if there are threads.
+    pub(crate) fn join<A: Send, B: Send>(
+        &self,
+        first: impl Fn() -> Result<A> + Sync,
+        second: impl Fn() -> Result<B> + Sync,
+    ) -> Result<(A, B)> {
+        let (a, b) = (Slot::empty(), Slot::empty());
+        self.run_each(2, &|i| match i {
+            0 => first().map(|value| a.put(value)),
+            _ => second().map(|value| b.put(value)),
+        })?;
+        Ok((a.take(), b.take()))
+    }
+
     /// Hands `task(0)`, `task(1)`, … to `absorb` in that order, holding only those that finish
     /// early.
     pub(crate) fn fold<T: Send>(
@@ -110,8 +124,6 @@ impl Work {
         if items.len() > LONGEST {
             let (below, _, above) = items.select_nth_unstable(items.len() / 2);
             self.map([below, above], |half| self.sort(half))?;
-        } else if self.parallel {
-            items.par_sort_unstable();
         } else {
             items.sort_unstable();
         }
@@ -258,6 +270,12 @@ fn started(threads: usize) -> Result<ThreadPool> {
 #[inline(always)]
 pub fn runs(count: usize, length: usize) -> impl Iterator<Item = Range<usize>> {
     (0..count).step_by(length).map(move |start| start..count.min(start + length))
+}
+
+/// The length of a thread's task among `count` places, where the cuts can change no digit. Even a
+/// modest count is then shared.
+pub fn task_length(count: usize) -> usize {
+    (count / 4).clamp(1 << 14, 1 << 19)
 }
 
 #[cfg(test)]

@@ -4,7 +4,6 @@ use crate::curves::curve::Curve;
 use crate::curves::recalibration::{Recalibration, Request, Step, recalibrate};
 use crate::data::nodes::Nodes;
 use crate::data::rows::Rows;
-use crate::data::scan::scan;
 use crate::data::summary::{Certain, Summary};
 use crate::llo::adjustment::{Adjustment, Pair};
 use crate::llo::boldness::Stop;
@@ -13,15 +12,15 @@ use crate::llo::loss::Loss;
 use crate::llo::mle::Regularity;
 use crate::llo::resolution::{Precision, check_resolution};
 use crate::llo::scores::scores;
+use crate::llo::source::{refine, until_exact};
 use crate::numeric::error::{Error, Result};
-use crate::numeric::grid::Grid;
 use crate::numeric::memory::CollectLarge;
 use crate::numeric::work::Work;
 use crate::pool::frame::{Frame, Framed};
-use crate::pool::image::{Image, MAX_REFINEMENTS};
+use crate::pool::image::Image;
 use crate::pool::likelihood::{Matrix, Vector};
 use crate::pool::marginal::{Estimate, estimate};
-use crate::pool::scales::{Scale, Weights};
+use crate::pool::scales::{WeightScale, Weights};
 use crate::pool::second::{Judged, LeftOut, SecondStep, SecondSteps};
 use crate::pool::variation::Variation;
 
@@ -51,7 +50,7 @@ pub fn pool(
     request: &Request,
     work: &Work,
 ) -> Result<Pooled> {
-    for _ in 0..MAX_REFINEMENTS {
+    until_exact(|| {
         let groups = Group::all(summaries, work)?;
         let pooled = Pooled::of(&groups, request, work)?;
         let each = summaries.iter_mut().zip(parts).zip(groups.iter().zip(&pooled.groups));
@@ -62,11 +61,8 @@ pub fn pool(
                 check => check.map(|()| false),
             }
         })?;
-        if !were_refined.contains(&true) {
-            return Ok(pooled);
-        }
-    }
-    Err(Error::NoConvergence("the refinement of the summary"))
+        Ok((!were_refined.contains(&true)).then_some(pooled))
+    })
 }
 
 /// Asks `question` of the one fit to the rows of all these summaries.
@@ -78,12 +74,6 @@ pub fn solve_together<T>(
     let mut image = Image::default();
     summaries.iter().for_each(|summary| image.add(&Image::of(summary), 1.0, |z, _| z));
     image.solve(work, question)
-}
-
-fn refine(summary: &mut Summary, parts: &[Rows], grid: Grid, work: &Work) -> Result<()> {
-    let mut finer = Summary::default();
-    finer.merge_all(work.map(parts, |rows| scan(rows, grid, work))?);
-    summary.refine(grid, finer)
 }
 
 impl Pooled {
@@ -202,7 +192,7 @@ fn together(groups: &[Group], map: impl Fn(usize, f64, bool) -> f64) -> Image {
 
 struct Group {
     image: Image,
-    scale: Scale,
+    scale: WeightScale,
     /// With their weights divided by the scale, as are the fields below.
     nodes: Nodes,
     certain: Certain,
@@ -217,9 +207,9 @@ impl Group {
             pairs.map(|(sum, squares)| Weights { sum, squares }).collect()
         };
         let scales = if summaries.iter().any(|summary| summary.squares.is_some()) {
-            Scale::of_sampled(&summaries.iter().map(by_outcome).collect_large())
+            WeightScale::of_sampled(&summaries.iter().map(by_outcome).collect_large(), work)?
         } else {
-            Scale::of_counts(summaries.len(), 2)
+            WeightScale::of_counts(summaries.len(), 2)
         };
         work.map(summaries.iter().zip(scales), |(summary, scale)| {
             let rescaled = summary.divided_by(scale.divisor);

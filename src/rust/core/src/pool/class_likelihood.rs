@@ -5,7 +5,6 @@ use crate::classes::sample::{Block, Sample, Tile};
 use crate::classes::tile::{
     ROWS, Sum, Values, adjust, blank, column, expectation, finite, softmax,
 };
-use crate::classes::vector::packed;
 use crate::numeric::error::Result;
 use crate::pool::likelihood::{Expansion, Likelihood, Matrix, Vector};
 use crate::pool::marginal::Posterior;
@@ -27,23 +26,18 @@ impl Group<'_> {
 
 impl Likelihood for Group<'_> {
     fn expansion(&self, at: Vector) -> Result<Expansion> {
-        let (size, classes) = (at.len(), at.len() - 1);
+        let size = at.len();
         let Some(sample) = &self.sample else {
             let (gradient, hessian) = (Vector::zeros(size), Matrix::zeros(size, size));
             return Ok(Expansion { at, value: 0.0, gradient, hessian });
         };
         let Loss { value, gradient, curvature, .. } = Loss::of(sample, at.as_slice().to_vec())?;
-        let overlaps = curvature.overlaps.as_ref().expect("a dense curvature");
-        let entry = |i: usize, j: usize| match (i.max(j), i.min(j)) {
-            _ if i == j => curvature.diagonal[i],
-            (row, column) if row == classes => curvature.mixed[column],
-            (row, column) => -overlaps[packed(row - 1, column)],
-        };
         Ok(Expansion {
             at,
             value: self.effective_unit * value,
             gradient: Vector::from_vec(gradient) * self.effective_unit,
-            hessian: Matrix::from_fn(size, size, entry) * self.effective_unit,
+            hessian: Matrix::from_fn(size, size, |i, j| curvature.entry(i, j))
+                * self.effective_unit,
         })
     }
 

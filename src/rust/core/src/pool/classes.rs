@@ -3,7 +3,7 @@
 use crate::classes::curve::Curve;
 use crate::classes::fit::Fit;
 use crate::classes::forecasts::Forecasts;
-use crate::classes::likeliest::{Likeliest, mean_gap};
+use crate::classes::likeliest::Likeliest;
 use crate::classes::loss::Loss;
 use crate::classes::mle::freedom;
 use crate::classes::observations::Observations;
@@ -19,7 +19,7 @@ use crate::numeric::work::Work;
 use crate::pool::class_likelihood::{Group, leave_out};
 use crate::pool::likelihood::{Matrix, Vector};
 use crate::pool::marginal::{Model, Posterior, estimate};
-use crate::pool::scales::{Scale, Weights};
+use crate::pool::scales::{WeightScale, Weights};
 use crate::pool::second::{Judged, LeftOut, SecondSteps};
 use crate::pool::variation::Variation;
 
@@ -50,7 +50,7 @@ pub fn pool(
     work: &Work,
 ) -> Result<Pooled> {
     let classes = observations.forecasts.classes();
-    let (scales, weights) = rescaled_weights(&observations, groups);
+    let (scales, weights) = rescaled_weights(&observations, groups, work)?;
     let weights = weights.as_deref().or(observations.weights);
     let rescaled = Observations { weights, ..observations };
     let (model, effect, is_regular) = {
@@ -85,7 +85,7 @@ pub fn pool(
     })?;
     let (targets, is_assured) = (request.targets.iter().copied(), request.assurance.is_some());
     let member = |at: &Vector, covariance: &Matrix, degrees_of_freedom| Member {
-        curve: curve(at.as_slice()),
+        curve: Curve::new(None, at.as_slice()),
         covariance: (is_regular && request.wants_details).then(|| of_contrasts(covariance)),
         degrees_of_freedom,
     };
@@ -116,9 +116,7 @@ impl Pooled {
     /// What a member applies, second step included: for the MLE, then for each target.
     pub fn curves<'a>(&'a self, member: &'a Member) -> impl Iterator<Item = Curve> + 'a {
         let seconds = self.second.boldest.iter().map(|second| &second.point.curve);
-        [member.curve.clone()]
-            .into_iter()
-            .chain(seconds.map(|second| composed(&member.curve, second)))
+        [member.curve.clone()].into_iter().chain(seconds.map(|second| member.curve.then(second)))
     }
 
     /// The mean's curves, with the scores of all the rows under their own groups', and the verdict
@@ -156,15 +154,15 @@ impl Pooled {
             Ok(Point { scores: scores(&fit, &curve)?, likeliest, curve, stop })
         };
         let boldest = self.second.boldest.iter().map(|second| {
-            let curve = composed(&member.curve, &second.point.curve);
+            let curve = member.curve.then(&second.point.curve);
             point(curve, second.point.stop)
         });
-        let original = point(Curve::identity(sample.classes()), Stop::Converged)?;
+        let (original_likeliest, mle_gap) = Likeliest::with_gap(&sample, &fit.mle.at)?;
         Ok(Recalibration {
             verdict: fit.verdict()?,
-            original: original.scores,
-            original_likeliest: original.likeliest,
-            mle_gap: mean_gap(&sample, &fit.mle.at)?,
+            original: scores(&fit, &Curve::identity(sample.classes()))?,
+            original_likeliest,
+            mle_gap,
             mle: point(member.curve.clone(), Stop::Converged)?,
             covariance: member.covariance.clone(),
             boldest: boldest.collect::<Result<_>>()?,
@@ -172,21 +170,14 @@ impl Pooled {
     }
 }
 
-/// `first` followed by `second`, as one.
-fn composed(first: &Curve, second: &Curve) -> Curve {
-    let (taus, gamma) = second.parameters.split_at(second.parameters.len() - 1);
-    let mut parameters: Vec<f64> = first.parameters.iter().map(|x| gamma[0] * x).collect();
-    parameters.iter_mut().zip(taus).for_each(|(tau, more)| *tau += more);
-    Curve { scaling: None, parameters }
-}
-
 /// Each group's scale, and any sampling weights divided by it.
 fn rescaled_weights(
     observations: &Observations,
     groups: &[Vec<u32>],
-) -> (Vec<Scale>, Option<Vec<f64>>) {
+    work: &Work,
+) -> Result<(Vec<WeightScale>, Option<Vec<f64>>)> {
     if observations.are_counts() {
-        return (Scale::of_counts(groups.len(), observations.forecasts.classes()), None);
+        return Ok((WeightScale::of_counts(groups.len(), observations.forecasts.classes()), None));
     }
     let by_outcome = |rows: &Vec<u32>| {
         let mut sets = vec![Weights::default(); observations.forecasts.classes()];
@@ -197,12 +188,12 @@ fn rescaled_weights(
         }
         sets
     };
-    let scales = Scale::of_sampled(&groups.iter().map(by_outcome).collect_large());
+    let scales = WeightScale::of_sampled(&groups.iter().map(by_outcome).collect_large(), work)?;
     let mut weights = zeros(observations.outcomes.len());
-    for (rows, Scale { divisor, .. }) in groups.iter().zip(&scales) {
+    for (rows, WeightScale { divisor, .. }) in groups.iter().zip(&scales) {
         rows.iter().for_each(|&row| weights[row as usize] = observations.weight(row) / divisor);
     }
-    (scales, Some(weights))
+    Ok((scales, Some(weights)))
 }
 
 /// `fit` is the one fit to all the rows.
@@ -226,13 +217,6 @@ fn model(fit: &Fit) -> Model {
         held.push(classes);
     }
     Model { single, held, roots }
-}
-
-/// With its first τ at 0.
-fn curve(at: &[f64]) -> Curve {
-    let (taus, gamma) = at.split_at(at.len() - 1);
-    let parameters = taus.iter().map(|tau| tau - taus[0]).chain([gamma[0]]).collect();
-    Curve { scaling: None, parameters }
 }
 
 /// The covariance of each later τ less the first, then γ.

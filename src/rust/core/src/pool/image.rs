@@ -6,14 +6,12 @@ use crate::data::predictions::Scale;
 use crate::data::rows::{Outcomes, Rows, Units};
 use crate::data::summary::{Squares, Summary};
 use crate::llo::fit::Fit;
-use crate::llo::source::{first_grid, summarize};
+use crate::llo::source::{first_grid, summarize, until_exact};
 use crate::numeric::error::{Error, Result};
 use crate::numeric::grid::Grid;
 use crate::numeric::math::midpoint;
 use crate::numeric::memory::{CollectLarge, PushLarge};
 use crate::numeric::work::Work;
-
-pub const MAX_REFINEMENTS: usize = 200;
 
 /// A summary as weighted points, which can be moved and then summarized afresh.
 #[derive(Default)]
@@ -52,15 +50,12 @@ impl Image {
     /// As [`crate::llo::source::Source::solve`].
     pub fn solve<T>(&self, work: &Work, question: impl Fn(&Fit) -> Result<T>) -> Result<T> {
         let mut summary = self.summary(first_grid(&self.points.rows()), work)?;
-        for _ in 0..MAX_REFINEMENTS {
-            match Fit::new(&summary).and_then(|fit| question(&fit)) {
-                Err(Error::Coarse(grid)) => {
-                    summary.refine(grid, self.summary(Some(grid), work)?)?
-                }
-                answer => return answer,
+        until_exact(|| match Fit::new(&summary).and_then(|fit| question(&fit)) {
+            Err(Error::Coarse(grid)) => {
+                summary.refine(grid, self.summary(Some(grid), work)?).map(|()| None)
             }
-        }
-        Err(Error::NoConvergence("the refinement of the summary"))
+            answer => answer.map(Some),
+        })
     }
 
     fn summary(&self, grid: Option<Grid>, work: &Work) -> Result<Summary> {

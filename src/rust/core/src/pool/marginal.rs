@@ -5,11 +5,11 @@
 
 use std::cell::RefCell;
 
-use crate::classes::cholesky::Cholesky;
-use crate::classes::descent::{Problem, minimize};
-use crate::classes::vector::{add_to, axis, dot};
+use crate::numeric::cholesky::Cholesky;
+use crate::numeric::descent::{Problem, minimize};
 use crate::numeric::error::{Error, Result};
 use crate::numeric::memory::{CollectLarge, PushLarge};
+use crate::numeric::vector::{add_to, axis, dot};
 use crate::numeric::work::Work;
 use crate::pool::likelihood::{Expansion, Likelihood, Matrix, Vector};
 use crate::pool::mode::{Mode, Population};

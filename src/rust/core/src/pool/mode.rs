@@ -3,8 +3,8 @@
 //! Σ is often singular, so nothing here inverts it. With R its root, the search is for u in
 //! θ = μ + Ru, and the prior's penalty is uᵀu/2. That stays exact when Σ is huge in one direction.
 
-use crate::classes::cholesky::Cholesky;
-use crate::classes::descent::{Problem, minimize};
+use crate::numeric::cholesky::Cholesky;
+use crate::numeric::descent::{Problem, minimize};
 use crate::numeric::error::{Error, Result};
 use crate::pool::likelihood::{Expansion, Likelihood, Matrix, Vector};
 
@@ -69,7 +69,7 @@ struct Penalized<'a> {
     likelihood: &'a dyn Likelihood,
 }
 
-struct Trial {
+struct Point {
     u: Vector,
     value: f64,
     gradient: Vector,
@@ -80,10 +80,10 @@ struct Trial {
 
 impl Penalized<'_> {
     /// The last step is too short to need a pass, but the determinant feels it to first order.
-    fn finish(&self, trial: Trial) -> Result<Mode> {
+    fn finish(&self, point: Point) -> Result<Mode> {
         let Population { root, covariance, .. } = self.population;
-        let Expansion { at, value, gradient, hessian } = trial.expansion;
-        let step = root * -Vector::from_vec(trial.curvature.solve(trial.gradient.as_slice()));
+        let Expansion { at, value, gradient, hessian } = point.expansion;
+        let step = root * -Vector::from_vec(point.curvature.solve(point.gradient.as_slice()));
         let mut system = &hessian * covariance;
         (0..at.len()).for_each(|i| system[(i, i)] += 1.0);
         let shrinkage = system.lu().try_inverse().ok_or(Error::NoConvergence("a mode"))?;
@@ -91,7 +91,7 @@ impl Penalized<'_> {
         let skew = self.likelihood.skew(&at, &covariance)?;
         let gradient = &hessian * &step + gradient;
         Ok(Mode {
-            marginal_loss: trial.value + 0.5 * trial.curvature.log_determinant() + skew.dot(&step),
+            marginal_loss: point.value + 0.5 * point.curvature.log_determinant() + skew.dot(&step),
             expansion: Expansion { at, value: value + gradient.dot(&step), gradient, hessian },
             shrinkage,
             covariance,
@@ -101,14 +101,14 @@ impl Penalized<'_> {
 }
 
 impl Problem for Penalized<'_> {
-    type Point = Trial;
+    type Point = Point;
 
     const MAX_STEPS: usize = 200;
 
-    fn evaluate(&self, u: Vec<f64>) -> Result<Trial> {
+    fn evaluate(&self, u: Vec<f64>) -> Result<Point> {
         let (Population { mean, root, .. }, u) = (self.population, Vector::from_vec(u));
         let expansion = self.likelihood.expansion(root * &u + mean)?;
-        Ok(Trial {
+        Ok(Point {
             value: expansion.value + 0.5 * u.norm_squared(),
             gradient: root * &expansion.gradient + &u,
             curvature: self.population.curvature(&expansion.hessian),
@@ -117,12 +117,12 @@ impl Problem for Penalized<'_> {
         })
     }
 
-    fn parts(trial: &Trial) -> (&[f64], f64, &[f64]) {
-        (trial.u.as_slice(), trial.value, trial.gradient.as_slice())
+    fn parts(point: &Point) -> (&[f64], f64, &[f64]) {
+        (point.u.as_slice(), point.value, point.gradient.as_slice())
     }
 
-    fn solve(&self, trial: &Trial, gradient: &[f64]) -> Vec<f64> {
-        trial.curvature.solve(gradient)
+    fn solve(&self, point: &Point, gradient: &[f64]) -> Vec<f64> {
+        point.curvature.solve(gradient)
     }
 
     fn is_exact(&self) -> bool {

@@ -6,7 +6,9 @@
 //! as a factor for the group times a factor for the outcome, and only the first is divided out.
 //! What is left has one design effect.
 
+use crate::numeric::error::Result;
 use crate::numeric::memory::{CollectLarge, repeated};
+use crate::numeric::work::Work;
 
 /// Of the rows of one group that have one outcome.
 #[derive(Clone, Copy, Default)]
@@ -17,18 +19,19 @@ pub struct Weights {
 
 /// Of one group's weights.
 #[derive(Clone)]
-pub struct Scale {
+pub struct WeightScale {
     pub divisor: f64,
     /// What one observation of each outcome typically weighs, once divided.
     pub typical: Vec<f64>,
 }
 
-impl Scale {
+impl WeightScale {
     /// `groups` has each group's weights by outcome.
-    pub fn of_sampled(groups: &[Vec<Weights>]) -> Vec<Self> {
+    pub fn of_sampled(groups: &[Vec<Weights>], work: &Work) -> Result<Vec<Self>> {
         const ROUNDS: usize = 200;
         let mut divisors = repeated(1.0, groups.len());
         for _ in 0..ROUNDS {
+            work.check()?;
             let of_outcome = |y: usize| typical(groups.iter().map(|group| group[y]), &divisors);
             let by_outcome: Vec<f64> = (0..groups[0].len()).map(of_outcome).collect();
             for (divisor, group) in divisors.iter_mut().zip(groups) {
@@ -39,7 +42,7 @@ impl Scale {
             divisor,
             typical: group.iter().map(|&set| typical([set].into_iter(), &[divisor])).collect(),
         };
-        groups.iter().zip(divisors).map(scale).collect_large()
+        Ok(groups.iter().zip(divisors).map(scale).collect_large())
     }
 
     pub fn of_counts(groups: usize, outcomes: usize) -> Vec<Self> {

@@ -1,6 +1,6 @@
 //! Solving with a symmetric matrix that may be singular, where nalgebra's factorization gives up.
 
-use crate::classes::vector::{add_to, dot, packed};
+use crate::numeric::vector::{add_to, dot, packed};
 
 /// A pivot is held above this share of its diagonal entry, below which it is rounding error.
 const LEAST_SHARE: f64 = 1e-14;

@@ -4,9 +4,8 @@
 
 use std::collections::VecDeque;
 
-use crate::classes::loss::noise;
-use crate::classes::vector::{add_to, difference, dot, moved};
 use crate::numeric::error::{Error, Result};
+use crate::numeric::vector::{add_to, difference, dot, moved};
 
 /// The last few steps with their changes of gradient, which correct an approximate curvature.
 #[derive(Default)]
@@ -44,6 +43,11 @@ impl Secants {
         }
         result
     }
+}
+
+/// A generous bound on the rounding error of a loss over this many rows.
+pub fn noise(value: f64, size: f64) -> f64 {
+    8.0 * f64::EPSILON * (value + size)
 }
 
 pub trait Problem {
