@@ -10,8 +10,9 @@
 #'
 #' `r abilities_table()`
 #'
-#' All take groups and counts. All but [monitor_calibration()] take sampling weights, and all but
-#' that and [summarize_predictions()] take clusters.
+#' Every function in the table takes `by`, and weights that are counts. All but
+#' [monitor_calibration()] take sampling weights, and all but that and [summarize_predictions()]
+#' take clusters.
 #'
 #' @section Threads:
 #' Large jobs use every core, or two under `R CMD check`. `options(BRcal.threads = 1)` sets the

@@ -17,12 +17,13 @@ kinds <- data.frame(
 )
 
 censoring_ability <- "`Surv()` with `horizon`"
+columns_ability <- "A column for each class"
 
 abilities <- local({
   all <- rownames(kinds)
   in_memory <- c("rows", "censored", "pair", "classes")
   binary <- setdiff(all, "classes")
-  list(
+  rlang::list2(
     "`recalibrate()`" = all,
     "`assess_calibration()`" = all,
     "`boldness_path()`" = all,
@@ -34,9 +35,9 @@ abilities <- local({
     "`monitor_calibration()`" = c("rows", "pair", "lazy"),
     "`summarize_predictions()`" = c("rows", "lazy"),
     "`augment(replace = TRUE)`" = in_memory,
-    "A column for each class" = c("pair", "classes"),
+    !!columns_ability := c("pair", "classes"),
     "Validation with sampling or fractional weights" = in_memory,
-    "`Surv()` with `horizon`" = "censored",
+    !!censoring_ability := "censored",
     "`cluster`" = in_memory,
     "`time`" = c("rows", "pair", "classes", "lazy"),
     "`pool = TRUE`" = setdiff(all, "censored"),

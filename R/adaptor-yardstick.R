@@ -239,3 +239,11 @@ without_fit_warnings <- function(code) {
   kinds <- c("separation", "constant", "certain", "overflow")
   suppressWarnings(code, classes = paste0("brcal_warning_", kinds))
 }
+
+# The `ici` and the `events` of an assessment, without the work that its other measures need.
+assess_ici <- function(formula, data, weights, weighting, event = 1, epsilon = .Machine$double.eps,
+                       na.action = na.omit, call = caller_env()) {
+  source <- read_source(formula, data, "`assess_calibration()`")
+  data <- checked(data_sets(source), needs_event = FALSE, call)[[1]]
+  vctrs::new_data_frame(ask(engine_ici, data, call = call)[c("ici", "events")])
+}

@@ -101,7 +101,7 @@ format_estimate <- function(values) {
 
 finding_words <- c(
   shape = "no: shape", misses = "no: 0 or 1", rejected = "no", few = "cannot tell",
-  bent = "nearly", imprecise = "cannot tell", "about as likely as not" = "unsure"
+  bent = "nearly", inconclusive = "cannot tell", "about as likely as not" = "unsure"
 )
 
 verdict_notes <- c(
@@ -114,7 +114,7 @@ verdict_notes <- c(
 compact_report <- function(keys, results, level, horizon, most) {
   found <- findings_of(results)
   verdicts <- unname(finding_words[found] %|% found) %|% "no result"
-  is_refuted <- found %in% c("rejected", posterior_words[1:2])
+  is_refuted <- found %in% refuting_findings
   verdicts[is_refuted & is_small_error(results)] <- "nearly"
   is_marked <- !is_refuted & !found %in% c("shape", "misses") & (results$lrt_p < 0.05) %in% TRUE
   heading <- c(horizon, tally_lines(verdicts, keys))

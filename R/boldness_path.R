@@ -5,11 +5,14 @@
 #'
 #' @inheritParams recalibrate
 #' @param t The probabilities of calibration to keep.
-#' @param ... Must be empty. The plot methods ignore it.
+#' @param ... Must be empty. The plot methods ignore it, with a warning.
+#' @param n_new The number of new rows in each group that the chance is about. By default it is as
+#'   many as are fitted. Weights that are counts count as rows.
 #' @return A data frame with a row for each group and `t`. `delta` and `gamma` are the boldest
 #'   adjustment, which follows any curve. `boldness`, `posterior`, `brier` and `log_loss` describe
-#'   the adjusted predictions, as in [assess_calibration()]. `chance` is that `n_new` new rows show
-#'   a probability of calibration of at least `t`: see the section on new rows in [recalibrate()].
+#'   the adjusted predictions, as in [assess_calibration()]. `chance` says how often `n_new` new
+#'   rows would give a probability of calibration of at least `t`: see the section on new rows in
+#'   [recalibrate()].
 #'   `plot()` and `autoplot()` show the trade-off as a ggplot, with lines at the scores of the
 #'   original predictions and of the maximum likelihood fit (MLE). Over four groups get a row
 #'   each, with `t` as a colour, and the Brier score and log loss as changes from the original.
@@ -27,16 +30,16 @@ boldness_path <- function(formula, data, t = c(0.99, 0.975, seq(95, 5, by = -5) 
   check_no_dots(...)
   curve <- check_curves(curve)
   prior <- check_probability(Pmc)
-  levels <- check_levels(t, prior)
-  request <- c(list(prior = prior, t = levels, curve = curve), check_outlook(assurance, n_new))
+  targets <- check_targets(t, prior)
+  request <- c(list(prior = prior, t = targets, curve = curve), check_outlook(assurance, n_new))
   source <- read_source(formula, data, c("`boldness_path()`", curve_abilities(curve)))
   data <- checked(data_sets(source))[[1]]
   warn_of_bold_shift(curve)
   answer <- ask_of_groups("fit", data, request)
   points <- with_delta(answer$boldest)
   warn_of_fit(data, answer, slopes = points$slope, taus = points[["tau"]])
-  # A group without an answer has its levels too.
-  points$t <- rep(levels, nrow(data$groups))
+  # A group without an answer has its targets too.
+  points$t <- rep(targets, nrow(data$groups))
   columns <- c("t", "delta", "gamma", "boldness", "posterior", "brier", "log_loss")
   path <- with_groups(data$groups, c(present(points, columns), chance_of_answer(data, answer)))
   references <- lapply(answer[c("original", "mle")], function(scores) {

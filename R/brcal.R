@@ -61,7 +61,7 @@ brcal <- function(x, y, t = 0.95, Pmc = 0.5, tau = FALSE, event = 1, start_at_ML
                   epsilon = .Machine$double.eps, opts = NULL, optim_options = NULL) {
   call <- current_env()
   prior <- check_probability(Pmc)
-  t <- check_levels(t, prior, size = 1)
+  t <- check_targets(t, prior, size = 1)
   check_options(optim_options)
   solver <- boldness_solver(
     opts,

@@ -9,9 +9,10 @@
 #'
 #' For the first two, the standard error is that of the mean of each row's difference. For the AUC
 #' it is DeLong's, from the difference in each row's placement. Both allow for `weighting`,
-#' `cluster` and censoring. Intervals and tests then use Student's t, with one degree of freedom
-#' fewer than there are rows or clusters, and otherwise the normal distribution. The p-values are
-#' two-sided, and are not adjusted for the number of comparisons.
+#' `cluster` and censoring. With sampling weights, clusters or censoring, intervals and tests use
+#' Student's t, with one degree of freedom fewer than there are rows or clusters. Otherwise they use
+#' the normal distribution. The p-values are two-sided, and are not adjusted for the number of
+#' comparisons.
 #'
 #' The predictions are taken as given. If a forecaster was fitted to these same rows its scores
 #' flatter it, so compare on new rows, or see [validate_recalibration()].
@@ -60,7 +61,7 @@ compare_forecasts <- function(formula, data, ..., conf.level = 0.95, event = 1, 
       !!!tested_differences(answer$difference, answer$error, answer$degrees, level)
     )
   }, sets[-1], names[-1])
-  structure(in_groups(sets[[1]]$groups, tables), class = c("brcal_comparison", "data.frame"))
+  structure(bind_by_group(sets[[1]]$groups, tables), class = c("brcal_comparison", "data.frame"))
 }
 
 tested_differences <- function(difference, error, degrees, level) {

@@ -66,13 +66,13 @@ coarse_advice <- function(grids) {
 # One table for all the data sets, of which `rows_of` makes a part each. Groups come first, then
 # forecasters, which get a column if there are several.
 by_forecaster <- function(sets, rows_of) {
-  in_groups(sets[[1]]$groups, lapply(sets, function(data) {
+  bind_by_group(sets[[1]]$groups, lapply(sets, function(data) {
     vctrs::data_frame(forecaster = if (length(sets) > 1) data$about$x_name, rows_of(data))
   }))
 }
 
 # Joins tables group by group. Each has the column `group`, or as many rows for every group.
-in_groups <- function(groups, tables) {
+bind_by_group <- function(groups, tables) {
   tables <- lapply(tables, function(rows) {
     rows$group <- rows$group %||% rep(seq_len(nrow(groups)), each = nrow(rows) / nrow(groups))
     rows
@@ -85,4 +85,9 @@ in_groups <- function(groups, tables) {
 # Adds `delta` to a table of the engine's. Several classes have no single one.
 with_delta <- function(table) {
   c(as.list(table), if ("tau" %in% names(table)) list(delta = exp(table$tau)))
+}
+
+# The predictions of `data` under `points`, which has one adjustment per group.
+adjusted <- function(data, points, as_log_odds = FALSE, call = caller_env()) {
+  ask(engine_adjust, data, points, as_log_odds, call = call)
 }

@@ -1,5 +1,6 @@
 # A data set is one forecaster's predictions with their outcomes: what the engine is asked about.
 # It holds rows or summaries. Rows are the user's own columns, neither copied nor reordered.
+# Several classes add `group` and `group_count`, and a lazy table may add `cells` or `points`.
 new_data_set <- function(x = NULL, is_log_odds = FALSE, y = NULL, event = NULL, weights = NULL,
                          weighting = "counts", clusters = NULL, index = NULL, is_checked = FALSE,
                          summaries = NULL, refine = NULL, epsilon = 0, groups = no_groups(),
@@ -66,7 +67,9 @@ new_about <- function(x_name = "x", y_name = "y", prediction = NULL, outcome = N
     pair = NULL,
     # If the outcome is a time to an event: the horizon, and how many rows are censored before it.
     horizon = NULL,
-    censored = NULL
+    censored = NULL,
+    # For a lazy table with no rows to use, what may be the cause.
+    why_empty = NULL
   )
 }
 
@@ -93,7 +96,7 @@ given_weights <- function(data) {
   if (is.null(data$exits)) data$weights else data$given_weights
 }
 
-# The functions below read whole columns in R, so they serve messages and small data only.
+# The functions below read whole columns in R, so the plain binary path must not call them.
 
 event_shares <- function(data, rows = seq_along(data$y)) {
   y <- as.vector(.subset(data$y, rows))
@@ -105,9 +108,4 @@ is_used <- function(data, weights = data$weights) {
   has_group <- !is.na(group_of_rows(data) %||% 1L)
   is_missing <- missing_rows(list(data$x, unclass(data$y))) %||% logical(length(data$y))
   !is_missing & has_group & (weights %||% 1) %|% 0 > 0
-}
-
-# The predictions of `data` under `points`, which has one adjustment per group.
-adjusted <- function(data, points, as_log_odds = FALSE, call = caller_env()) {
-  ask(engine_adjust, data, points, as_log_odds, call = call)
 }

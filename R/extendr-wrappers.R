@@ -26,7 +26,7 @@ engine_periods <- function(data, change, pivots, session) .External(brcal_resume
 engine_watch <- function(log_ratios, groups, states, run_length, session) .External(brcal_resume, .Call(wrap__engine_watch, log_ratios, groups, states, run_length, session))
 engine_nlopt <- function(session) .External(brcal_resume, .Call(wrap__engine_nlopt, session))
 engine_recalibrate <- function(data, request, session) .External(brcal_resume, .Call(wrap__engine_recalibrate, data, request, session))
-engine_blocks <- function(data, wants_steps, quantiles, session) .External(brcal_resume, .Call(wrap__engine_blocks, data, wants_steps, quantiles, session))
+engine_spans <- function(data, wants_steps, quantiles, session) .External(brcal_resume, .Call(wrap__engine_spans, data, wants_steps, quantiles, session))
 engine_bins <- function(data, cuts, wants_sizes, session) .External(brcal_resume, .Call(wrap__engine_bins, data, cuts, wants_sizes, session))
 engine_smooth <- function(data, predictions, level, session) .External(brcal_resume, .Call(wrap__engine_smooth, data, predictions, level, session))
 engine_isotonic <- function(events, weights, session) .External(brcal_resume, .Call(wrap__engine_isotonic, events, weights, session))

@@ -41,7 +41,7 @@ new_values.brcal_classes_fit <- function(fit, rows, arg, env, call) {
 
 new_forecasts <- function(fit, classes, rows, arg, env, call) {
   if (is_lazy(rows)) {
-    require_abilities("lazy", "A column for each class", call = call)
+    require_abilities("lazy", columns_ability, call = call)
   }
   if (stands_for_itself(rows, fit$prediction, classes)) {
     require_columns(names(fit$groups), names(rows), arg, call)

@@ -42,8 +42,7 @@ describe_pooling <- function(overall) {
 # For a fit whose groups were each fitted alone.
 pooling_advice <- function(fit, keys, results) {
   # A typical group's estimates then have standard errors of about 0.1 or more.
-  rarer <- results$rarest * results$n_effective / results$n
-  are_small <- isTRUE(stats::median(rarer, na.rm = TRUE) < 400)
+  are_small <- isTRUE(stats::median(effective_rarest(results), na.rm = TRUE) < 400)
   classes <- if (fit_kind(fit) == "classes") fit$classes
   obstacle <- obstacle_to_pooling(keys, fit$curve, fit$cluster, classes)
   if (are_small && is.null(obstacle) && is.null(fit$horizon)) {

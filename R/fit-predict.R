@@ -94,11 +94,3 @@ both_classes <- function(fit, new, as_logs, call) {
 
 # Above this, 1 - p has under ten good digits.
 nearly_one <- 1 - 1e-6
-
-# Adds `.fitted` to a lazy table.
-augment_table <- function(fit, table, env, call) {
-  if (fit_kind(fit) != "rows") {
-    require_abilities("lazy", "A column for each class", call = call)
-  }
-  augment_lazily(fit, table, env, call)
-}

@@ -31,15 +31,17 @@ before_and_after <- function(fit, source) {
 }
 
 lazy_before_and_after <- function(fit, source) {
-  source$needs <- c(source$needs, if (fit_kind(fit) != "rows") "A column for each class")
+  source$needs <- c(source$needs, if (fit_kind(fit) != "rows") columns_ability)
   # The scan computes it.
   source$predictions$after <- quote(.after)
   new_source(source, "lazy")
 }
 
-# Weights mean what they meant to the fit, unless the call says otherwise.
+# Weights, and the trials of `cbind(events, non_events)`, mean what they meant to the fit, unless
+# the call says otherwise.
 with_weighting_of <- function(fit, source) {
-  if (fit$weighting == "sampling" && !rlang::quo_is_null(source$weights)) {
+  has_trials <- !fit$is_weighted && any(fit$results$n > fit$results$rows + 0.5, na.rm = TRUE)
+  if (fit$weighting == "sampling" && (has_trials || !rlang::quo_is_null(source$weights))) {
     source$weighting <- source$weighting %||% "sampling"
   }
   source

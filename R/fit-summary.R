@@ -41,7 +41,7 @@ summary.brcal_fit <- function(object, ...) {
     # The pivot depends on the path that the solver took.
     results = fit$results[setdiff(names(fit$results), c("pivot", "level"))]
   )
-  structure(c(settings, tables), class = "summary.brcal_fit")
+  structure(c(settings, tables, kind = fit_kind(fit)), class = "summary.brcal_fit")
 }
 
 #' @export

@@ -19,8 +19,8 @@ generics::augment
 #'   table.
 #' @param replace Whether to write `.pred_<class>` for each class and `.pred_class`, in place of
 #'   `.fitted` and over any such columns, so that yardstick scores the recalibrated predictions.
-#' @param n_new The number of new rows in each group that `chance` is about. By default it is the
-#'   fit's own `n_new`.
+#' @param n_new The number of new rows that `chance` is about: in each group, or for a pooled fit in
+#'   all of them together. By default it is the fit's own `n_new`.
 #' @param ... Ignored, with a warning.
 #' @return
 #' * `tidy()`: a row for each group and `term`. `estimate` is the value that the fit applies.
@@ -28,10 +28,11 @@ generics::augment
 #' * `glance()`: a row for each group, with `n`, `events`, `delta`, `gamma`, the probability of
 #'   calibration and the boldness before and after, `logLik`, and `status`, which is `"ok"` or names
 #'   the group's troubles. Then `n_effective` and `shape_p`, as in [assess_calibration()].
-#'   `chance` is that `n_new` new rows of the same kind show a probability of calibration of at
-#'   least `t`: see the section on new rows in [recalibrate()]. A pooled fit has one `chance` for
-#'   all its groups. It also has `sd_log_delta` and `sd_gamma`, the standard deviations of the MLE
-#'   between groups, and for one or two columns their `correlation`.
+#'   `chance` says how often `n_new` new rows of the same kind would give a probability of
+#'   calibration of at least `t`, and `n_new` follows it: see the section on new rows in
+#'   [recalibrate()]. A pooled fit has one `chance` for all its groups. It also has `sd_log_delta`
+#'   and `sd_gamma`, the standard deviations of the MLE between groups,
+#'   and for one or two columns their `correlation`.
 #' * `augment()`: the rows, with the recalibrated prediction in `.fitted`. A lazy table stays lazy,
 #'   so nothing can warn or stop: an unseen group or a prediction outside \[0, 1\] gives `NULL`.
 #'   A pooled fit gives an unseen group its mean curve.
@@ -82,8 +83,9 @@ augment.brcal_fit <- function(x, data = NULL, newdata = NULL, ..., new_data = NU
   replaces <- check_flag(replace)
   rows <- as_rows(new_data %||% newdata %||% data, call)
   if (is_lazy(rows)) {
-    if (replaces) require_abilities("lazy", "`augment(replace = TRUE)`")
-    return(augment_table(fit, rows, parent.frame(), call))
+    needs <- c("`augment(replace = TRUE)`", columns_ability)
+    require_abilities("lazy", needs[c(replaces, fit_kind(fit) != "rows")])
+    return(augment_lazily(fit, rows, parent.frame(), call))
   }
   rows <- own_rows(rows)
   new <- read_new(fit, rows, "data", parent.frame(), call)

@@ -4,21 +4,22 @@
 # `results` has a row for each group. `fit` is a fit or its report, or NULL for an assessment.
 
 posterior_words <- c("very unlikely", "unlikely", "about as likely as not", "likely", "very likely")
+refuting_findings <- c("rejected", posterior_words[1:2])
 
 # For each group, the first of these findings that applies, or else its probability in words. What
 # a format did not keep counts as absent.
 findings_of <- function(results) {
   posterior <- results$posterior_before
   column <- function(name) results[[name]] %||% NA
-  is_refuted <- posterior < 0.05 & results$lrt_p < 0.05
+  both_reject <- posterior < 0.05 & results$lrt_p < 0.05
   findings <- list(
     shape = column("misshapen"),
     misses = results$misses > 0 | grepl("missed certainty", column("status")),
     rejected = posterior >= 0.05 & results$lrt_p < 0.001,
     # A handful of events can refute predictions of hundreds, but can vouch for none.
-    few = effective_rarest(results) < 10 & !is_refuted %in% TRUE,
+    few = effective_rarest(results) < 10 & !both_reject %in% TRUE,
     bent = posterior >= 0.4 & column("shape_p") < 0.001,
-    imprecise = posterior >= 0.6 & largest_error(results) > material_error
+    inconclusive = posterior >= 0.6 & largest_error(results) > material_error
   )
   found <- posterior_words[findInterval(posterior, c(0.05, 0.4, 0.6, 0.95)) + 1]
   for (name in rev(names(findings))) {
@@ -73,13 +74,13 @@ verdict_lines <- function(results, fit = NULL) {
                 format_p(results$shape_p)),
         "The error is small: another shape gains under 0.1% of the log loss."
       ),
-      imprecise = c(
+      inconclusive = c(
         sprintf("These data cannot tell whether the %s are calibrated.", subject),
         "They leave room for a large error, which the probability of calibration does not show."
       ),
       c(sprintf("The %s are %s to be calibrated.", subject, found), verdict_basis(results))
     ),
-    if (found %in% c("rejected", posterior_words[1:2])) describe_error(results),
+    if (found %in% refuting_findings) describe_error(results),
     if (found != "shape" && disagrees(results, found)) {
       sprintf("The likelihood ratio test disagrees with the probability: it %s calibration (%s).",
               if (results$lrt_p < 0.05) "rejects" else "does not reject", lrt_p)
@@ -137,21 +138,21 @@ shape_advice <- function(fit) {
 grouped_verdict_lines <- function(results, fit) {
   results <- results[!is.na(results$n), ]
   found <- findings_of(results)
-  in_groups <- function(counts) vapply(counts[counts > 0], counted, "", "group")
-  judged <- in_groups(c(table(factor(found, posterior_words))))
+  group_counts <- function(counts) vapply(counts[counts > 0], counted, "", "group")
+  judged <- group_counts(c(table(factor(found, posterior_words))))
   notes <- c(
     shape = "The shape of the originals is wrong in %s.",
     misses = "Predictions of exactly 0 or 1 did not come true in %s.",
     rejected = "The likelihood ratio test alone rejects calibration (p < 0.001) in %s.",
     few = paste("There are too few", outcome_words(results), "to tell in %s."),
     bent = "The shape is not quite right (p < 0.001) in %s, though the error is small.",
-    imprecise = "The data cannot tell in %s, as they leave room for a large error.",
+    inconclusive = "The data cannot tell in %s, as they leave room for a large error.",
     small = "The error is sure but small, at under one percentage point, in %s.",
     disagreement = "The likelihood ratio test disagrees with the probability in %s."
   )
-  noted <- in_groups(c(
+  noted <- group_counts(c(
     table(factor(found, utils::head(names(notes), -2))),
-    small = sum(found %in% c("rejected", posterior_words[1:2]) & is_small_error(results)),
+    small = sum(found %in% refuting_findings & is_small_error(results)),
     disagreement = sum(disagrees(results, found))
   ))
   c(

@@ -15,7 +15,7 @@ new_fit <- function(data, answer, request) {
     results = fit_results(answer, chosen, status),
     weighting = data$weighting, is_weighted = about$weights$are_given, cluster = about$cluster,
     curve = request$curve,
-    outlook = list(t = request$t %||% request$chance_level, n_new = request$n_new,
+    outlook = list(t = request$t %||% request$chance_target, n_new = request$n_new,
                    assurance = request$assurance)
   )
   with_parts(data, fit, answer, point)
@@ -94,8 +94,8 @@ with_parts.brcal_classes_set <- function(data, fit, answer, point) {
   structure(c(fit, parts), class = c("brcal_classes_fit", "brcal_fit"))
 }
 
-# The kind of source that a fit has the abilities of.
+# The kind of source that a fit, or its summary, has the abilities of.
 fit_kind <- function(fit) {
   kinds <- c(brcal_pair_fit = "pair", brcal_classes_fit = "classes")
-  c(kinds[intersect(class(fit), names(kinds))], "rows")[[1]]
+  fit[["kind"]] %||% c(kinds[intersect(class(fit), names(kinds))], "rows")[[1]]
 }

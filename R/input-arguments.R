@@ -44,10 +44,10 @@ check_epsilon <- function(epsilon, call = caller_env()) {
   check_numbers(epsilon, "one number from 0 to below 0.5", \(e) e >= 0 & e < 0.5, call = call)
 }
 
-# The levels of a boldness fit.
-check_levels <- function(t, prior, size = NULL, arg = rlang::caller_arg(t), call = caller_env()) {
-  levels <- check_probability(t, size, arg, call)
-  if (any(levels == 0) || prior == 1) {
+# The values of `t` that a boldness fit is to keep.
+check_targets <- function(t, prior, size = NULL, arg = rlang::caller_arg(t), call = caller_env()) {
+  targets <- check_probability(t, size, arg, call)
+  if (any(targets == 0) || prior == 1) {
     abort(
       sprintf("With `%s` every adjustment passes, so none is the boldest.",
               if (prior == 1) "Pmc = 1" else paste(arg, "= 0")),
@@ -55,7 +55,26 @@ check_levels <- function(t, prior, size = NULL, arg = rlang::caller_arg(t), call
       call = call
     )
   }
-  levels
+  targets
+}
+
+# What the chance is about: `n_new` rows, and a probability of `t`. NULL is as many as were fitted.
+# `assurance` is the least chance to accept, if any.
+check_outlook <- function(assurance, n_new, call = caller_env()) {
+  if (!is.null(assurance)) {
+    expected <- "NULL or one number above 0 and below 1"
+    assurance <- check_numbers(assurance, expected, \(p) p > 0 & p < 1, 1, "assurance", call)
+  }
+  if (!is.null(n_new)) {
+    expected <- "NULL or one number from 1 to 1e15"
+    n_new <- check_numbers(n_new, expected, \(n) n >= 1 & n <= 1e15, 1, "n_new", call)
+  }
+  list(assurance = assurance, n_new = n_new)
+}
+
+# The `t` that the chance of an MLE fit is about. Such a fit has always ignored a bad `t`.
+mle_target <- function(t) {
+  if (is.numeric(t) && length(t) == 1 && isTRUE(t > 0 && t <= 1)) as.double(t) else 0.95
 }
 
 check_choice <- function(value, choices, arg = rlang::caller_arg(value), call = caller_env()) {
@@ -131,8 +150,8 @@ argument_labels <- function(names) {
 }
 
 check_confidence <- function(level, arg = rlang::caller_arg(level), call = caller_env()) {
-  is_level <- function(level) level > 0 & level <= 0.999999
-  check_numbers(level, "one number above 0 and up to 0.999999", is_level, 1, arg, call)
+  is_allowed <- function(level) level > 0 & level <= 0.999999
+  check_numbers(level, "one number above 0 and up to 0.999999", is_allowed, 1, arg, call)
 }
 
 # Refuses, as in "Summaries made with different settings cannot be merged". `free` ones may differ.

@@ -19,10 +19,6 @@ evaluate <- function(expression, data, env, call) {
   value
 }
 
-label_of <- function(expression) {
-  if (is.symbol(expression)) as.character(expression) else deparse1(expression)
-}
-
 split_sum <- function(expression) {
   if (rlang::is_call(expression, "+", n = 2)) {
     c(split_sum(expression[[2]]), split_sum(expression[[3]]))

@@ -38,7 +38,7 @@ as_values <- function(value, label, call, are_logits = FALSE) {
 # As cbind(), which would copy the columns and turn a factor into its codes.
 bound_columns <- function(arguments, data, env, call) {
   is_bare <- !nzchar(rlang::names2(arguments)) & vapply(arguments, is.symbol, TRUE)
-  names <- replace(rlang::names2(arguments), is_bare, as.character(arguments[is_bare]))
+  names <- replace(rlang::names2(arguments), is_bare, vapply(arguments[is_bare], label_of, ""))
   parts <- Map(function(argument, name) {
     value <- evaluate(argument, data, env, call)
     if (length(dim(value)) < 2) {

@@ -9,7 +9,7 @@ as_outcomes <- function(y, event, arg = "y", call = caller_env()) {
   if (!is.numeric(y) && !is.logical(y) && !is.character(y) && !is.factor(y)) {
     abort_argument(arg, "numeric, logical, text or a factor", y, call)
   }
-  list(y = y, event = event, labels = if (is.factor(y)) levels(y), trials = NULL)
+  list(y = y, event = event, labels = if (is.factor(y)) levels(y))
 }
 
 # A formula also takes cbind(events, non_events), as shares of so many `trials`.

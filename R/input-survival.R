@@ -11,19 +11,23 @@ check_horizon <- function(horizon, call) {
 # columns, since Surv() takes as long to copy them as the engine takes to weight them.
 evaluate_outcome <- function(source) {
   value_of <- function(expression) evaluate(expression, source$data, source$env, source$call)
-  outcome <- source$outcome
-  is_simple <- is_surv_call(outcome) && length(outcome) == 3 && is.null(names(outcome)) &&
-    is.symbol(outcome[[2]]) && is.symbol(outcome[[3]]) && is_survivals(outcome[[1]], source$env)
-  columns <- if (is_simple) lapply(as.list(outcome)[-1], value_of)
-  if (is_simple && are_plain_follow_up(columns[[1]], columns[[2]])) {
-    return(structure(columns, class = "brcal_follow_up", type = "right"))
+  if (is_simple_surv_call(source$outcome, source$env)) {
+    columns <- lapply(as.list(source$outcome)[-1], value_of)
+    if (are_plain_follow_up(columns[[1]], columns[[2]])) {
+      return(structure(columns, class = "brcal_follow_up", type = "right"))
+    }
   }
-  value_of(outcome)
+  value_of(source$outcome)
 }
 
-is_survivals <- function(name, env) {
-  fun <- value_or(eval(name, env), NULL)
-  is.function(fun) && identical(environmentName(environment(fun)), "survival")
+# Whether it gives the names of two columns to survival's own function.
+is_simple_surv_call <- function(outcome, env) {
+  if (!is_surv_call(outcome) || length(outcome) != 3 || !is.null(names(outcome))) {
+    return(FALSE)
+  }
+  fun <- value_or(eval(outcome[[1]], env), NULL)
+  all(is.symbol(outcome[[2]]), is.symbol(outcome[[3]]), is.function(fun)) &&
+    identical(environmentName(environment(fun)), "survival")
 }
 
 # Whether Surv() would leave them as they are.

@@ -43,7 +43,7 @@ lineplot <- function(x = NULL, y = NULL, t_levels = NULL, plot_original = TRUE, 
   }
   prior <- check_probability(Pmc)
   if (!is.null(t_levels)) {
-    t_levels <- unique(check_levels(t_levels, prior))
+    t_levels <- unique(check_targets(t_levels, prior))
   }
   hidden <- first_sets[!c(check_flag(plot_original), check_flag(plot_MLE))]
   return_df <- check_flag(return_df)

@@ -30,6 +30,8 @@
 #'   group whose pivot is not 0.5.
 #' @param time The column that gives each row's period: a date, date-time, number or ordered factor.
 #' @param ... Must be empty. For `rbind()`, results that follow on from each other.
+#' @param weighting Must be `"counts"`, as the promise on false alarms needs independent rows.
+#' @param cluster Must be `NULL`, for the same reason.
 #' @param change The sizes of change to watch for, each above 1.
 #' @param run_length The least mean number of periods to a false alarm.
 #' @param previous An earlier result to carry on from, which may have been saved with [saveRDS()].

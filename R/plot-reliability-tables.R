@@ -12,24 +12,24 @@ reliability_tables <- function(sets, names, method, bins, level, call) {
     }, names, tables))
   }
   count <- if (method == "quantile" && length(bins) == 1) bins
-  blocks <- lapply(sets, \(data) ranked_blocks(data, method == "isotonic", count, call))
+  spans <- lapply(sets, \(data) ranked_spans(data, method == "isotonic", count, call))
   lines_of <- switch(
     method, isotonic = isotonic_lines, quantile = binned_lines, smooth = smooth_lines
   )
   lines <- withr::with_seed(1, .rng_kind = "Mersenne-Twister", {
-    Map(function(data, blocks) lines_of(data, blocks, bins, level, call), sets, blocks)
+    Map(function(data, spans) lines_of(data, spans, bins, level, call), sets, spans)
   })
   part <- function(lists, name) stacked(lapply(lists, lapply, `[[`, name))
   curve <- part(lines, "curve")
   band <- part(lines, "band")
-  view <- reliability_view(part(blocks, "blocks"), curve, band)
+  view <- reliability_view(part(spans, "spans"), curve, band)
   histogram <- stacked(lapply(sets, histograms, view$edges, call))
   list(curve = curve, band = band, histogram = histogram, view = view)
 }
 
 # Each of these gives a `curve` and a `band` for every group.
 
-isotonic_lines <- function(data, blocks, bins, level, call) {
+isotonic_lines <- function(data, spans, bins, level, call) {
   Map(function(group, rows) {
     steps <- group$steps
     list(
@@ -38,27 +38,27 @@ isotonic_lines <- function(data, blocks, bins, level, call) {
       ),
       band = isotonic_band(rows, level)
     )
-  }, blocks, independent_rows(data, blocks, call))
+  }, spans, independent_rows(data, spans, call))
 }
 
-# For each group, what its fine blocks are worth: so many independent rows (`size`) at a `chance`.
+# For each group, what its fine spans are worth: so many independent rows (`size`) at a `chance`.
 # Each has a `weight`, which is `ratio` times as much if it is a non-event.
-independent_rows <- function(data, blocks, call) {
+independent_rows <- function(data, spans, call) {
   effects <- function(data) {
     verdict <- ask_of_groups("fit", data, list(prior = 0.5, curve = "llo"), call)$verdict
     verdict$n / verdict$n_effective
   }
-  blocks <- lapply(blocks, `[[`, "blocks")
+  spans <- lapply(spans, `[[`, "spans")
   has_weights <- !is.null(data$weights) || data$about$weights$are_given
   if (data$weighting != "sampling" || !has_weights) {
-    return(Map(function(blocks, effect) {
-      list(chance = blocks$predicted, size = blocks$n / effect, weight = 1, ratio = 1)
-    }, blocks, if (has_design(data)) effects(data) else 1))
+    return(Map(function(spans, effect) {
+      list(chance = spans$predicted, size = spans$n / effect, weight = 1, ratio = 1)
+    }, spans, if (has_design(data)) effects(data) else 1))
   }
   unclustered <- data
   unclustered["clusters"] <- list(NULL)
   of_clusters <- if (is.null(data$clusters)) 1 else effects(data) / effects(unclustered)
-  cuts <- lapply(blocks, \(blocks) blocks$low[-1])
+  cuts <- lapply(spans, \(spans) spans$low[-1])
   sums <- bin_sums(unclustered, cuts, TRUE, call)
   Map(function(sums, effect) {
     sums <- sums[sums$n > 0, ]
@@ -71,8 +71,8 @@ independent_rows <- function(data, blocks, call) {
   }, split(sums, rep(seq_along(cuts), lengths(cuts) + 1)), of_clusters)
 }
 
-binned_lines <- function(data, blocks, bins, level, call) {
-  table <- binned_rates(data, bins, blocks, call)
+binned_lines <- function(data, spans, bins, level, call) {
+  table <- binned_rates(data, bins, spans, call)
   table <- table[table$n > 0, ]
   lapply(split(table, table$group), function(bins) {
     size <- pmax(round(bins$n_effective), 1)
@@ -85,9 +85,9 @@ binned_lines <- function(data, blocks, bins, level, call) {
   })
 }
 
-smooth_lines <- function(data, blocks, bins, level, call) {
-  predictions <- lapply(blocks, function(group) {
-    seen <- unlist(group$blocks[c("low", "predicted", "high")], use.names = FALSE)
+smooth_lines <- function(data, spans, bins, level, call) {
+  predictions <- lapply(spans, function(group) {
+    seen <- unlist(group$spans[c("low", "predicted", "high")], use.names = FALSE)
     inside <- seen[seen > 0 & seen < 1]
     if (length(inside) == 0) {
       return(unique(seen))
@@ -112,7 +112,7 @@ tails <- function(level) {
 # The range of the isotonic fit to one group's independent_rows(), if they were calibrated.
 isotonic_band <- function(rows, level) {
   replicates <- 400
-  # Rounding the running total gives whole rows, however light or heavy each block is.
+  # Rounding the running total gives whole rows, however light or heavy each span is.
   size <- diff(c(0, round(cumsum(rows$size) / min(sum(rows$size), 1))))
   chance <- pmin(rows$chance[size > 0], 1)
   weight <- rep_len(rows$weight, length(size))[size > 0]
@@ -126,11 +126,11 @@ isotonic_band <- function(rows, level) {
 
 # The axes' `power`, which is 0.5 for rare events, the range of `rates` shown, and the histogram's
 # `edges`.
-reliability_view <- function(blocks, curve, band) {
-  highest <- max(blocks$high)
-  is_rare <- sum(blocks$n[blocks$predicted < highest / 10]) > 0.7 * sum(blocks$n)
+reliability_view <- function(spans, curve, band) {
+  highest <- max(spans$high)
+  is_rare <- sum(spans$n[spans$predicted < highest / 10]) > 0.7 * sum(spans$n)
   # Rare events have a long thin tail, which would squeeze quantile bins into a corner.
-  ends <- c(min(blocks$low), if (is_rare) min(highest, 1.5 * max(curve$prediction)) else highest)
+  ends <- c(min(spans$low), if (is_rare) min(highest, 1.5 * max(curve$prediction)) else highest)
   if (ends[1] >= ends[2]) {
     ends <- pmin(pmax(ends + c(-0.01, 0.01), 0), 1)
   }

@@ -9,7 +9,7 @@
 #' @param t_levels Probabilities at which to draw contours.
 #' @param k The number of grid values of each parameter, from 2 to 5,000.
 #' @param dlim,glim The ranges of \eqn{\delta} and \eqn{\gamma}. `NULL` frames the region of high
-#'   probability. With `z` they default to its grid, and otherwise zoom.
+#'   probability. With `z` they default to its grid, and giving them zooms in.
 #' @param zlim The range of probabilities to colour.
 #' @param return_z Whether to return the grid.
 #' @param contours_only Whether to leave out the colours. It needs `t_levels`.

@@ -29,8 +29,8 @@
 #' than \eqn{K = 2} allows, as the rest would be spent on overconfidence, so its chance is higher.
 #'
 #' A temperature or a shift estimates only one of the parameters, so new rows see less of that
-#' error, but they also see whatever the curve cannot mend. A matrix follows some of the noise of its
-#' own rows. The chance allows for both.
+#' error, but they also see whatever the curve cannot mend. A matrix follows some of the noise of
+#' its own rows. The chance allows for both.
 #'
 #' The chance assumes that nothing drifts. In simulations of 500 and 3,000 rows it was within 6
 #' points of the truth, and too high by nearly that much with eight to ten clusters. The exception
@@ -105,7 +105,8 @@
 #' 0.5 is half an event.
 #'
 #' Unless `event` is given, a column that is named for a level predicts that level: `.pred_0`,
-#' `prob.yes` or plain `draw`. An outcome such as `y == 0` picks the event itself.
+#' `prob.yes` or plain `draw`. In a lazy table, a name of text needs such a prefix. An outcome such
+#' as `y == 0` picks the event itself.
 #'
 #' For scores or log odds write `outcome ~ plogis(score)`. The score is then used as it is, so it
 #' keeps its digits where the probability would round to 1. A fit takes finite scores up to 1e100.
@@ -148,8 +149,8 @@
 #'   several predictions of one event. It needs the rows in R, and warns of under ten clusters.
 #' @param by The names of columns whose groups are each treated on their own. The groups of a
 #'   grouped tibble count too.
-#' @param na.action [stats::na.omit()] drops rows whose outcome, prediction, weight or group is
-#'   missing. [stats::na.fail()] makes them an error.
+#' @param na.action [stats::na.omit()] drops rows with a missing value in any column that the call
+#'   uses. [stats::na.fail()] makes them an error.
 #' @param curve `"llo"`, `"spline"`, `"beta"`, `"isotonic"`, `"temperature"` or `"shift"`: see the
 #'   section on curves in [recalibrate()]. For several classes, also `"matrix"`.
 #' @param assurance The least chance, such as 0.8, that `n_new` new rows of the same kind show a
@@ -187,7 +188,7 @@ recalibrate <- function(formula, data, method = c("boldness", "mle"), t = 0.95, 
   curve <- check_curves(curve)
   method <- check_choice(method, c("boldness", "mle"))
   prior <- check_probability(Pmc)
-  level <- if (method == "boldness") check_levels(t, prior, size = 1)
+  target <- if (method == "boldness") check_targets(t, prior, size = 1)
   outlook <- check_outlook(assurance, n_new)
   if (method == "mle" && !is.null(assurance)) {
     abort("`assurance` limits boldness, so it cannot be used with `method = \"mle\"`.",
@@ -203,8 +204,8 @@ recalibrate <- function(formula, data, method = c("boldness", "mle"), t = 0.95, 
   if (method == "boldness") {
     warn_of_bold_shift(curve)
   }
-  request <- list(prior = prior, t = level, curve = curve, keeps = TRUE,
-                  chance_level = mle_level(t))
+  request <- list(prior = prior, t = target, curve = curve, keeps = TRUE,
+                  chance_target = mle_target(t))
   request <- c(request, outlook, pool = pool)
   answer <- ask_of_groups("fit", data, request)
   if (pool) new_pooled_fit(data, answer, request) else new_fit(data, answer, request)

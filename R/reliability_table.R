@@ -42,7 +42,7 @@ reliability_table <- function(formula, data, bins = 10, ..., conf.level = 0.95, 
   sets <- binary_views(source, class, cells = cells_for(bins))
   warn_of_few_clusters(sets[[1]])
   by_forecaster(sets, function(data) {
-    quantiles <- if (length(bins) == 1) ranked_blocks(data, FALSE, bins, source$call)
+    quantiles <- if (length(bins) == 1) ranked_spans(data, FALSE, bins, source$call)
     table <- binned_rates(data, bins, quantiles, source$call)
     limits <- rate_interval(table$observed, table$n_effective, table$weight_ratio, level)
     vctrs::data_frame(table[!names(table) %in% c("n_effective", "weight_ratio")], !!!limits)

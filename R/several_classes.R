@@ -18,7 +18,7 @@
 #' `curve = "matrix"`.
 #'
 #' Two columns give the binary result, with all its curves and methods, but still predict two
-#' columns. The event is the second level, unless `event` names the first.
+#' columns. The event is a level labelled 1, or else the second, unless `event` names the other.
 #'
 #' @section The adjustment:
 #' `curve = "llo"` makes the probability of class \eqn{k} proportional to

@@ -4,15 +4,16 @@
 with_predictions.tbl_lazy <- function(data, source) {
   is_bound <- function(expression) rlang::is_call(unwrapped(expression), c("cbind", "softmax"))
   if (any(vapply(source$predictions, is_bound, TRUE))) {
-    source$needs <- c(source$needs, "A column for each class")
+    source$needs <- c(source$needs, columns_ability)
   }
   if (is_surv_call(source$outcome)) {
     source$needs <- c(source$needs, censoring_ability)
   }
   source <- new_source(source, "lazy")
-  # Only a prefix is worth a query.
+  # Only a prefix or a number is worth a query. Text that is not the event is refused later.
   names <- vapply(lapply(source$predictions, without_rescaling), column_name, "")
-  if (any(grepl(class_prefix, names)) && !"event" %in% source$given) {
+  may_name_level <- grepl(class_prefix, names) | grepl("^([-.0-9]+|FALSE|TRUE)$", names)
+  if (any(may_name_level) && !"event" %in% source$given) {
     source$event <- named_event(source, first_outcomes(source))
   }
   source

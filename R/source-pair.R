@@ -5,15 +5,20 @@ data_sets.brcal_pair_source <- function(source, ...) {
   columns <- other_columns(source)
   matched <- match_classes(source, columns)
   classes <- matched$classes
+  is_guessed <- !"event" %in% source$given && is.null(source$fit) &&
+    !all(classes %in% c(0:1, "FALSE", "TRUE"))
   if (!any(equals_event(classes, source$event))) {
     if (!identical(source$event, 1)) {
       abort_argument("event", paste(format_values(classes), collapse = " or "), source$event,
                      source$call)
     }
     source$event <- classes[2]
-    if (!any(source$needs %in% need_no_event)) inform_of_event(classes)
+    is_guessed <- TRUE
   }
   is_event <- rlang::set_names(equals_event(classes, source$event), classes)
+  if (is_guessed && !any(source$needs %in% need_no_event)) {
+    inform_of_event(classes[order(is_event)])
+  }
   source$y <- structure(matched$y, levels = classes, class = "factor")
   check_lengths(columns$all, source$call)
   # A row that is dropped is not read.
@@ -33,6 +38,7 @@ data_sets.brcal_pair_source <- function(source, ...) {
 # These name the event in their result, or give the same result for either.
 need_no_event <- c("`recalibrate()`", "`plot_reliability()`", "`validate_recalibration()`")
 
+# The event is the second of the `classes`.
 inform_of_event <- function(classes) {
   shown <- format_values(classes)
   inform(

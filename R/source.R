@@ -108,7 +108,7 @@ checked <- function(sets, needs_event = TRUE, call = caller_env(), says_dropped 
   warn_of_weights(about$weights)
   if (nrow(about$outcomes) == 0) {
     dropped <- if (about$dropped > 0) {
-      paste(counted(about$dropped, "row"), "had a missing outcome, prediction, weight or group.")
+      paste(counted(about$dropped, "row"), "had a missing value in a column that the call uses.")
     }
     abort("There are no rows to use.", c(dropped, about$why_empty), call = call)
   }

@@ -131,7 +131,7 @@ log_odds_or_mark <- function(scan, scale, numbers) {
   number <- function(value) sql_number(remote, value)
   is_missing <- function(names) paste(sql_is_missing(remote, names), collapse = " OR ")
   mark <- function(name) number(marks[[name]])
-  has_counts <- scan$outcome$type == "counts"
+  are_counts <- scan$outcome$type == "counts"
   reading <- sql_reading(remote, "x", scale, scan$epsilon)
   is_moderate <- if (scale == "log_odds") {
     sprintf("(ABS(x) <= %s OR ABS(x) = %s)", number(largest_log_odds), number(Inf))
@@ -143,9 +143,9 @@ log_odds_or_mark <- function(scan, scale, numbers) {
     # With the prediction alone, the usual case can come first.
     if (length(numbers) > 1) c(is_missing(numbers), "NULL"),
     if (scan$is_weighted) c(paste("w < 0 OR w =", number(Inf)), mark("bad_weight")),
-    if (has_counts) c(sql_has_bad_count(remote), mark("bad_count")),
+    if (are_counts) c(sql_has_bad_count(remote), mark("bad_count")),
     if (scan$is_weighted) c("w = 0", mark("no_weight")),
-    if (has_counts) c("ones = 0 AND zeros = 0", mark("no_weight")),
+    if (are_counts) c("ones = 0 AND zeros = 0", mark("no_weight")),
     c(paste(c(reading$is_movable, is_moderate), collapse = " AND "), reading$z),
     c(reading$is_zero, mark("zero")),
     c(reading$is_one, mark("one")),

@@ -61,7 +61,7 @@ validate_recalibration <- function(formula, data, t = 0.95, folds = 10, ..., Pmc
   check_no_dots(...)
   curve <- check_curves(curve, size = NULL)
   prior <- check_probability(Pmc)
-  levels <- check_levels(t, prior)
+  targets <- check_targets(t, prior)
   outlook <- check_outlook(assurance, n_new)
   pool <- check_flag(pool)
   source <- read_source(formula, data, c("`validate_recalibration()`", curve_abilities(curve)))
@@ -71,25 +71,25 @@ validate_recalibration <- function(formula, data, t = 0.95, folds = 10, ..., Pmc
     check_poolable(data, curve)
   }
 
-  request <- c(folded$plan, list(prior = prior, t = levels, curve = curve))
+  request <- c(folded$plan, list(prior = prior, t = targets, curve = curve))
   answer <- ask_of_groups("validate", data, c(request, outlook, pool = pool))
   warn_of_fit(if (pool) ungrouped(data) else data, answer)
-  validation_table(data$groups, answer$scores, levels, curve)
+  validation_table(data$groups, answer$scores, targets, curve)
 }
 
 # `scores` has, for each group, the original and then each curve's MLE and boldest fits.
-validation_table <- function(groups, scores, levels, curve) {
-  method <- c("original", rep(c("mle", rep("boldness", length(levels))), length(curve)))
+validation_table <- function(groups, scores, targets, curve) {
+  method <- c("original", rep(c("mle", rep("boldness", length(targets))), length(curve)))
   change <- function(score) score - rep(score[method == "original"], each = length(method))
   each_group <- function(values) rep(values, nrow(groups))
   result <- with_groups(groups, list(
     method = each_group(method),
-    t = each_group(c(NA, rep(c(NA, levels), length(curve)))),
+    t = each_group(c(NA, rep(c(NA, targets), length(curve)))),
     boldness = scores$boldness,
     brier = scores$brier, brier_change = change(scores$brier), brier_se = scores$brier_se,
     log_loss = scores$log_loss, log_loss_change = change(scores$log_loss),
     log_loss_se = scores$log_loss_se,
-    curve = each_group(c(NA, rep(curve, each = 1 + length(levels))))
+    curve = each_group(c(NA, rep(curve, each = 1 + length(targets))))
   ))
   structure(result, class = c("brcal_validation", "data.frame"))
 }

@@ -4,6 +4,10 @@ code <- function(name) {
   paste0("`", name, "`")
 }
 
+label_of <- function(expression) {
+  if (is.symbol(expression)) as.character(expression) else deparse1(expression)
+}
+
 # With a decimal point whatever `options(OutDec)` says, like every number that sprintf() writes.
 format_number <- function(number, ...) {
   format(number, ..., decimal.mark = ".")

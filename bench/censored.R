@@ -15,7 +15,7 @@ simulate <- function(n) {
 }
 
 assess <- function(rows) {
-  assess_calibration(Surv(time, status) ~ risk, rows, horizon = 1, conf.level = 0.95)
+  assess_calibration(survival::Surv(time, status) ~ risk, rows, horizon = 1, conf.level = 0.95)
 }
 
 rows <- simulate(1e5)
@@ -26,9 +26,11 @@ compare(
   rounds = 5
 )
 
-small <- simulate(1e6)
-large <- simulate(1e7)
-growth <- c(peak_growth(assess(small)), peak_growth(assess(large)))
+growth <- vapply(c(1e6, 1e7), function(n) {
+  extra_megabytes(bquote(.(simulate)(.(n))), body(assess))
+}, 0)
 report("Its peak memory, 1e7 rows / 1e6", growth[2] / growth[1], 13,
        sprintf("%.0f MB / %.0f MB", growth[2], growth[1]))
-compare("Its time, 1e7 rows / 1e6", 13, assess(large), assess(small), rounds = 3)
+small <- simulate(1e6)
+large <- simulate(1e7)
+compare("Its time, 1e7 rows / 1e6", 13, assess(large), assess(small), rounds = 5)

@@ -5,7 +5,7 @@
 layers <- c(
   "^(wording|lists|reports|conditions|extendr-wrappers|engine)[.]R", "^input-",
   "^abilities[.]R", "^data-", "^saved-", "^(source|sql)[-.]", "^fit[-.]",
-  "^(plot|monitor|classic)-"
+  "^(bins-|folds[.])", "^(plot|monitor|classic)-"
 )
 layer_of <- function(file) {
   c(which(vapply(layers, grepl, TRUE, file)), length(layers) + 1)[[1]]

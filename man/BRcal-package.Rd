@@ -45,8 +45,9 @@ Predictions come as one column, as a column for each of two classes or of
 }
 
 
-All take groups and counts. All but \code{\link[=monitor_calibration]{monitor_calibration()}} take sampling weights, and all but
-that and \code{\link[=summarize_predictions]{summarize_predictions()}} take clusters.
+Every function in the table takes \code{by}, and weights that are counts. All but
+\code{\link[=monitor_calibration]{monitor_calibration()}} take sampling weights, and all but that and \code{\link[=summarize_predictions]{summarize_predictions()}}
+take clusters.
 }
 
 \section{Threads}{

@@ -38,7 +38,7 @@ boldness_path(
 
 \item{t}{The probabilities of calibration to keep.}
 
-\item{...}{Must be empty. The plot methods ignore it.}
+\item{...}{Must be empty. The plot methods ignore it, with a warning.}
 
 \item{Pmc}{The prior probability that the predictions are calibrated.}
 
@@ -52,8 +52,8 @@ grouped tibble count too.}
 \item{epsilon}{Above its default, predictions are first clamped into
 \verb{[epsilon, 1 - epsilon]}. See \link{BRcal-package} on predictions of exactly 0 or 1.}
 
-\item{na.action}{\code{\link[stats:na.fail]{stats::na.omit()}} drops rows whose outcome, prediction, weight or group is
-missing. \code{\link[stats:na.fail]{stats::na.fail()}} makes them an error.}
+\item{na.action}{\code{\link[stats:na.fail]{stats::na.omit()}} drops rows with a missing value in any column that the call
+uses. \code{\link[stats:na.fail]{stats::na.fail()}} makes them an error.}
 
 \item{weighting}{\code{"counts"} if a weight says how often its row occurs, or \code{"sampling"} if it says
 how many the row stands for, as in a survey. By default hardhat's \code{importance_weights()} mean
@@ -70,8 +70,7 @@ probability of calibration of at least \code{t}. \code{NULL} asks only that the 
 section on new rows in \code{\link[=recalibrate]{recalibrate()}}.}
 
 \item{n_new}{The number of new rows in each group that the chance is about. By default it is as
-many as are fitted. Weights that are counts count as rows. With \code{pool = TRUE} it counts the
-rows of all the groups together.}
+many as are fitted. Weights that are counts count as rows.}
 
 \item{horizon}{If the outcome is \code{Surv(time, status)}, the time by which the event is predicted,
 in the same units. See \link{censored_outcomes}.}
@@ -81,8 +80,9 @@ in the same units. See \link{censored_outcomes}.}
 \value{
 A data frame with a row for each group and \code{t}. \code{delta} and \code{gamma} are the boldest
 adjustment, which follows any curve. \code{boldness}, \code{posterior}, \code{brier} and \code{log_loss} describe
-the adjusted predictions, as in \code{\link[=assess_calibration]{assess_calibration()}}. \code{chance} is that \code{n_new} new rows show
-a probability of calibration of at least \code{t}: see the section on new rows in \code{\link[=recalibrate]{recalibrate()}}.
+the adjusted predictions, as in \code{\link[=assess_calibration]{assess_calibration()}}. \code{chance} says how often \code{n_new} new
+rows would give a probability of calibration of at least \code{t}: see the section on new rows in
+\code{\link[=recalibrate]{recalibrate()}}.
 \code{plot()} and \code{autoplot()} show the trade-off as a ggplot, with lines at the scores of the
 original predictions and of the maximum likelihood fit (MLE). Over four groups get a row
 each, with \code{t} as a colour, and the Brier score and log loss as changes from the original.

@@ -46,8 +46,8 @@ grouped tibble count too.}
 \item{epsilon}{Above its default, predictions are first clamped into
 \verb{[epsilon, 1 - epsilon]}. See \link{BRcal-package} on predictions of exactly 0 or 1.}
 
-\item{na.action}{\code{\link[stats:na.fail]{stats::na.omit()}} drops rows whose outcome, prediction, weight or group is
-missing. \code{\link[stats:na.fail]{stats::na.fail()}} makes them an error.}
+\item{na.action}{\code{\link[stats:na.fail]{stats::na.omit()}} drops rows with a missing value in any column that the call
+uses. \code{\link[stats:na.fail]{stats::na.fail()}} makes them an error.}
 
 \item{weighting}{\code{"counts"} if a weight says how often its row occurs, or \code{"sampling"} if it says
 how many the row stands for, as in a survey. By default hardhat's \code{importance_weights()} mean
@@ -78,9 +78,10 @@ a higher \code{"auc"}. \link[=several_classes]{Several classes} have no AUC.
 
 For the first two, the standard error is that of the mean of each row's difference. For the AUC
 it is DeLong's, from the difference in each row's placement. Both allow for \code{weighting},
-\code{cluster} and censoring. Intervals and tests then use Student's t, with one degree of freedom
-fewer than there are rows or clusters, and otherwise the normal distribution. The p-values are
-two-sided, and are not adjusted for the number of comparisons.
+\code{cluster} and censoring. With sampling weights, clusters or censoring, intervals and tests use
+Student's t, with one degree of freedom fewer than there are rows or clusters. Otherwise they use
+the normal distribution. The p-values are two-sided, and are not adjusted for the number of
+comparisons.
 
 The predictions are taken as given. If a forecaster was fitted to these same rows its scores
 flatter it, so compare on new rows, or see \code{\link[=validate_recalibration]{validate_recalibration()}}.

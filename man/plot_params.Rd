@@ -43,7 +43,7 @@ plot_params(
 \item{k}{The number of grid values of each parameter, from 2 to 5,000.}
 
 \item{dlim, glim}{The ranges of \eqn{\delta} and \eqn{\gamma}. \code{NULL} frames the region of high
-probability. With \code{z} they default to its grid, and otherwise zoom.}
+probability. With \code{z} they default to its grid, and giving them zooms in.}
 
 \item{zlim}{The range of probabilities to colour.}
 

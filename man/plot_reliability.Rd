@@ -49,8 +49,8 @@ grouped tibble count too.}
 \item{epsilon}{Above its default, predictions are first clamped into
 \verb{[epsilon, 1 - epsilon]}. See \link{BRcal-package} on predictions of exactly 0 or 1.}
 
-\item{na.action}{\code{\link[stats:na.fail]{stats::na.omit()}} drops rows whose outcome, prediction, weight or group is
-missing. \code{\link[stats:na.fail]{stats::na.fail()}} makes them an error.}
+\item{na.action}{\code{\link[stats:na.fail]{stats::na.omit()}} drops rows with a missing value in any column that the call
+uses. \code{\link[stats:na.fail]{stats::na.fail()}} makes them an error.}
 
 \item{weighting}{\code{"counts"} if a weight says how often its row occurs, or \code{"sampling"} if it says
 how many the row stands for, as in a survey. By default hardhat's \code{importance_weights()} mean

@@ -49,8 +49,8 @@ grouped tibble count too.}
 \item{epsilon}{Above its default, predictions are first clamped into
 \verb{[epsilon, 1 - epsilon]}. See \link{BRcal-package} on predictions of exactly 0 or 1.}
 
-\item{na.action}{\code{\link[stats:na.fail]{stats::na.omit()}} drops rows whose outcome, prediction, weight or group is
-missing. \code{\link[stats:na.fail]{stats::na.fail()}} makes them an error.}
+\item{na.action}{\code{\link[stats:na.fail]{stats::na.omit()}} drops rows with a missing value in any column that the call
+uses. \code{\link[stats:na.fail]{stats::na.fail()}} makes them an error.}
 
 \item{...}{Must be empty.}
 
@@ -99,10 +99,10 @@ says what happened, and one warning sums it up. \link{BRcal-package} lists the k
 
 A fit's probability of calibration is about the rows that it was fitted to. New rows see its
 distance from the maximum likelihood estimate (MLE), and that estimate's error too. The \code{chance}
-in \link[=glance.brcal_fit]{glance()} is that \code{n_new} new rows of the same kind show a probability
-of at least \code{t}. For a default fit and as many rows again, it is about 0.4. With \eqn{n} and
-\eqn{m} the effective numbers of fitted and new rows, \eqn{r = m / n}, \eqn{K} parameters, and a
-log likelihood \eqn{D} below its best, it is
+in \link[=glance.brcal_fit]{glance()} says how often \code{n_new} new rows of the same kind would give a
+probability of calibration of at least \code{t}. For a default fit and as many rows again, it is about
+0.4. With \eqn{n} and \eqn{m} the effective numbers of fitted and new rows, \eqn{r = m / n},
+\eqn{K} parameters, and a log likelihood \eqn{D} below its best, it is
 
 \if{html}{\out{<div class="sourceCode">}}\preformatted{pchisq(2 * (K / 2 * log(m) + qlogis(Pmc) - qlogis(t)) / (1 + r), K, ncp = 2 * D * r / (1 + r))
 }\if{html}{\out{</div>}}
@@ -112,10 +112,13 @@ on its own rows. Where even the MLE falls short, as it does below about 500 rows
 the MLE, with the status \code{"unassured"} and a warning. With several classes the fit is no bolder
 than \eqn{K = 2} allows, as the rest would be spent on overconfidence, so its chance is higher.
 
-The chance assumes that nothing drifts, and is less exact for three curves. In simulations of 500
-and 3,000 rows it was 8 to 16 points too low for a temperature or a shift that was the right
-curve. For a matrix of three or six classes it was 8 to 15 points too high after a default fit,
-and within 3 points for the MLE and with \code{assurance = 0.8}.
+A temperature or a shift estimates only one of the parameters, so new rows see less of that
+error, but they also see whatever the curve cannot mend. A matrix follows some of the noise of
+its own rows. The chance allows for both.
+
+The chance assumes that nothing drifts. In simulations of 500 and 3,000 rows it was within 6
+points of the truth, and too high by nearly that much with eight to ten clusters. The exception
+was a temperature fitted to 500 rows that also needed a shift, where it was 8 points too low.
 
 The chance is \code{NA} after an isotonic curve, where the likelihood has no unique maximum, and with
 fewer than eight clusters, or unequal ones that amount to fewer. \code{assurance} then gives the MLE,
@@ -163,7 +166,8 @@ estimated by Laplace's approximation, and each group gets its posterior mode. Th
 A tiny or separated group stays near the mean curve. A group that the fit has not seen gets that
 curve, with a message. \code{print()} and \link[=glance.brcal_fit]{glance()} give the standard deviations
 between groups. In groups of a row or two the approximation can fail: then all get one fit, with
-a warning.
+a warning. Separated groups can drive a standard deviation toward infinity, so one of over 100 in
+log odds is penalized.
 
 Boldness is a second step, one adjustment for all rows. So \code{t}, \code{chance}, \code{assurance} and \code{n_new}
 are about all the groups together, and new rows come from the same groups. A group's own rows
@@ -196,7 +200,8 @@ The outcome may be a column in which \code{event} marks the events. As in \code{
 0.5 is half an event.
 
 Unless \code{event} is given, a column that is named for a level predicts that level: \code{.pred_0},
-\code{prob.yes} or plain \code{draw}. An outcome such as \code{y == 0} picks the event itself.
+\code{prob.yes} or plain \code{draw}. In a lazy table, a name of text needs such a prefix. An outcome such
+as \code{y == 0} picks the event itself.
 
 For scores or log odds write \code{outcome ~ plogis(score)}. The score is then used as it is, so it
 keeps its digits where the probability would round to 1. A fit takes finite scores up to 1e100.

@@ -24,7 +24,7 @@ to 1 are rescaled, and others are an error. There may be up to 2,000 classes, or
 \code{curve = "matrix"}.
 
 Two columns give the binary result, with all its curves and methods, but still predict two
-columns. The event is the second level, unless \code{event} names the first.
+columns. The event is a level labelled 1, or else the second, unless \code{event} names the other.
 }
 
 \section{The adjustment}{

@@ -40,8 +40,8 @@ grouped tibble count too.}
 \item{...}{Must be empty. For \code{c()}, the summaries to merge, of which any after the first may be
 \code{NULL}.}
 
-\item{na.action}{\code{\link[stats:na.fail]{stats::na.omit()}} drops rows whose outcome, prediction, weight or group is
-missing. \code{\link[stats:na.fail]{stats::na.fail()}} makes them an error.}
+\item{na.action}{\code{\link[stats:na.fail]{stats::na.omit()}} drops rows with a missing value in any column that the call
+uses. \code{\link[stats:na.fail]{stats::na.fail()}} makes them an error.}
 
 \item{bin_width}{The width of the bins of log odds, which is rounded down to a power of two. The
 default serves \eqn{|\gamma|} up to about 4 at a hundred million rows, and more at fewer. If a

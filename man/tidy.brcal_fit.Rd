@@ -23,8 +23,8 @@ their level. They are \code{NA} for a beta, spline or isotonic curve.}
 
 \item{...}{Ignored, with a warning.}
 
-\item{n_new}{The number of new rows in each group that \code{chance} is about. By default it is the
-fit's own \code{n_new}.}
+\item{n_new}{The number of new rows that \code{chance} is about: in each group, or for a pooled fit in
+all of them together. By default it is the fit's own \code{n_new}.}
 
 \item{data, newdata, new_data}{The rows to recalibrate, under any one name: a data frame or a lazy
 table.}
@@ -39,10 +39,11 @@ table.}
 \item \code{glance()}: a row for each group, with \code{n}, \code{events}, \code{delta}, \code{gamma}, the probability of
 calibration and the boldness before and after, \code{logLik}, and \code{status}, which is \code{"ok"} or names
 the group's troubles. Then \code{n_effective} and \code{shape_p}, as in \code{\link[=assess_calibration]{assess_calibration()}}.
-\code{chance} is that \code{n_new} new rows of the same kind show a probability of calibration of at
-least \code{t}: see the section on new rows in \code{\link[=recalibrate]{recalibrate()}}. A pooled fit has one \code{chance} for
-all its groups. It also has \code{sd_log_delta} and \code{sd_gamma}, the standard deviations of the MLE
-between groups, and for one or two columns their \code{correlation}.
+\code{chance} says how often \code{n_new} new rows of the same kind would give a probability of
+calibration of at least \code{t}, and \code{n_new} follows it: see the section on new rows in
+\code{\link[=recalibrate]{recalibrate()}}. A pooled fit has one \code{chance} for all its groups. It also has \code{sd_log_delta}
+and \code{sd_gamma}, the standard deviations of the MLE between groups,
+and for one or two columns their \code{correlation}.
 \item \code{augment()}: the rows, with the recalibrated prediction in \code{.fitted}. A lazy table stays lazy,
 so nothing can warn or stop: an unseen group or a prediction outside [0, 1] gives \code{NULL}.
 A pooled fit gives an unseen group its mean curve.

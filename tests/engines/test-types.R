@@ -45,6 +45,12 @@ test_that("a boolean outcome is what the driver makes of it", {
   }
 })
 
+test_that("a column named for a number predicts that outcome", {
+  rows <- forecasts
+  rows[["0"]] <- 1 - rows$p
+  expect_as_in_memory(y ~ `0`, rows)
+})
+
 test_that("whole numbers never pass through a double", {
   k <- as.integer(factor(forecasts$site))
   small <- transform(forecasts, k = k, j = ifelse(y == 1, k, 0L))

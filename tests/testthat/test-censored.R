@@ -320,7 +320,8 @@ test_that("a plain Surv() call is read as Surv() itself would read it", {
   rows <- censored_rows(300)
   Surv <- survival::Surv # nolint: object_name_linter.
   scores <- function(formula, rows) {
-    as.data.frame(suppressMessages(assess_calibration(formula, rows, horizon = 1, conf.level = 0.9)))
+    scores <- suppressMessages(assess_calibration(formula, rows, horizon = 1, conf.level = 0.9))
+    as.data.frame(scores)
   }
   gappy <- replace(rows$status, 7, NA)
   for (status in list(rows$status, as.integer(rows$status), gappy, gappy == 1, rows$status + 1)) {

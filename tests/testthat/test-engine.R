@@ -63,7 +63,7 @@ test_that("the binding survives gctorture()", {
       engine_assess(data, list(prior = 0.5, level = 0.9), session),
       engine_merge(list(summaries), 1L, 1 / 64, session),
       engine_surface(data, list(tau = c(0, 1), gamma = c(1, 2), prior = 0.5), session),
-      engine_blocks(data, TRUE, 3, session), engine_code(list(key = c("a", "b", "a")), session),
+      engine_spans(data, TRUE, 3, session), engine_code(list(key = c("a", "b", "a")), session),
       engine_recalibrate(data, request, session),
       engine_watch(c(9, 0, 0, 0), 1L, double(4), 2, session), engine_fit(list(), request, session)
     )

@@ -196,3 +196,24 @@ test_that("misread dates warn, and every result says how many rows it dropped", 
   }
   expect_message(assess_calibration(result, transform(south, draw = replace(draw, 1, NA))), "1 row")
 })
+
+test_that("two columns always say which class was taken for the event", {
+  numbered <- data.frame(y = 2 - rows$y, "1" = rows$x, "2" = 1 - rows$x, check.names = FALSE)
+  formula <- y ~ cbind(`1`, `2`)
+  expect_message(scores <- assess_calibration(formula, numbered), "taken to be \"1\".*\"2\"")
+  expect_equal(scores$events, sum(rows$y))
+  expect_silent(assess_calibration(formula, numbered, event = 1))
+  expect_silent(assess_calibration(y ~ cbind(`0` = 1 - x, `1` = x), rows))
+  expect_output(print(summary(recalibrate(formula, numbered, event = 2))), "The event is 2")
+})
+
+test_that("a name in backticks is the same name", {
+  plain <- transform(simulated_results, site = seq_along(home) %% 50, w = 2)
+  spaced <- transform(plain, outcome = paste(outcome, "side"))
+  names(spaced) <- paste(names(spaced), "side")
+  fit <- recalibrate(`outcome side` ~ cbind(`home side`, `draw side`, `away side`), spaced,
+                     by = c(`league side`), cluster = c(`site side`), weights = `w side`)
+  same <- recalibrate(outcome ~ cbind(home, draw, away), plain, by = league, cluster = site,
+                      weights = w)
+  expect_equal(unname(predict(fit, spaced)[, "home side"]), unname(predict(same, plain)[, "home"]))
+})

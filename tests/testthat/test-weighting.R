@@ -187,3 +187,11 @@ test_that("one cluster gives no p-value", {
   ))
   expect_identical(is.na(scores$lrt_p), rep(TRUE, 3))
 })
+
+test_that("a fit's weighting also holds for the trials of its outcome", {
+  counts <- transform(survey, won = 40 * y, lost = 40 * (1 - y))
+  fit <- recalibrate(cbind(won, lost) ~ x, counts, weighting = "sampling")
+  expect_equal(assess_calibration(fit, counts)$n_effective[1], glance(fit)$n_effective)
+  expect_lt(glance(fit)$n_effective, 400)
+  expect_identical(assess_calibration(fit, counts, weighting = "counts")$n_effective[1], 8000)
+})

@@ -13,9 +13,9 @@ use crate::convert::values::{Fields, each, slice_of};
 use crate::guard::reply::{Reply, list};
 use crate::guard::session::respond;
 
-// For each group: fine `blocks`, the isotonic `steps` if they are wanted, and so many `quantiles`.
+// For each group: fine `spans`, the isotonic `steps` if they are wanted, and so many `quantiles`.
 #[extendr]
-fn engine_blocks(data: Robj, wants_steps: bool, quantiles: Nullable<f64>, session: Robj) -> Robj {
+fn engine_spans(data: Robj, wants_steps: bool, quantiles: Nullable<f64>, session: Robj) -> Robj {
     respond(&session, |session| {
         let (data, count) = (Fields::new(&data), quantiles.into_option());
         let groups = each_group(&data, session, 9 * FIT_COST, |_, rows, work| {
@@ -37,7 +37,7 @@ fn engine_blocks(data: Robj, wants_steps: bool, quantiles: Nullable<f64>, sessio
                     }
                 }))
             });
-            list!(blocks = spans, steps = steps, quantiles = quantiles)
+            list!(spans = spans, steps = steps, quantiles = quantiles)
         });
         Ok(written.collect())
     })
@@ -108,7 +108,7 @@ fn engine_isotonic(events: &[f64], weights: &[f64], session: Robj) -> Robj {
 
 extendr_module! {
     mod reliability;
-    fn engine_blocks;
+    fn engine_spans;
     fn engine_bins;
     fn engine_smooth;
     fn engine_isotonic;

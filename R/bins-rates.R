@@ -41,30 +41,30 @@ bin_sums.default <- function(data, cuts, wants_sizes, call) {
   vctrs::new_data_frame(ask(engine_bins, data, cuts, wants_sizes, call = call))
 }
 
-# For each group: fine `blocks`, the isotonic `steps` if they are wanted, and `count` `quantiles`.
-ranked_blocks <- function(data, wants_steps, count, call) {
-  UseMethod("ranked_blocks")
+# For each group: fine `spans`, the isotonic `steps` if they are wanted, and `count` `quantiles`.
+ranked_spans <- function(data, wants_steps, count, call) {
+  UseMethod("ranked_spans")
 }
 
 #' @export
-ranked_blocks.default <- function(data, wants_steps, count, call) {
+ranked_spans.default <- function(data, wants_steps, count, call) {
   # The isotonic fit compares products of weights.
   scaled <- with_scaled_weights(data)
-  groups <- ask(engine_blocks, scaled$data, wants_steps, count, call = call)
+  groups <- ask(engine_spans, scaled$data, wants_steps, count, call = call)
   if (is.null(scaled$scales)) {
     return(groups)
   }
-  unscale <- function(blocks, scale) replace(blocks, "n", list(blocks$n * scale))
+  unscale <- function(spans, scale) replace(spans, "n", list(spans$n * scale))
   Map(function(tables, scale) lapply(Filter(length, tables), unscale, scale), groups, scaled$scales)
 }
 
-# A row for each `group` and bin. If `bins` is a number, `blocks` holds each group's quantiles.
+# A row for each `group` and bin. If `bins` is a number, `spans` holds each group's quantiles.
 # `n_effective` is the bin's size once the non-events' weights are divided by `weight_ratio`.
-binned_rates <- function(data, bins, blocks, call) {
+binned_rates <- function(data, bins, spans, call) {
   edges <- if (length(bins) > 1) {
     rep(list(bins), nrow(data$groups))
   } else {
-    lapply(blocks, function(group) c(unique(group$quantiles$low), max(group$quantiles$high)))
+    lapply(spans, function(group) c(unique(group$quantiles$low), max(group$quantiles$high)))
   }
   # Quantiles are predictions themselves, so they need no allowance.
   sums <- bin_sums(data, lapply(edges, cuts_at, is_rounded = length(bins) > 1), TRUE, call)

@@ -2,7 +2,7 @@
 
 # The rows of a cell are ranked as if they were tied at their mean.
 #' @export
-ranked_blocks.brcal_cells_set <- function(data, wants_steps, count, call) {
+ranked_spans.brcal_cells_set <- function(data, wants_steps, count, call) {
   cells <- data$cells
   weight <- rowSums(cells$weights)
   mean <- pmin(pmax(cells$expected / weight, cells$least), cells$most)
@@ -11,12 +11,12 @@ ranked_blocks.brcal_cells_set <- function(data, wants_steps, count, call) {
     index = row_index(cells$group, seq_len(nrow(data$groups)))
   )
   Map(function(tables, cells) {
-    lapply(tables, function(blocks) {
-      blocks$low <- cells$least[findInterval(blocks$low, cells$least)]
-      blocks$high <- cells$most[findInterval(blocks$high, cells$least)]
-      blocks
+    lapply(tables, function(spans) {
+      spans$low <- cells$least[findInterval(spans$low, cells$least)]
+      spans$high <- cells$most[findInterval(spans$high, cells$least)]
+      spans
     })
-  }, ranked_blocks(tied, wants_steps, count, call), cells_by_group(data))
+  }, ranked_spans(tied, wants_steps, count, call), cells_by_group(data))
 }
 
 #' @export

@@ -1,3 +1,5 @@
+# Which rows are held out together, for every kind of source.
+
 # The checked `data` set of a source, and the `plan` of its folds. `folds` is a quosure.
 read_folds <- function(source, folds, is_pooled) {
   UseMethod("read_folds")
@@ -36,8 +38,8 @@ engines.brcal_points_set <- function(data) {
 fold_plan <- function(data, folds, times, call = caller_env()) {
   weights <- data$about$weights
   # Only whole counts are repeats, which are independent and may go to different folds.
-  has_repeats <- has_counts(data) && weights$are_whole
-  plan <- list(rows_are_units = !has_repeats)
+  are_repeats <- has_counts(data) && weights$are_whole
+  plan <- list(rows_are_units = !are_repeats)
   if (length(folds) != 1) {
     if (!is.null(times)) {
       abort_given_blocks(call)
@@ -48,7 +50,7 @@ fold_plan <- function(data, folds, times, call = caller_env()) {
   if (!is.null(times)) {
     return(c(plan, list(times = as.double(times), are_counts = data$weighting == "counts")))
   }
-  plan$splits_rows <- has_repeats && !is.null(given_weights(data))
+  plan$splits_rows <- are_repeats && !is.null(given_weights(data))
   if (plan$splits_rows) {
     check_shares_of_repeats(data, plan$count, call)
   }
