@@ -19,7 +19,10 @@ own_troubles <- c("missed certainty", "reversed", "overflow", "failed")
 # logarithms of the deltas that are shown. Each holds the same number for every group.
 troubles <- function(data, answer, slopes = NULL, taus = NULL) {
   verdict <- answer$verdict
-  in_group <- function(is_so) colSums(matrix(is_so %in% TRUE, ncol = length(verdict$n))) > 0
+  none <- logical(length(verdict$n))
+  in_group <- function(is_so) {
+    if (!any(is_so, na.rm = TRUE)) none else colSums(matrix(is_so, ncol = length(none)), TRUE) > 0
+  }
   is_constant <- verdict$constant | verdict$immovable
   # Doubtful weights have had their warning.
   may_be_tiny <- !has_design(data) && !data$about$weights$are_doubtful

@@ -7,12 +7,10 @@ use std::sync::atomic::{AtomicPtr, AtomicUsize, Ordering::Relaxed};
 use std::time::Duration;
 
 use brcal_core::numeric::error::{Error, Result};
-use brcal_core::numeric::memory::{may_fail, set_short};
+use brcal_core::numeric::memory::{SMALL, may_fail, set_short};
 
 /// Enough for every thread to finish its task. It is never touched, so it costs only addresses.
 const RESERVE_LAYOUT: Layout = Layout::new::<[u8; 64 << 20]>();
-/// An allocation of more bytes than this must be one that may fail.
-const SMALL: usize = 1 << 20;
 
 static RESERVE: AtomicPtr<u8> = AtomicPtr::new(null_mut());
 static LARGEST_UNGUARDED: AtomicUsize = AtomicUsize::new(0);

@@ -1,8 +1,7 @@
-//! Measures that a reader can picture, in points of probability.
+//! The confidence and the accuracy of each row's likeliest class.
 
-use crate::classes::loss::identity;
-use crate::classes::sample::{Block, Sample};
-use crate::classes::tile::{ROWS, Sum, adjust, blank, column, highest, softmax};
+use crate::classes::sample::{Block, Sample, Tile};
+use crate::classes::tile::{ROWS, Sum, Values, adjust, blank, column, highest, softmax};
 use crate::numeric::error::Result;
 
 /// Of each row's likeliest class, or the first of equals. Calibration makes the two the same.
@@ -19,47 +18,37 @@ impl Likeliest {
 
     /// Under the adjustment `at`.
     pub fn of(sample: &Sample, at: &[f64]) -> Result<Self> {
-        Ok(Self::beside(sample, at, None)?.0)
-    }
-
-    /// Of the forecasts as they stand, with the mean probability that the adjustment `at` moves
-    /// from some classes to others.
-    pub fn with_gap(sample: &Sample, at: &[f64]) -> Result<(Self, f64)> {
-        Self::beside(sample, &identity(sample.classes()), Some(at))
-    }
-
-    fn beside(sample: &Sample, at: &[f64], other: Option<&[f64]>) -> Result<(Self, f64)> {
         let sums = sample.sum(
             #[inline(always)]
-            |block| sums(block, at, other),
+            |block| sums(block, at),
         )?;
-        let [confidence, accuracy, gaps] = [0, 1, 2].map(|i| sums[i] / sample.size());
-        Ok((Self { confidence, accuracy }, 0.5 * gaps))
+        Ok(Self::from_sums(&sums, sample))
+    }
+
+    pub(crate) fn from_sums(sums: &[f64], sample: &Sample) -> Self {
+        Self { confidence: sums[0] / sample.size(), accuracy: sums[1] / sample.size() }
     }
 }
 
-/// Of the confidence, the hits, and the gaps from the predictions of any `other` adjustment.
 #[inline(always)]
-fn sums(block: &Block, at: &[f64], other: Option<&[f64]>) -> Vec<f64> {
-    let [mut confidence, mut hits, mut gaps] = [Sum::default(); 3];
-    let (mut p, mut moved) = (blank(at.len() - 1), blank(at.len() - 1));
+fn sums(block: &Block, at: &[f64]) -> Vec<f64> {
+    let (mut sums, mut p) = ([Sum::default(); 2], blank(at.len() - 1));
     for index in 0..block.tiles() {
         let tile = block.tile(index);
-        for (at, p) in [at].into_iter().chain(other).zip([&mut p, &mut moved]) {
-            adjust(tile.z, at, p);
-            softmax(p);
-        }
-        let (top, mut first) = (highest(&p), [0.0; ROWS]);
-        for (class, p) in p.iter().enumerate().rev() {
-            first = column(|r| if p[r] == top[r] { class as f64 } else { first[r] });
-        }
-        confidence.add(|r| tile.weight[r] * top[r]);
-        hits.add(|r| if first[r] == tile.outcome[r] { tile.weight[r] } else { 0.0 });
-        if other.is_some() {
-            for (p, moved) in p.iter().zip(&moved) {
-                gaps.add(|r| tile.weight[r] * (moved[r] - p[r]).abs());
-            }
-        }
+        adjust(tile.z, at, &mut p);
+        softmax(&mut p);
+        add_likeliest(&mut sums, &tile, &p);
     }
-    vec![confidence.total(), hits.total(), gaps.total()]
+    sums.iter().map(Sum::total).collect()
+}
+
+/// Adds the confidence and the hits of a tile whose probabilities are `p`.
+#[inline(always)]
+pub(crate) fn add_likeliest([confidence, hits]: &mut [Sum; 2], tile: &Tile, p: &[Values]) {
+    let (top, mut first) = (highest(p), [0.0; ROWS]);
+    for (class, p) in p.iter().enumerate().rev() {
+        first = column(|r| if p[r] == top[r] { class as f64 } else { first[r] });
+    }
+    confidence.add(|r| tile.weight[r] * top[r]);
+    hits.add(|r| if first[r] == tile.outcome[r] { tile.weight[r] } else { 0.0 });
 }

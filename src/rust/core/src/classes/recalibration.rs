@@ -11,6 +11,7 @@ use crate::classes::mle::{best_temperature, freedom};
 use crate::classes::observations::Observations;
 use crate::classes::sample::Sample;
 use crate::classes::sandwich::covariance;
+use crate::classes::spread::Spread;
 use crate::llo::assurance::Assurance;
 use crate::llo::boldness::Stop;
 use crate::llo::scores::Scores;
@@ -71,14 +72,9 @@ pub fn recalibrate(
 ) -> Result<Recalibration> {
     let mut sample = Sample::new(observations, rows, work)?;
     let mut fit = Fit::new(&sample, request.prior)?;
-    let (verdict, original) = (fit.verdict()?, Peak::at(&sample, fit.original.clone())?);
-    let original = fit.scores(&original.loss, &original.spread);
-
-    let (original_likeliest, mle_gap) = if request.wants_details {
-        Likeliest::with_gap(&sample, &fit.mle.at)?
-    } else {
-        (Likeliest::UNKNOWN, f64::NAN)
-    };
+    let (verdict, mle) = (fit.verdict()?, request.wants_details.then_some(&fit.mle.at[..]));
+    let (spread, original_likeliest, mle_gap) = Spread::beside(&sample, &fit.original, mle)?;
+    let original = fit.scores(&fit.original, &spread);
     let recalibration = |mle, covariance, boldest| Recalibration {
         verdict,
         original,

@@ -2,6 +2,7 @@
 //!
 //! Both sums of squares are halved, so that with two classes they are those of either one.
 
+use crate::classes::likeliest::{Likeliest, add_likeliest};
 use crate::classes::loss::Loss;
 use crate::classes::sample::{Block, Sample};
 use crate::classes::tile::{ROWS, Sum, adjust, blank, column, expectation, finite, softmax};
@@ -18,20 +19,38 @@ pub struct Spread {
 impl Spread {
     /// A second pass at the point of `loss`, which found the means.
     pub fn of(sample: &Sample, loss: &Loss) -> Result<Self> {
+        Ok(Self::beside(sample, loss, None)?.0)
+    }
+
+    /// Given an `other` adjustment, the same pass also finds the likeliest classes at the point of
+    /// `loss`, and the mean probability that the other moves from some classes to others.
+    pub fn beside(
+        sample: &Sample,
+        loss: &Loss,
+        other: Option<&[f64]>,
+    ) -> Result<(Self, Likeliest, f64)> {
         let mut gradient = sample.sum(
             #[inline(always)]
-            |block| sums(block, loss),
+            |block| sums(block, loss, other),
         )?;
-        let squares = gradient.split_off(loss.at.len());
-        Ok(Self { value: 0.5 * squares[0], gradient, squared_error: 0.5 * squares[1] })
+        let rest = gradient.split_off(loss.at.len());
+        let spread = Self { value: 0.5 * rest[0], gradient, squared_error: 0.5 * rest[1] };
+        Ok(match other {
+            Some(_) => {
+                (spread, Likeliest::from_sums(&rest[3..], sample), 0.5 * rest[2] / sample.size())
+            }
+            None => (spread, Likeliest::UNKNOWN, f64::NAN),
+        })
     }
 }
 
-/// The gradient, then the two sums of squares.
+/// The gradient, the two sums of squares, the gaps from the `other`, and the likeliest classes.
 #[inline(always)]
-fn sums(block: &Block, loss: &Loss) -> Vec<f64> {
+fn sums(block: &Block, loss: &Loss, other: Option<&[f64]>) -> Vec<f64> {
     let mut by_tau = vec![Sum::default(); loss.means.len()];
-    let [mut by_gamma, mut squares, mut errors] = [Sum::default(); 3];
+    let [mut by_gamma, mut squares, mut errors, mut gaps] = [Sum::default(); 4];
+    let mut likeliest = [Sum::default(); 2];
+    let mut moved = blank(if other.is_some() { loss.means.len() } else { 0 });
     let mut p = blank(loss.means.len());
     for index in 0..block.tiles() {
         let tile = block.tile(index);
@@ -51,6 +70,19 @@ fn sums(block: &Block, loss: &Loss) -> Vec<f64> {
             squares.add(|r| tile.weight[r] * deviation[r] * deviation[r]);
             errors.add(|r| tile.weight[r] * residual[r] * residual[r]);
         }
+        if let Some(other) = other {
+            add_likeliest(&mut likeliest, &tile, &p);
+            adjust(tile.z, other, &mut moved);
+            softmax(&mut moved);
+            for (p, moved) in p.iter().zip(&moved) {
+                gaps.add(|r| tile.weight[r] * (moved[r] - p[r]).abs());
+            }
+        }
     }
-    by_tau.iter().chain(&[by_gamma, squares, errors]).map(Sum::total).collect()
+    by_tau
+        .iter()
+        .chain(&[by_gamma, squares, errors, gaps])
+        .chain(&likeliest)
+        .map(Sum::total)
+        .collect()
 }

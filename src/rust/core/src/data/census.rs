@@ -16,6 +16,8 @@ use crate::numeric::simd::{fetch_ahead, vectorized};
 use crate::numeric::work::{Work, runs};
 
 const STEP: usize = 256;
+/// Counting each of so many in turn is quicker than looking up every row.
+const FEW_OUTCOMES: usize = 16;
 
 pub struct Columns<'a> {
     /// Forecasters are compared on the rows that they all predict.
@@ -68,16 +70,16 @@ impl Census {
         Ok(total)
     }
 
-    /// Counts the rows, and returns true, only if none is amiss and each has one of the first two
-    /// outcomes seen.
+    /// Counts the rows, and returns true, only if none is amiss and each has one of the first
+    /// [`FEW_OUTCOMES`] seen.
     #[inline(always)]
     fn add_plain(&mut self, columns: &Columns, rows: Range<usize>) -> bool {
-        let (outcomes, mut counts) = (columns.outcomes.slice(rows.clone()), [0; 2]);
+        let (outcomes, mut counts) = (columns.outcomes.slice(rows.clone()), [0; FEW_OUTCOMES]);
         for (count, &(outcome, _)) in counts.iter_mut().zip(&self.outcomes.entries) {
             *count = outcomes.count_of(outcome);
         }
 
-        let mut is_plain = counts[0] + counts[1] == rows.len();
+        let mut is_plain = counts.iter().sum::<usize>() == rows.len();
         for &(x, scale) in &columns.predictions {
             let x = &x[rows.clone()];
             fetch_ahead(x);

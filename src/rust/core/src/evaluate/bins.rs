@@ -3,10 +3,8 @@
 use crate::data::clustering::Clustering;
 use crate::data::groups::Gathered;
 use crate::data::meat::{Values, by_outcome};
-use crate::data::predictions::Scale;
-use crate::data::rows::{Row, Rows, Tile, Units};
+use crate::data::rows::{Row, Rows, TILE_ROWS, Tile, Units};
 use crate::numeric::error::Result;
-use crate::numeric::math::logistic;
 use crate::numeric::memory::{CollectLarge, repeated};
 use crate::numeric::moments::Moments;
 use crate::numeric::partition::{NO_PART, Partition, copied};
@@ -28,14 +26,13 @@ pub fn tally(rows: &Rows, cuts: &[f64], work: &Work) -> Result<Vec<Tallied>> {
     let blank = || repeated(Tallied::default(), cuts.len() + 1);
     let (blocks, mut total) = (rows.blocks(), blank());
     let tally_block = |block: usize| {
-        let (mut bins, rows) = (blank(), &blocks[block]);
-        for (bin, p, row) in (0..rows.count()).filter_map(|i| placed(rows, i, cuts)) {
-            bins[bin].add(Tallied {
-                weight: row.weight,
-                events: row.weight * row.y,
-                expected: row.weight * p,
-            });
-        }
+        let mut bins = blank();
+        each_placed(&blocks[block], cuts, &mut |tile, probabilities, places| {
+            for i in 0..TILE_ROWS {
+                let (weight, y, p) = (tile.weight[i], tile.y[i], probabilities[i]);
+                bins[places[i]].add(Tallied { weight, events: weight * y, expected: weight * p });
+            }
+        })?;
         Ok(bins)
     };
     work.fold(blocks.len(), tally_block, |bins| {
@@ -52,11 +49,26 @@ impl Tallied {
     }
 }
 
-#[inline(always)]
-fn placed(rows: &Rows, i: usize, cuts: &[f64]) -> Option<(usize, f64, Row)> {
-    let row = rows.row(i)?;
-    let p = if rows.scale == Scale::LogOdds { logistic(row.x) } else { row.x };
-    Some((cuts.partition_point(|&cut| cut <= p), p, row))
+/// Gives `visit` each tile, with the probability and the bin of each of its rows.
+fn each_placed(
+    rows: &Rows,
+    cuts: &[f64],
+    visit: &mut dyn FnMut(&Tile, &Values, &[usize; TILE_ROWS]),
+) -> Result<()> {
+    let reading = rows.reading();
+    rows.for_tiles(reading.unconverted(), &mut |tile| {
+        let probabilities = tile.z.map(|x| reading.probability(x));
+        // All the rows take each step of the search together, so that none waits for the last.
+        let (mut places, mut left) = ([0; TILE_ROWS], cuts.len() + 1);
+        while left > 1 {
+            let half = left / 2;
+            for (place, &p) in places.iter_mut().zip(&probabilities) {
+                *place += half * usize::from(cuts[*place + half - 1] <= p);
+            }
+            left -= half;
+        }
+        visit(tile, &probabilities, &places);
+    })
 }
 
 /// How many times as much a non-event weighs as an event with a like prediction, as when only some
@@ -110,8 +122,10 @@ pub fn sizes(
             .map(|bin| Size { effective: bin.weight, kish: bin.weight })
             .collect_large());
     }
-    let bin_of = |i| placed(rows, i, cuts).map_or(NO_PART, |(bin, ..)| bin as u32);
-    let places = (0..rows.count()).map(bin_of).collect_large();
+    let mut places = repeated(NO_PART, rows.count());
+    each_placed(rows, cuts, &mut |tile, _, own| {
+        tile.used().for_each(|i| places[tile.start + i] = own[i] as u32);
+    })?;
     let by_bin = Gathered::new(
         rows,
         &Partition::new(rows.count(), bins.len(), copied(&places), work)?,

@@ -8,7 +8,6 @@ use crate::llo::loss::Loss;
 use crate::llo::mle::Regularity;
 use crate::numeric::error::Result;
 use crate::numeric::interval::Interval;
-use crate::numeric::memory::sorted_by;
 use crate::numeric::work::Work;
 
 /// The most that interpolation may add to a loss.
@@ -40,7 +39,7 @@ pub fn frame(fit: &Fit) -> Result<Bounds> {
     let mut points: Vec<Adjustment> = fit.outline(allowance)?.iter().map(|loss| loss.at).collect();
     if fit.mle.regularity != Regularity::Regular {
         // The region has no end, so show where it starts.
-        points = sorted_by(&points, |a, b| a.gamma.abs().total_cmp(&b.gamma.abs()));
+        points.sort_by(|a, b| a.gamma.abs().total_cmp(&b.gamma.abs()));
         points.truncate(points.len().div_ceil(2));
     }
     let padded = |range: Interval| {

@@ -16,6 +16,9 @@ pub use bytemuck::Zeroable;
 
 pub struct OutOfMemory;
 
+/// An allocation of more bytes than this must be one that may fail.
+pub const SMALL: usize = 1 << 20;
+
 static IS_SHORT: AtomicBool = AtomicBool::new(false);
 
 thread_local! {
@@ -66,8 +69,13 @@ pub fn with_room<T>(count: usize) -> Vec<T> {
     values
 }
 
-/// A stable sort, for which the standard library would allocate on its own.
+/// A stable sort. That of the standard library is quicker, but allocates a copy on its own.
 pub fn sorted_by<T: Copy>(values: &[T], compare: impl Fn(&T, &T) -> Ordering) -> Vec<T> {
+    if size_of_val(values) <= SMALL {
+        let mut sorted = values.iter().copied().collect_large();
+        sorted.sort_by(compare);
+        return sorted;
+    }
     let mut order = (0..values.len()).collect_large();
     order.sort_unstable_by(|&a, &b| compare(&values[a], &values[b]).then(a.cmp(&b)));
     order.into_iter().map(|index| values[index]).collect_large()

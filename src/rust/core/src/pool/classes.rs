@@ -157,10 +157,11 @@ impl Pooled {
             let curve = member.curve.then(&second.point.curve);
             point(curve, second.point.stop)
         });
-        let (original_likeliest, mle_gap) = Likeliest::with_gap(&sample, &fit.mle.at)?;
+        let (spread, original_likeliest, mle_gap) =
+            Spread::beside(&sample, &fit.original, Some(&fit.mle.at))?;
         Ok(Recalibration {
             verdict: fit.verdict()?,
-            original: scores(&fit, &Curve::identity(sample.classes()))?,
+            original: fit.scores(&fit.original, &spread),
             original_likeliest,
             mle_gap,
             mle: point(member.curve.clone(), Stop::Converged)?,
