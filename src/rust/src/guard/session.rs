@@ -26,6 +26,20 @@ impl Session<'_> {
         size: usize,
         job: impl FnOnce(&Work) -> Result<T> + Send,
     ) -> Result<T> {
+        // Behind `dyn`, neither the job nor the watch is compiled more than once.
+        let (mut job, mut result) = (Some(job), None);
+        self.run_dyn(size, &mut |work| {
+            result = job.take().map(|job| job(work)).transpose()?;
+            Ok(())
+        })?;
+        Ok(result.expect("a job that succeeds has a result"))
+    }
+
+    fn run_dyn(
+        &self,
+        size: usize,
+        job: &mut (dyn FnMut(&Work) -> Result<()> + Send),
+    ) -> Result<()> {
         if size < LIGHT_WORK {
             return job(&Work::default());
         }
@@ -47,6 +61,11 @@ impl Session<'_> {
 /// The guard of every entry point. It returns `list(value)`, `list(failure, detail)` or a jump for
 /// C to resume. Nothing is raised from Rust, since extendr would jump over it.
 pub fn respond(session: &Robj, answer: impl FnOnce(&Session) -> Result<Reply>) -> Robj {
+    let mut answer = Some(answer);
+    respond_dyn(session, &mut |session| answer.take().expect("one call")(session))
+}
+
+fn respond_dyn(session: &Robj, answer: &mut dyn FnMut(&Session) -> Result<Reply>) -> Robj {
     let succeed = || -> Result<Robj> {
         restore_reserve()?;
         Ok(written(list!(value = answer(&Session(session))?)))

@@ -3,8 +3,10 @@
 use crate::data::clustering::Clustering;
 use crate::data::groups::Gathered;
 use crate::data::meat::{Values, by_outcome};
+use crate::data::predictions::Scale;
 use crate::data::rows::{Row, Rows, TILE_ROWS, Tile, Units};
 use crate::numeric::error::Result;
+use crate::numeric::math::logistic;
 use crate::numeric::memory::{CollectLarge, repeated};
 use crate::numeric::moments::Moments;
 use crate::numeric::partition::{NO_PART, Partition, copied};
@@ -57,15 +59,12 @@ fn each_placed(
 ) -> Result<()> {
     let reading = rows.reading();
     rows.for_tiles(reading.unconverted(), &mut |tile| {
-        let probabilities = tile.z.map(|x| reading.probability(x));
-        // All the rows take each step of the search together, so that none waits for the last.
-        let (mut places, mut left) = ([0; TILE_ROWS], cuts.len() + 1);
-        while left > 1 {
-            let half = left / 2;
-            for (place, &p) in places.iter_mut().zip(&probabilities) {
-                *place += half * usize::from(cuts[*place + half - 1] <= p);
-            }
-            left -= half;
+        let (mut probabilities, mut places) = (tile.z, [0; TILE_ROWS]);
+        if reading.scale == Scale::LogOdds {
+            probabilities.iter_mut().for_each(|x| *x = logistic(*x));
+        }
+        for (place, &p) in places.iter_mut().zip(&probabilities) {
+            *place = cuts.partition_point(|&cut| cut <= p);
         }
         visit(tile, &probabilities, &places);
     })

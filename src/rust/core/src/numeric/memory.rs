@@ -139,10 +139,12 @@ impl<T> PushLarge<T> for Vec<T> {
         let values = values.into_iter();
         let (least, most) = values.size_hint();
         self.reserve_large(least);
-        if !needs_drop::<T>() && most == Some(least) {
-            self.extend(values);
-        } else {
-            values.for_each(|value| self.push_large(value));
+        // This is compiled for hundreds of iterators, and `const` and `for` keep each copy small.
+        if const { !needs_drop::<T>() } && most == Some(least) {
+            return self.extend(values);
+        }
+        for value in values {
+            self.push_large(value);
         }
     }
 }

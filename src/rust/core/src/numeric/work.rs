@@ -14,7 +14,7 @@ use rayon::prelude::*;
 use rayon::{ThreadPool, ThreadPoolBuilder};
 
 use crate::numeric::error::{Error, Result};
-use crate::numeric::memory::{self, CollectLarge, repeated, with_room};
+use crate::numeric::memory::{self, CollectLarge, PushLarge, repeated, with_room};
 
 const WATCH_INTERVAL: Duration = Duration::from_millis(50);
 
@@ -41,10 +41,13 @@ impl Work {
         items: impl IntoIterator<Item = I>,
         task: impl Fn(I) -> Result<T> + Sync,
     ) -> Result<Vec<T>> {
-        let items: Vec<Slot<I>> = items.into_iter().map(Slot::holding).collect_large();
-        let results = Slot::many(items.len());
-        self.run_each(items.len(), &|i| task(items[i].take()).map(|value| results[i].put(value)))?;
-        Ok(results.iter().map(Slot::take).collect_large())
+        let mut slots = Vec::new();
+        for item in items {
+            slots.push_large(Slot::holding(item));
+        }
+        let results = Slot::many(slots.len());
+        self.run_each(slots.len(), &|i| task(slots[i].take()).map(|value| results[i].put(value)))?;
+        Ok(Slot::emptied(results))
     }
 
     /// Runs two tasks, side by side if there are threads.
@@ -160,10 +163,16 @@ impl<T> Slot<T> {
         (0..count).map(|_| Self::empty()).collect_large()
     }
 
+    fn emptied(slots: Vec<Self>) -> Vec<T> {
+        slots.iter().map(Self::take).collect_large()
+    }
+
+    #[inline(never)]
     fn put(&self, value: T) {
         *self.lock() = Some(value);
     }
 
+    #[inline(never)]
     fn take(&self) -> T {
         self.lock().take().expect("a slot is filled before it is emptied")
     }
