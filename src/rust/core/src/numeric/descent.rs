@@ -1,6 +1,6 @@
 //! Minimizing a loss by Newton's method, or by L-BFGS where the curvature is approximate.
 //!
-//! argmin's L-BFGS takes no preconditioner, and each step saved is a pass over the rows.
+//! The libraries' L-BFGS takes no preconditioner, and each step saved is a pass over the rows.
 
 use std::collections::VecDeque;
 

@@ -10,6 +10,7 @@ pub mod memory;
 pub mod moments;
 pub mod partition;
 pub mod quadrature;
+pub(crate) mod root;
 pub mod simd;
 pub mod sort;
 pub mod tails;

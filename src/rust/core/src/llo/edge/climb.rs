@@ -3,11 +3,7 @@
 //! A scan halves the path wherever a peak could hide. Then Brent's method finds the zero of the
 //! slope in each part that rises at its start and falls at its end.
 
-use std::cell::RefCell;
 use std::collections::VecDeque;
-
-use argmin::core::{CostFunction, Executor, State};
-use argmin::solver::brent::BrentRoot;
 
 use crate::data::nodes::Nodes;
 use crate::llo::adjustment::{Pair, dot};
@@ -15,6 +11,7 @@ use crate::llo::edge::path::{Path, Spot};
 use crate::llo::loss::Loss;
 use crate::numeric::error::{Error, Result};
 use crate::numeric::math::midpoint;
+use crate::numeric::root::root;
 
 /// Relative differences in height below this are rounding error.
 const FLAT: f64 = 1e-11;
@@ -120,51 +117,15 @@ fn any_node_moves(nodes: &Nodes, from: &Loss, to: &Loss, stride: f64) -> bool {
 fn summit(
     start: Probe,
     end: Probe,
-    probe: impl FnMut(f64) -> Result<Option<Probe>>,
+    mut probe: impl FnMut(f64) -> Result<Option<Probe>>,
 ) -> Result<Option<Probe>> {
-    const MAX_STEPS: u64 = 200;
-    let length = end.position - start.position;
-    let slope = Slope(RefCell::new(Trail { probe, seen: vec![start, end], ended: None }));
-    let root = Executor::new(&slope, BrentRoot::new(start.position, end.position, 1e-9 * length))
-        .configure(|state| state.max_iters(MAX_STEPS))
-        .run()
-        .map(|result| result.state.get_param().copied());
-    let Trail { seen, ended, .. } = slope.0.into_inner();
-    match (ended, root) {
-        (Some(ended), _) => ended.map(|()| None),
-        (None, Ok(Some(root))) => Ok(seen.into_iter().find(|probe| probe.position == root)),
-        _ => Err(Error::NoConvergence("the search for a peak")),
-    }
-}
-
-/// The slope as argmin wants it: a function that leaves its owner unchanged.
-struct Slope<F>(RefCell<Trail<F>>);
-
-struct Trail<F> {
-    probe: F,
-    seen: Vec<Probe>,
-    /// Why sampling stopped, if it did.
-    ended: Option<Result<()>>,
-}
-
-impl<F: FnMut(f64) -> Result<Option<Probe>>> CostFunction for &Slope<F> {
-    type Param = f64;
-    type Output = f64;
-
-    fn cost(&self, &position: &f64) -> std::result::Result<f64, argmin::core::Error> {
-        let trail = &mut *self.0.borrow_mut();
-        if let Some(known) = trail.seen.iter().find(|probe| probe.position == position) {
-            return Ok(known.slope);
-        }
-        match (trail.probe)(position) {
-            Ok(Some(probe)) => {
-                trail.seen.push(probe);
-                Ok(probe.slope)
-            }
-            ended => {
-                trail.ended = Some(ended.map(drop));
-                Err(Error::Cancelled.into())
-            }
-        }
-    }
+    let mut seen = vec![start, end];
+    let ends = ((start.position, start.slope), (end.position, end.slope));
+    let peak = root(ends, 1e-9 * (end.position - start.position), &mut |position| {
+        let known = seen.iter().find(|known| known.position == position).copied();
+        let found = if known.is_some() { known } else { probe(position)? };
+        seen.extend(found);
+        Ok(found.map(|found| found.slope))
+    })?;
+    Ok(seen.into_iter().find(|probe| Some(probe.position) == peak))
 }
