@@ -163,6 +163,10 @@ test_that("the chance of a temperature or a matrix is the share of new sets that
   })
 })
 
+test_that("an assured matrix has at least its chance, however skewed its likelihood", {
+  expect_identical(odd_failures(run_odd_trials(c(2283, 2494, 50474))), character())
+})
+
 test_that("a path and a validation take the fit's assurance", {
   path <- boldness_path(y ~ x, many, c(0.95, 0.5), by = g, assurance = 0.75, n_new = 1000)
   fit <- recalibrate(y ~ x, many, t = 0.5, by = g, assurance = 0.75, n_new = 1000)

@@ -106,7 +106,10 @@ impl<'a> Fit<'a> {
     /// Of a point with this `shortfall` in sample, and this `gamma`.
     fn outlook(&self, shortfall: f64, gamma: f64) -> Outlook {
         let tilt = self.overfit * (gamma - self.mle.gamma());
-        let shortfall = (shortfall + tilt + self.overfit_shortfall()).max(0.0);
+        // Roots of shortfalls are distances, which at worst add up. `ceiling` relies on that.
+        let of_overfit = self.overfit_shortfall();
+        let tilt = tilt.min(2.0 * (shortfall * of_overfit).sqrt());
+        let shortfall = (shortfall + tilt + of_overfit).max(0.0);
         Outlook {
             parameters: self.parameters(),
             n_effective: self.n_effective(),
@@ -135,7 +138,6 @@ impl<'a> Fit<'a> {
             let ratio = assurance.new_rows.ratio(rows, rows * self.sample.unit);
             let best = self.outlook(self.shortfall(best.value), best.gamma());
             let assured = assurance.allowance(best, Test { t, prior: self.prior, ratio })?;
-            // Roots of shortfalls are distances, which at worst add up.
             let own = (assured.sqrt() - self.overfit_shortfall().sqrt()).max(0.0);
             allowance = allowance.min(own * own);
         }

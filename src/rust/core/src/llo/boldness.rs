@@ -9,7 +9,7 @@ use crate::llo::adjustment::Adjustment;
 use crate::llo::assurance::{Assurance, Outlook, Test};
 use crate::llo::bounds::Bounds;
 use crate::llo::edge::climb::{Height, Peak, climb};
-use crate::llo::edge::contour::{Contour, Fence};
+use crate::llo::edge::contour::{Contour, Frontier};
 use crate::llo::edge::path::Path;
 use crate::llo::edge::segment::{Rectangle, Side};
 use crate::llo::fit::Fit;
@@ -170,8 +170,8 @@ fn lowest_within(fit: &Fit, likelihood: Likelihood, goal: &Goal) -> Result<(Loss
         let nearest = Adjustment::new(bounds.tau.clamp(0.0), bounds.gamma.clamp(1.0));
         return Ok((Loss::of(&fit.nodes, nearest), Vec::new()));
     }
-    let fence = Fence::new(&fit.nodes, &fit.mle, ceiling(fit, goal));
-    let rectangle = Rectangle { fit, likelihood, bounds, fence };
+    let frontier = Frontier::new(&fit.nodes, &fit.mle, ceiling(fit, goal));
+    let rectangle = Rectangle { fit, likelihood, bounds, frontier };
     let mut sides = rectangle.sides()?;
     // Equal predictions say nothing of γ, so it is held as near 1 as the bounds allow.
     if fit.is_constant() {

@@ -14,14 +14,14 @@ use crate::numeric::math::{hypot, midpoint};
 /// Without a true maximum the likelihood has contours that never close. Beyond this |intercept| and
 /// |γ| the predictions no longer change, so the search stops there.
 #[derive(Clone, Copy)]
-pub struct Fence {
+pub struct Frontier {
     pub intercept: f64,
     pub gamma: f64,
     /// Log odds beyond which a row makes no difference.
     pub saturated: f64,
 }
 
-impl Fence {
+impl Frontier {
     pub fn new(nodes: &Nodes, mle: &Mle, ceiling: Ceiling) -> Self {
         let extent = nodes.extent();
         let turning_points = match mle.regularity {
@@ -43,7 +43,7 @@ impl Fence {
         Self { intercept: gamma * extent.length() + 2.0 * saturated, gamma, saturated }
     }
 
-    /// How far `ray` runs before it meets the fence, and the normal there.
+    /// How far `ray` runs before it meets the frontier, and the normal there.
     fn met_by(&self, ray: &Line) -> (f64, Pair) {
         let [by_intercept, by_gamma] = ray.direction;
         let to_intercept =
@@ -62,7 +62,7 @@ impl Fence {
 pub struct Contour<'a> {
     likelihood: Likelihood<'a>,
     ceiling: Ceiling,
-    fence: Fence,
+    frontier: Frontier,
     hub: Loss,
     axes: [Pair; 2],
 }
@@ -76,8 +76,8 @@ impl<'a> Contour<'a> {
             Regularity::Regular => mle.loss,
             _ => halfway_up(nodes, mle, ceiling)?,
         };
-        let fence = Fence::new(nodes, mle, ceiling);
-        Ok(Self { likelihood, ceiling, fence, hub, axes: hub.whitened_axes() })
+        let frontier = Frontier::new(nodes, mle, ceiling);
+        Ok(Self { likelihood, ceiling, frontier, hub, axes: hub.whitened_axes() })
     }
 
     /// A polygon inscribed in the contour.
@@ -111,7 +111,7 @@ impl Path for Contour<'_> {
     fn spot(&self, position: f64) -> Result<Spot> {
         let (sin, cos) = (TAU * position).sin_cos();
         let ray = Line { origin: self.hub.at, direction: self.unwhiten([cos, sin]) };
-        let (limit, wall) = self.fence.met_by(&ray);
+        let (limit, wall) = self.frontier.met_by(&ray);
         let guess = (2.0 * (self.ceiling.loss - self.hub.value)).sqrt();
         let (radius, loss) = ray.crossing(self.likelihood, self.ceiling, guess, limit)?;
 

@@ -1,6 +1,6 @@
 use crate::llo::adjustment::Adjustment;
 use crate::llo::bounds::Bounds;
-use crate::llo::edge::contour::Fence;
+use crate::llo::edge::contour::Frontier;
 use crate::llo::edge::path::{Path, Spot};
 use crate::llo::fit::Fit;
 use crate::llo::likelihood::Likelihood;
@@ -22,7 +22,7 @@ pub struct Rectangle<'a> {
     pub fit: &'a Fit<'a>,
     pub likelihood: Likelihood<'a>,
     pub bounds: Bounds,
-    pub fence: Fence,
+    pub frontier: Frontier,
 }
 
 impl Rectangle<'_> {
@@ -35,14 +35,15 @@ impl Rectangle<'_> {
         let Adjustment { pivot, intercept, .. } = self.fit.estimate();
         let line =
             Line { origin: Adjustment { pivot, intercept: 0.0, gamma }, direction: [1.0, 0.0] };
-        let reach = gamma.abs() * self.fit.extent.length() + self.fence.saturated;
+        let reach = gamma.abs() * self.fit.extent.length() + self.frontier.saturated;
         self.side(line, self.bounds.tau.map(|tau| tau + gamma * pivot), reach, intercept)
     }
 
     fn side_at_tau(&self, tau: f64) -> Result<Side> {
-        let Self { fit, fence, .. } = self;
+        let Self { fit, frontier, .. } = self;
         let line = Line { origin: Adjustment::new(tau, 0.0), direction: [0.0, 1.0] };
-        let reach = fence.gamma.max((tau.abs() + fence.saturated) / fit.nodes.gap_around(0.0));
+        let reach =
+            frontier.gamma.max((tau.abs() + frontier.saturated) / fit.nodes.gap_around(0.0));
         self.side(line, self.bounds.gamma, reach, fit.estimate().gamma)
     }
 
