@@ -11,7 +11,7 @@ kinds <- data.frame(
     NA,
     "Keep the predictions made at least a horizon ago, and give whether the event came by then.",
     "Give only the event's column.",
-    "Take one class at a time, as in `y == \"draw\" ~ draw`, after `augment()` if there is a fit.",
+    "Take one class at a time, as in `y == \"draw\" ~ draw`, or `~ .fitted_draw` after `augment()`.",
     "Pass the rows as a data frame.", "Bring the rows, or a sample, into R with `collect()`."
   )
 )
@@ -38,6 +38,7 @@ abilities <- local({
     !!columns_ability := c("pair", "classes"),
     "Validation with sampling or fractional weights" = in_memory,
     !!censoring_ability := "censored",
+    "`by = FALSE`" = in_memory,
     "`cluster`" = in_memory,
     "`time`" = c("rows", "pair", "classes", "lazy"),
     "`pool = TRUE`" = setdiff(all, "censored"),

@@ -25,8 +25,9 @@
 #' @param data A data frame, which may be grouped.
 #' @param truth The column of true classes, a factor. For `_vec()`, the factor itself.
 #' @param ... The columns of probabilities: the event's for two classes, and otherwise one for each
-#'   class. They are matched to the levels by name if all are named for one, and otherwise by order.
-#'   For `_vec()`, ignored.
+#'   class. With two classes `event_level` says which is the event, whatever the column is called,
+#'   and a column that is named for the other level warns. More columns are matched to the levels by
+#'   name if all are named for one, and otherwise by order. For `_vec()`, ignored.
 #' @param estimate Those probabilities, as a vector for two classes and a matrix for more.
 #' @param estimator With several classes, `"macro"` (the default) weighs the classes equally in
 #'   `calibration_index()`, and `"macro_weighted"` by how often they occur. The other two metrics
@@ -137,12 +138,29 @@ boldness_vec <- function(truth, estimate, ..., na_rm = TRUE, event_level = "firs
   sqrt(if (length(variances) == 1) variances else sum(variances) / 2)
 }
 
-metric_table <- function(name, fn, data, ..., call = caller_env()) {
+metric_table <- function(name, fn, data, truth, ..., event_level, call = caller_env()) {
   require_package("yardstick", call)
   if (!is.data.frame(data)) {
     abort_argument("data", "a data frame", data, call)
   }
-  yardstick::prob_metric_summarizer(name, fn, data, ..., error_call = call)
+  table <- yardstick::prob_metric_summarizer(
+    name, fn, data, {{ truth }}, ..., event_level = event_level, error_call = call
+  )
+  columns <- rlang::enquos(...)
+  columns <- columns[!nzchar(rlang::names2(columns))]
+  warn_of_other_level(columns, dplyr::pull(data, {{ truth }}), event_level)
+  table
+}
+
+warn_of_other_level <- function(columns, truth, event_level) {
+  if (length(columns) == 1 && nlevels(truth) == 2) {
+    other <- setdiff(c("first", "second"), event_level)
+    level <- levels(truth)[match(other, c("first", "second"))]
+    if (identical(named_level(rlang::quo_squash(columns[[1]]), truth), level)) {
+      warn(sprintf("The column is named for %s, but the event is the other level.", describe(level)),
+           sprintf("Give `event_level = \"%s\"`, or the other column.", other), "levels")
+    }
+  }
 }
 
 # yardstick would call it a "macro" average, though the classes are taken together.

@@ -7,15 +7,14 @@
 #'   on the rows that they all predict. Or a summary from [summarize_predictions()], in place of
 #'   `formula` and `data`. Or a fit from [recalibrate()], to score `data` before and after it.
 #'   The fit brings its `event`, `by` and `weighting`, but `weights` and `cluster` must be given.
-#'   `by` can only add to its groups. To score them all together, write
-#'   `outcome ~ prediction + .fitted` on the result of [augment()][tidy.brcal_fit()], as in the
-#'   example.
+#'   `by` adds to its groups, and `by = FALSE` scores them all together.
 #' @param ... Must be empty.
 #' @param conf.level A level such as 0.95, to add confidence intervals.
 #' @return A data frame with a row for each group and forecaster. It prints as a short report, also
 #'   in R Markdown, and [tidy()][tidy.brcal_assessment()] gives a row for each measure. A subset of
 #'   it, or `as.data.frame()`, prints as usual. Of many groups the report shows the first twelve or
-#'   so, and `print(x, n = Inf)` shows all. [summary.brcal_fit()] explains the verdict in words.
+#'   so, and `print(x, n = Inf)` shows all. [The rules of the verdict][summary.brcal_fit] are those
+#'   of a fit. [plot()][tidy.brcal_assessment()] draws the main measures of each group.
 #'
 #'   It starts with the groups' keys and, if there are several predictions, `forecaster`.
 #'   [calibration_measures] defines the other columns:
@@ -48,7 +47,7 @@
 #' fit <- recalibrate(home_win ~ cautious, subset(simulated_matches, season < 2024), by = "league")
 #' future <- subset(simulated_matches, season == 2024)
 #' assess_calibration(fit, future)
-#' assess_calibration(home_win ~ cautious + .fitted, augment(fit, future))
+#' assess_calibration(fit, future, by = FALSE)
 #' @export
 assess_calibration <- function(formula, data, ..., Pmc = 0.5, event = 1, weights = NULL, by = NULL,
                                epsilon = .Machine$double.eps, na.action = na.omit,

@@ -105,6 +105,7 @@ finding_words <- c(
 )
 
 verdict_notes <- c(
+  no = "\"no\" means that the test rejects calibration (p < 0.001), whatever the probability.",
   "no: shape" = "\"no: shape\" means an error that no shift or scale can mend.",
   "no: 0 or 1" = "\"no: 0 or 1\" means that a prediction of exactly 0 or 1 did not come true.",
   nearly = "\"nearly\" means that an error is sure, but small."
@@ -156,6 +157,10 @@ compact_table <- function(keys, results, verdicts, level) {
     gamma = "Slope", calibration_in_the_large = "Intercept", oe_ratio = "O/E",
     confidence = "Confidence", accuracy = "Accuracy", brier = "Brier", auc = "AUC"
   )
+  # There is room for it where there is no AUC.
+  if ("forecaster" %in% names(keys) && !"auc" %in% names(results)) {
+    headings <- c(headings, boldness = "Boldness")
+  }
   headings <- headings[names(headings) %in% names(results)]
   measures <- rlang::set_names(lapply(names(headings), format_measure, results), headings)
   if (!is.null(level)) {

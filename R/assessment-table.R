@@ -27,15 +27,20 @@ is_as_assessed <- function(x) {
     identical(as.list(x)[c("n", "posterior")], as.list(attr(x, "evidence"))[c("n", "posterior")])
 }
 
-#' The measures of an assessment, as a long table
+#' The measures of an assessment, as a long table or a forest plot
 #'
-#' @param x A result of [assess_calibration()].
+#' @param x,object A result of [assess_calibration()].
 #' @param ... Ignored, with a warning.
-#' @return A data frame with a row for each group, forecaster and `measure`, which is the name of a
-#'   column of `x`. `estimate` is its value. `conf.low` and `conf.high` are its interval, and are
-#'   `NA` if it has none or `conf.level` was not given.
+#' @return `tidy()` gives a data frame with a row for each group, forecaster and `measure`, which is
+#'   the name of a column of `x`. `estimate` is its value. `conf.low` and `conf.high` are its
+#'   interval, and are `NA` if it has none or `conf.level` was not given.
+#'
+#'   `plot()` and `autoplot()` give a ggplot of the calibration slope, observed over expected events
+#'   and the AUC, with any intervals, and a row for each group. Several classes have the slope and
+#'   the Brier score.
 #' @examples
 #' tidy(assess_calibration(home_win ~ cautious, simulated_matches, conf.level = 0.95))
+#' plot(assess_calibration(home_win ~ cautious, simulated_matches, by = league, conf.level = 0.95))
 #' @export
 tidy.brcal_assessment <- function(x, ...) {
   warn_of_dots(...)
@@ -51,4 +56,33 @@ tidy.brcal_assessment <- function(x, ...) {
     measure = rep(measures, nrow(x)), estimate = by_row(""), conf.low = by_row("_low"),
     conf.high = by_row("_high")
   ))
+}
+
+#' @rdname tidy.brcal_assessment
+#' @export
+autoplot.brcal_assessment <- function(object, ...) {
+  warn_of_dots(...)
+  long <- tidy(object)
+  shown <- c("gamma", if ("auc" %in% long$measure) c("oe_ratio", "auc") else "brier")
+  long <- long[long$measure %in% shown, ]
+  titles <- in_order(c(
+    gamma = "Calibration slope", oe_ratio = "Observed over expected", auc = "AUC",
+    brier = "Brier score"
+  )[shown])
+  long$score <- titles[match(long$measure, shown)]
+  ideals <- data.frame(score = titles[shown %in% c("gamma", "oe_ratio")], value = 1)
+  level <- attr(object, "conf.level", exact = TRUE)
+  bars <- if (is.null(level)) {
+    "There are no intervals, so a gap may be chance."
+  } else {
+    sprintf("Bars are %g%% intervals.", 100 * level)
+  }
+  forest_plot(long, keys_before(long, "measure"), ideals) +
+    ggplot2::labs(x = NULL, caption = paste("Lines mark the ideal.", bars))
+}
+
+#' @rdname tidy.brcal_assessment
+#' @export
+plot.brcal_assessment <- function(x, ...) {
+  draw(autoplot(x, ...))
 }

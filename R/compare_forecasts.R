@@ -20,7 +20,7 @@
 #' @inheritParams plot_reliability
 #' @param formula `outcome ~ reference + rival + ...`. Or a fit from [recalibrate()], to compare
 #'   `data` after it with `data` before. The fit's `event`, groups, `epsilon` and `horizon` then
-#'   apply.
+#'   apply. `by = FALSE` gives one answer for all its groups.
 #' @param ... Must be empty. The plot methods ignore it, with a warning.
 #' @param conf.level The level of the intervals.
 #' @return A data frame with a row for each group, each `forecaster` after the first, which is the
@@ -53,15 +53,32 @@ compare_forecasts <- function(formula, data, ..., conf.level = 0.95, event = 1, 
   sets <- checked(data_sets(source), needs_event = FALSE)
   warn_of_few_clusters(sets[[1]])
   reference <- with_scaled_weights(sets[[1]])$data
-  tables <- Map(function(data, name) {
-    answer <- ask(engines(data)$compare, with_scaled_weights(data)$data, reference,
-                  call = source$call)
+  answers <- lapply(sets[-1], function(data) {
+    ask(engines(data)$compare, with_scaled_weights(data)$data, reference, call = source$call)
+  })
+  warn_of_missed_certainty(names, answers)
+  tables <- Map(function(answer, name) {
     vctrs::data_frame(
       forecaster = name, reference = names[1], score = answer$score,
       !!!tested_differences(answer$difference, answer$error, answer$degrees, level)
     )
-  }, sets[-1], names[-1])
+  }, answers, names[-1])
   structure(bind_by_group(sets[[1]]$groups, tables), class = c("brcal_comparison", "data.frame"))
+}
+
+# Each such row loses -log(epsilon), which can outweigh all the others.
+warn_of_missed_certainty <- function(names, answers) {
+  have_missed <- c(
+    any(answers[[1]]$reference_missed), vapply(answers, \(answer) any(answer$rival_missed), TRUE)
+  )
+  if (any(have_missed)) {
+    warn(
+      sprintf("%s gave no chance to something that happened.", listed(code(names[have_missed]))),
+      c("The log loss of such a row is set by `epsilon`, and can outweigh all the others.",
+        "Raise `epsilon`, say to 1e-4, or go by the Brier score. A fit brings its own `epsilon`."),
+      "certain"
+    )
+  }
 }
 
 tested_differences <- function(difference, error, degrees, level) {
@@ -83,28 +100,14 @@ autoplot.brcal_comparison <- function(object, ...) {
   require_columns(
     c("forecaster", "reference", "score", values), names(object), "object", current_env()
   )
-  keys <- keys_before(object, "forecaster")
   titles <- c(
     brier = "Brier score\n(lower is better)", log_loss = "Log loss\n(lower is better)",
     auc = "AUC\n(higher is better)"
   )
-  # Groups share an axis, since it is their differences that are to be compared.
-  rows <- if (length(keys) > 0) facet_labels(keys) else in_order(object$forecaster)
-  long <- data.frame(
-    row = rows, forecaster = in_order(object$forecaster), score = in_order(titles[object$score]),
-    object[values]
-  )
-  long$height <- row_heights(rows, if (length(keys) > 0) long$forecaster else 1)
-  bars <- ggplot2::aes(xmin = .data$conf.low, xmax = .data$conf.high, colour = .data$forecaster)
-  ggplot2::ggplot(long, ggplot2::aes(.data$difference, .data$height)) +
-    guide_line(ggplot2::geom_vline, xintercept = 0) +
-    ggplot2::geom_pointrange(bars, size = 0.3, na.rm = TRUE, show.legend = length(keys) > 0) +
-    rows_on_one_axis(rows) +
-    colour_scale(nlevels(long$forecaster)) +
-    ggplot2::labs(
-      x = paste("Difference from", listed(unique(object$reference))), y = NULL, colour = NULL
-    ) +
-    theme_brcal()
+  long <- data.frame(score = in_order(titles[object$score]), estimate = object$difference,
+                     object[c("conf.low", "conf.high")])
+  forest_plot(long, keys_before(object, "reference"), data.frame(value = 0)) +
+    ggplot2::labs(x = paste("Difference from", listed(unique(object$reference))))
 }
 
 #' @rdname compare_forecasts

@@ -39,6 +39,10 @@ unscaled <- function(answer, scales) {
     sums <- intersect(c("n", "events", "rarest", "misses"), names(answer$verdict))
     is_total <- length(answer$verdict$n) == 1
     answer$verdict[sums] <- lapply(answer$verdict[sums], `*`, if (is_total) max(scales) else scales)
+    if (!is.null(answer[["scores"]])) {
+      scored <- answer$scores$n
+      answer$scores$n <- scored * rep(scales, each = length(scored) / length(scales))
+    }
     answer$overall <- if (!is.null(answer[["overall"]])) unscaled(answer$overall, scales)
   }
   answer

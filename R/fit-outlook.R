@@ -1,8 +1,25 @@
-# What a printed fit says to expect: its chance on new rows, and its log loss.
+# What a printed fit says to expect: its boldness, its chance on new rows, and its log loss.
 
 outlook_lines <- function(settings, results) {
-  lines <- c(chance_lines(settings, results), log_loss_lines(settings, results))
+  lines <- c(
+    timidity_line(settings, results), chance_lines(settings, results),
+    log_loss_lines(settings, results)
+  )
   unlist(lapply(lines, strwrap, 100))
+}
+
+timidity_line <- function(settings, results) {
+  is_less_bold <- results$boldness_after < results$boldness_before * (1 - 1e-6)
+  if (settings$method == "boldness" && any(is_less_bold, na.rm = TRUE)) {
+    sprintf("This fit is less bold than the originals%s.", in_some_groups(is_less_bold))
+  }
+}
+
+in_some_groups <- function(is_so) {
+  if (length(is_so) == 1) {
+    return("")
+  }
+  sprintf(" in %d of %s", sum(is_so, na.rm = TRUE), counted(length(is_so), "group"))
 }
 
 chance_lines <- function(settings, results) {
@@ -55,14 +72,12 @@ log_loss_lines <- function(settings, results) {
     return(NULL)
   }
   scores <- paste(format_number(losses[is_known], digits = 4), "for", names(columns)[is_known])
-  is_worse <- fitted$log_loss_after > fitted$log_loss_before * (1 + 1e-9) + 1e-12
-  where <- if (nrow(results) > 1) {
-    sprintf(" in %d of %s", sum(is_worse), counted(nrow(results), "group"))
-  }
+  is_worse <- results$log_loss_after > results$log_loss_before * (1 + 1e-9) + 1e-12
   c(
     paste0("Log loss on the fitted rows: ", toString(scores), "."),
-    if (any(is_worse)) {
-      c(paste0("This fit scores worse than the originals", where, "."), safer_advice(settings))
+    if (any(is_worse, na.rm = TRUE)) {
+      c(sprintf("This fit scores worse than the originals%s.", in_some_groups(is_worse)),
+        safer_advice(settings))
     }
   )
 }

@@ -33,7 +33,8 @@ troubles <- function(data, answer, slopes = NULL, taus = NULL) {
     constant = is_constant,
     "tiny weights" = in_group(may_be_tiny & verdict$n < 1.5 & !is_constant),
     "missed certainty" = in_group(verdict$misses > 0),
-    reversed = verdict$reversed | in_group(slopes < 0),
+    # Constant predictions whose best slope is 0 get its sign from rounding error.
+    reversed = verdict$reversed | in_group(slopes < 0) & (!is_constant | in_group(slopes < -1e-12)),
     unreachable = in_group(missed$t),
     unassured = in_group(missed$assurance),
     imprecise = in_group(answer$boldest$imprecise),

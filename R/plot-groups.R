@@ -51,3 +51,23 @@ row_heights <- function(rows, within = 1) {
   place <- as.integer(within)
   nlevels(rows) + 1 - as.integer(rows) - 0.7 * (place - mean(range(place))) / max(place)
 }
+
+# Each `estimate` with its `conf.low` and `conf.high`, in a panel for each `score`, beside a line at
+# each `value` of the `references`. `keys` are the groups, and may end with the `forecaster`.
+forest_plot <- function(long, keys, references) {
+  long$forecaster <- in_order(keys[["forecaster"]] %||% rep("", nrow(long)))
+  groups <- keys[names(keys) != "forecaster"]
+  has_both <- length(groups) > 0 && "forecaster" %in% names(keys)
+  # Groups share an axis, since it is their differences that are to be compared.
+  rows <- if (length(groups) > 0) facet_labels(groups) else long$forecaster
+  long$height <- row_heights(rows, if (has_both) long$forecaster else 1)
+  bars <- ggplot2::aes(xmin = .data$conf.low, xmax = .data$conf.high)
+  ggplot2::ggplot(long, ggplot2::aes(.data$estimate, .data$height, colour = .data$forecaster)) +
+    guide_line(ggplot2::geom_vline, ggplot2::aes(xintercept = .data$value), references) +
+    ggplot2::geom_linerange(bars, na.rm = TRUE, show.legend = has_both) +
+    ggplot2::geom_point(na.rm = TRUE, show.legend = has_both) +
+    rows_on_one_axis(rows) +
+    colour_scale(nlevels(long$forecaster)) +
+    ggplot2::labs(y = NULL, colour = NULL) +
+    theme_brcal()
+}

@@ -59,6 +59,11 @@ plot_reliability <- function(formula, data, ..., method = c("isotonic", "quantil
   source <- read_source(formula, data, needs, takes = c("many", "fit"))
   sets <- binary_views(source, class, cells = cells_for(bins, needs_ranks = TRUE))
   warn_of_few_clusters(sets[[1]])
+  panels <- nrow(sets[[1]]$groups)
+  if (panels > 60 && length(source$by) > 0) {
+    inform(sprintf("The plot has %s, which need a large device.", counted(panels, "panel")),
+           "Give the rows of a few groups, or take them all together with `by = FALSE`.")
+  }
   names <- if (is.null(source$fit)) names(source$predictions) else c("Before", "After")
   tables <- reliability_tables(sets, names, method, bins, level, source$call)
   draw_reliability(tables, sets[[1]]$groups, method, level) +

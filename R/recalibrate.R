@@ -148,7 +148,8 @@
 #' @param cluster The names of columns whose values mark rows that are not independent, such as
 #'   several predictions of one event. It needs the rows in R, and warns of under ten clusters.
 #' @param by The names of columns whose groups are each treated on their own. The groups of a
-#'   grouped tibble count too.
+#'   grouped tibble count too, and so do those of a fit that is being scored. `FALSE` takes all the
+#'   rows together, whatever their groups.
 #' @param na.action [stats::na.omit()] drops rows with a missing value in any column that the call
 #'   uses. [stats::na.fail()] makes them an error.
 #' @param curve `"llo"`, `"spline"`, `"beta"`, `"isotonic"`, `"temperature"` or `"shift"`: see the

@@ -66,11 +66,15 @@ read_settings <- function(request, fit = NULL) {
   columns <- if (is.data.frame(data)) names(data) else colnames(data) %||% names(data)
   named_by <- function(arg) column_names(quosure_of(arg, request), data, columns, arg, call)
   grouped_by <- if (inherits(data, c("grouped_df", "tbl_lazy"))) dplyr::group_vars(data)
+  is_ungrouped <- isFALSE(rlang::quo_get_expr(quosure_of("by", request)))
+  if (is_ungrouped) {
+    request$needs <- c(request$needs, "`by = FALSE`")
+  }
   c(request, list(
     columns = columns,
     weights = column_expression(quosure_of("weights", request), columns),
     weighting = check_weighting(frame$weighting, call),
-    by = unique(c(names(fit$groups), grouped_by, named_by("by"))),
+    by = unique(as.character(if (!is_ungrouped) c(names(fit$groups), grouped_by, named_by("by")))),
     cluster = named_by("cluster"),
     time = named_by("time"),
     event = fit$event %||% check_event(frame$event, call),

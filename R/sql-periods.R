@@ -53,11 +53,14 @@ periods_query <- function(scan, alternatives, pivot) {
     "(%s + centre + %s * (z - centre))", number(alternatives$tau), number(alternatives$gamma)
   )
   gains <- paste(sql_softplus("z", number), "-", sql_softplus(moved, number))
-  columns <- c(bin = if_movable(number(0), "z"), p = sql_probability(scan), centre = pivot)
+  columns <- c(
+    bin = if_movable(number(0), "z"), p = sql_probability(scan),
+    other = sql_logistic("(-z)", number), centre = pivot
+  )
   terms <- c(
     list(
       sum0 = NULL, expected = "p", centres = "centre", lever = if_movable("z - centre"),
-      information = "p * (1 - p)", moment = if_movable("p * (1 - p) * z")
+      information = "p * other", moment = if_movable("p * other * z")
     ),
     as.list(numbered(vapply(gains, if_movable, ""), "gain"))
   )

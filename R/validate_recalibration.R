@@ -31,9 +31,9 @@
 #'   standard errors, from the differences by row or cluster, which leaves out the variation between
 #'   training sets. `plot()` and `autoplot()` show them as a ggplot.
 #'
-#'   With `by` there is no row for all the groups together. For their Brier score or log loss, or
-#'   its change, take the groups' mean, weighted by the rows scored in each, as in the example.
-#'   Count rows by their weights, if they have any, and leave out the first block of `time`.
+#'   `n_scored` is the number of rows that were scored, or their weight. It leaves out the first
+#'   block of `time`. With `by`, a score of all the groups together is their mean under those
+#'   weights, as in the example.
 #' @section Lazy tables:
 #' A column of `folds`, or `time`, gives the result of the rows in memory to about six digits, from
 #' one scan, or two if the adjustment is steep. A number of `folds` alone is drawn by the database,
@@ -47,11 +47,9 @@
 #' validation
 #' plot(validation)
 #'
-#' # A fit for each league, and the changes over all the leagues
+#' # A fit for each league, and the change over all the leagues
 #' leagues <- validate_recalibration(home_win ~ cautious, simulated_matches, by = "league")
-#' share <- c(proportions(table(simulated_matches$league)))[as.character(leagues$league)]
-#' rowsum(share * leagues[c("brier_change", "log_loss_change")],
-#'        with(leagues, paste(method, t, curve)), reorder = FALSE)
+#' with(subset(leagues, method == "boldness"), weighted.mean(log_loss_change, n_scored))
 #' @export
 validate_recalibration <- function(formula, data, t = 0.95, folds = 10, ..., Pmc = 0.5, event = 1,
                                    weights = NULL, by = NULL, epsilon = .Machine$double.eps,
@@ -89,7 +87,7 @@ validation_table <- function(groups, scores, targets, curve) {
     brier = scores$brier, brier_change = change(scores$brier), brier_se = scores$brier_se,
     log_loss = scores$log_loss, log_loss_change = change(scores$log_loss),
     log_loss_se = scores$log_loss_se,
-    curve = each_group(c(NA, rep(curve, each = 1 + length(targets))))
+    curve = each_group(c(NA, rep(curve, each = 1 + length(targets)))), n_scored = scores$n
   ))
   structure(result, class = c("brcal_validation", "data.frame"))
 }

@@ -29,6 +29,7 @@ Predictions come as one column, as a column for each of two classes or of
    A column for each class \tab no \tab no \tab yes \tab yes \tab no \tab no \cr
    Validation with sampling or fractional weights \tab yes \tab yes \tab yes \tab yes \tab no \tab no \cr
    \code{Surv()} with \code{horizon} \tab no \tab yes \tab no \tab no \tab no \tab no \cr
+   \code{by = FALSE} \tab yes \tab yes \tab yes \tab yes \tab no \tab no \cr
    \code{cluster} \tab yes \tab yes \tab yes \tab yes \tab no \tab no \cr
    \code{time} \tab yes \tab no \tab yes \tab yes \tab no \tab yes \cr
    \code{pool = TRUE} \tab yes \tab no \tab yes \tab yes \tab yes \tab yes \cr

@@ -25,9 +25,7 @@ assess_calibration(
 on the rows that they all predict. Or a summary from \code{\link[=summarize_predictions]{summarize_predictions()}}, in place of
 \code{formula} and \code{data}. Or a fit from \code{\link[=recalibrate]{recalibrate()}}, to score \code{data} before and after it.
 The fit brings its \code{event}, \code{by} and \code{weighting}, but \code{weights} and \code{cluster} must be given.
-\code{by} can only add to its groups. To score them all together, write
-\code{outcome ~ prediction + .fitted} on the result of \link[=tidy.brcal_fit]{augment()}, as in the
-example.}
+\code{by} adds to its groups, and \code{by = FALSE} scores them all together.}
 
 \item{data}{A data frame, or a lazy dbplyr table, whose rows then stay in the database. See
 \code{vignette("large-data")}.}
@@ -41,7 +39,8 @@ example.}
 \item{weights}{A column or vector of weights, whose sum is \eqn{n}. See \code{weighting}.}
 
 \item{by}{The names of columns whose groups are each treated on their own. The groups of a
-grouped tibble count too.}
+grouped tibble count too, and so do those of a fit that is being scored. \code{FALSE} takes all the
+rows together, whatever their groups.}
 
 \item{epsilon}{Above its default, predictions are first clamped into
 \verb{[epsilon, 1 - epsilon]}. See \link{BRcal-package} on predictions of exactly 0 or 1.}
@@ -65,7 +64,8 @@ in the same units. See \link{censored_outcomes}.}
 A data frame with a row for each group and forecaster. It prints as a short report, also
 in R Markdown, and \link[=tidy.brcal_assessment]{tidy()} gives a row for each measure. A subset of
 it, or \code{as.data.frame()}, prints as usual. Of many groups the report shows the first twelve or
-so, and \code{print(x, n = Inf)} shows all. \code{\link[=summary.brcal_fit]{summary.brcal_fit()}} explains the verdict in words.
+so, and \code{print(x, n = Inf)} shows all. \link[=summary.brcal_fit]{The rules of the verdict} are those
+of a fit. \link[=tidy.brcal_assessment]{plot()} draws the main measures of each group.
 
 It starts with the groups' keys and, if there are several predictions, \code{forecaster}.
 \link{calibration_measures} defines the other columns:
@@ -103,7 +103,7 @@ assess_calibration(home_win ~ cautious + brash, simulated_matches)
 fit <- recalibrate(home_win ~ cautious, subset(simulated_matches, season < 2024), by = "league")
 future <- subset(simulated_matches, season == 2024)
 assess_calibration(fit, future)
-assess_calibration(home_win ~ cautious + .fitted, augment(fit, future))
+assess_calibration(fit, future, by = FALSE)
 }
 \seealso{
 Other model functions: 

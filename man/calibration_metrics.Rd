@@ -82,8 +82,9 @@ boldness_vec(
 \item{truth}{The column of true classes, a factor. For \verb{_vec()}, the factor itself.}
 
 \item{...}{The columns of probabilities: the event's for two classes, and otherwise one for each
-class. They are matched to the levels by name if all are named for one, and otherwise by order.
-For \verb{_vec()}, ignored.}
+class. With two classes \code{event_level} says which is the event, whatever the column is called,
+and a column that is named for the other level warns. More columns are matched to the levels by
+name if all are named for one, and otherwise by order. For \verb{_vec()}, ignored.}
 
 \item{estimator}{With several classes, \code{"macro"} (the default) weighs the classes equally in
 \code{calibration_index()}, and \code{"macro_weighted"} by how often they occur. The other two metrics

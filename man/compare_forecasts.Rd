@@ -28,7 +28,7 @@ compare_forecasts(
 \arguments{
 \item{formula}{\code{outcome ~ reference + rival + ...}. Or a fit from \code{\link[=recalibrate]{recalibrate()}}, to compare
 \code{data} after it with \code{data} before. The fit's \code{event}, groups, \code{epsilon} and \code{horizon} then
-apply.}
+apply. \code{by = FALSE} gives one answer for all its groups.}
 
 \item{data}{A data frame, or a lazy table, whose rows then stay in the database.}
 
@@ -41,7 +41,8 @@ apply.}
 \item{weights}{A column or vector of weights, whose sum is \eqn{n}. See \code{weighting}.}
 
 \item{by}{The names of columns whose groups are each treated on their own. The groups of a
-grouped tibble count too.}
+grouped tibble count too, and so do those of a fit that is being scored. \code{FALSE} takes all the
+rows together, whatever their groups.}
 
 \item{epsilon}{Above its default, predictions are first clamped into
 \verb{[epsilon, 1 - epsilon]}. See \link{BRcal-package} on predictions of exactly 0 or 1.}

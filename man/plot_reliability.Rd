@@ -44,7 +44,8 @@ and \code{epsilon} then apply.}
 \item{weights}{A column or vector of weights, whose sum is \eqn{n}. See \code{weighting}.}
 
 \item{by}{The names of columns whose groups are each treated on their own. The groups of a
-grouped tibble count too.}
+grouped tibble count too, and so do those of a fit that is being scored. \code{FALSE} takes all the
+rows together, whatever their groups.}
 
 \item{epsilon}{Above its default, predictions are first clamped into
 \verb{[epsilon, 1 - epsilon]}. See \link{BRcal-package} on predictions of exactly 0 or 1.}

@@ -2,23 +2,34 @@
 % Please edit documentation in R/assessment-table.R
 \name{tidy.brcal_assessment}
 \alias{tidy.brcal_assessment}
-\title{The measures of an assessment, as a long table}
+\alias{autoplot.brcal_assessment}
+\alias{plot.brcal_assessment}
+\title{The measures of an assessment, as a long table or a forest plot}
 \usage{
 \method{tidy}{brcal_assessment}(x, ...)
+
+\method{autoplot}{brcal_assessment}(object, ...)
+
+\method{plot}{brcal_assessment}(x, ...)
 }
 \arguments{
-\item{x}{A result of \code{\link[=assess_calibration]{assess_calibration()}}.}
+\item{x, object}{A result of \code{\link[=assess_calibration]{assess_calibration()}}.}
 
 \item{...}{Ignored, with a warning.}
 }
 \value{
-A data frame with a row for each group, forecaster and \code{measure}, which is the name of a
-column of \code{x}. \code{estimate} is its value. \code{conf.low} and \code{conf.high} are its interval, and are
-\code{NA} if it has none or \code{conf.level} was not given.
+\code{tidy()} gives a data frame with a row for each group, forecaster and \code{measure}, which is
+the name of a column of \code{x}. \code{estimate} is its value. \code{conf.low} and \code{conf.high} are its
+interval, and are \code{NA} if it has none or \code{conf.level} was not given.
+
+\code{plot()} and \code{autoplot()} give a ggplot of the calibration slope, observed over expected events
+and the AUC, with any intervals, and a row for each group. Several classes have the slope and
+the Brier score.
 }
 \description{
-The measures of an assessment, as a long table
+The measures of an assessment, as a long table or a forest plot
 }
 \examples{
 tidy(assess_calibration(home_win ~ cautious, simulated_matches, conf.level = 0.95))
+plot(assess_calibration(home_win ~ cautious, simulated_matches, by = league, conf.level = 0.95))
 }

@@ -53,7 +53,8 @@ observations, which may go to different folds. Other rows stay whole, and so do 
 \item{weights}{A column or vector of weights, whose sum is \eqn{n}. See \code{weighting}.}
 
 \item{by}{The names of columns whose groups are each treated on their own. The groups of a
-grouped tibble count too.}
+grouped tibble count too, and so do those of a fit that is being scored. \code{FALSE} takes all the
+rows together, whatever their groups.}
 
 \item{epsilon}{Above its default, predictions are first clamped into
 \verb{[epsilon, 1 - epsilon]}. See \link{BRcal-package} on predictions of exactly 0 or 1.}
@@ -100,9 +101,9 @@ the differences from the original, so below 0 is better. \code{brier_se} and \co
 standard errors, from the differences by row or cluster, which leaves out the variation between
 training sets. \code{plot()} and \code{autoplot()} show them as a ggplot.
 
-With \code{by} there is no row for all the groups together. For their Brier score or log loss, or
-its change, take the groups' mean, weighted by the rows scored in each, as in the example.
-Count rows by their weights, if they have any, and leave out the first block of \code{time}.
+\code{n_scored} is the number of rows that were scored, or their weight. It leaves out the first
+block of \code{time}. With \code{by}, a score of all the groups together is their mean under those
+weights, as in the example.
 }
 \description{
 Fits on all folds but one and predicts the one left out, to show whether recalibration helps on
@@ -127,11 +128,9 @@ validation <- validate_recalibration(home_win ~ cautious, simulated_matches, t =
 validation
 plot(validation)
 
-# A fit for each league, and the changes over all the leagues
+# A fit for each league, and the change over all the leagues
 leagues <- validate_recalibration(home_win ~ cautious, simulated_matches, by = "league")
-share <- c(proportions(table(simulated_matches$league)))[as.character(leagues$league)]
-rowsum(share * leagues[c("brier_change", "log_loss_change")],
-       with(leagues, paste(method, t, curve)), reorder = FALSE)
+with(subset(leagues, method == "boldness"), weighted.mean(log_loss_change, n_scored))
 }
 \seealso{
 Other model functions: 

@@ -162,3 +162,10 @@ test_that("without yardstick, they say what to install", {
     expect_refusal(metric(two, y, .pred_yes), "install.packages(\"yardstick\")", fixed = TRUE)
   }
 })
+
+test_that("a column that is named for the other level warns", {
+  skip_if_not_installed("yardstick")
+  games <- data.frame(won = factor(rows$y, 1:0, c("yes", "no")), .pred_no = 1 - rows$x)
+  expect_trouble(calibration_index(games, won, .pred_no), "levels", "event_level = \"second\"")
+  expect_silent(calibration_index(games, won, .pred_no, event_level = "second"))
+})

@@ -171,3 +171,14 @@ test_that("a pooled fit says that its new rows are those of all the groups", {
   fit <- recalibrate(home_win ~ cautious, matches, by = league, pool = TRUE, n_new = 900)
   expect_match(said_of(fit), "from all the groups, not from each")
 })
+
+test_that("an assessment plots each group's measures with their intervals", {
+  scores <- assess_calibration(home_win ~ cautious + brash, simulated_matches, by = league,
+                               conf.level = 0.9)
+  bars <- ggplot2::layer_data(autoplot(scores), 2)
+  expect_equal(unname(split(bars$xmin, bars$PANEL)),
+               unname(as.list(scores[c("gamma_low", "oe_ratio_low", "auc_low")])))
+  expect_length(unique(bars$y), nrow(scores))
+  classes <- assess_calibration(outcome ~ cbind(home, draw, away), simulated_results)
+  expect_equal(ggplot2::layer_data(autoplot(classes), 3)$x, c(classes$gamma, classes$brier))
+})

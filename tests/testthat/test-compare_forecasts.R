@@ -164,3 +164,28 @@ test_that("the plot shows each interval", {
     expect_setequal(drawn$xmax, ours$conf.high)
   }
 })
+
+test_that("a certain prediction that failed warns, as it sets the log loss", {
+  sure <- forecasts(200)
+  sure$sure <- replace(sure$x, 1:2, sure$y[1:2])
+  sure$wrong <- replace(sure$x, 1:2, 1 - sure$y[1:2])
+  expect_silent(compare_forecasts(y ~ x + sure, sure))
+  expect_trouble(compare_forecasts(y ~ x + sure + wrong, sure), "certain", "^`wrong` gave no")
+  expect_trouble(compare_forecasts(y ~ wrong + x, sure), "certain", "^`wrong` gave no")
+  expect_silent(compare_forecasts(y ~ wrong + x, sure, epsilon = 1e-4))
+  games <- simulated_results[1:300, ]
+  games$never <- with(games, cbind(home = home + draw, draw = 0, away))
+  expect_trouble(compare_forecasts(outcome ~ cbind(home, draw, away) + never, games), "certain",
+                 "^`never` gave no")
+})
+
+test_that("`by = FALSE` scores a grouped fit over all its groups", {
+  fit <- recalibrate(home_win ~ cautious, simulated_matches, by = league)
+  scored <- augment(fit, simulated_matches)
+  expect_equal(compare_forecasts(fit, simulated_matches, by = FALSE)$std.error,
+               compare_forecasts(home_win ~ cautious + .fitted, scored)$std.error)
+  expect_equal(assess_calibration(fit, simulated_matches, by = FALSE)[-1],
+               assess_calibration(home_win ~ cautious + .fitted, scored)[-1])
+  many <- transform(simulated_matches, round = seq_along(season) %% 61)
+  expect_message(plot_reliability(home_win ~ cautious, many, bins = 3, by = round), "61 panels")
+})

@@ -68,3 +68,13 @@ test_that("any fit that reverses the predictions says so", {
   expect_trouble(validate_recalibration(y ~ x, weak, folds = rep(1:2, 50)), "reversed")
   expect_silent(assess_calibration(y ~ x, weak))
 })
+
+test_that("a slope of 0 does not reverse constant predictions, whichever way it is rounded", {
+  expect_identical(odd_failures(run_odd_trials(58581)), character())
+})
+
+test_that("a bold fit says when it is less bold than the originals", {
+  printed <- function(...) capture_output(print(recalibrate(data = simulated_matches, ...)))
+  expect_match(printed(home_win ~ brash), "less bold than the originals[.]")
+  expect_no_match(printed(home_win ~ cautious), "less bold")
+})

@@ -237,3 +237,9 @@ test_that("a watch carries on when its groups are an ordered factor", {
     expect_equal(later$evidence, whole$evidence[whole$time == 2])
   }
 })
+
+test_that("a near-certain event has the mirror of a rare one's pivot", {
+  rare <- data.frame(z = c(-120, -60), y = 0, day = 1:2)
+  pivot <- function(rows) attr(monitor_calibration(y ~ plogis(z), rows, day), "watch")$pivots
+  expect_equal(c(pivot(rare), pivot(transform(rare, z = -z, y = 1))), c(-60, 60))
+})

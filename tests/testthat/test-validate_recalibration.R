@@ -121,3 +121,16 @@ test_that("walking forward predicts each block from earlier ones", {
   )
   expect_refusal(validate_recalibration(y ~ x, rows, folds = folds, time = day), "number of blocks")
 })
+
+test_that("`n_scored` weighs the groups' scores into those of all the rows", {
+  days <- transform(rows, day = rep(1:4, each = 150), g = seq_along(x) %% 3 == 0, w = 1:2)
+  grouped <- validate_recalibration(y ~ x, days, folds = 9, time = day, by = g, weights = w)
+  later <- days[days$day > 1, ]
+  original <- grouped[grouped$method == "original", ]
+  expect_equal(original$n_scored, c(rowsum(later$w, later$g)))
+  expect_equal(weighted.mean(original$brier, original$n_scored),
+               weighted.mean((later$x - later$y)^2, later$w))
+  days$w <- ifelse(days$g, 1e-200, 1)
+  tiny <- validate_recalibration(y ~ x, days, by = g, weights = w, weighting = "sampling")
+  expect_equal(log(tiny$n_scored), log(rep(c(400, 2e-198), each = 3)))
+})

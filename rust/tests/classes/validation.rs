@@ -25,7 +25,7 @@ fn validate(
     let requests = [request(Family::Llo, &[0.9])];
     let result = forecasts
         .observed(|all, rows| cross_validate(all, rows, plan, &requests, &Work::default()));
-    let HeldOut { boldness, brier, log_loss, brier_se, log_loss_se } =
+    let HeldOut { boldness, brier, log_loss, brier_se, log_loss_se, .. } =
         result.unwrap().unwrap().methods[method];
     [boldness, brier, log_loss, brier_se, log_loss_se]
 }

@@ -59,6 +59,8 @@ fn differences(groups: &[Comparison]) -> Reply {
                 difference: difference?.value,
                 error: difference?.error,
                 degrees: group.degrees,
+                reference_missed: group.have_missed[0],
+                rival_missed: group.have_missed[1],
             })
         })
     }))

@@ -39,6 +39,7 @@ pub fn held_out_table<'a>(
             brier_se: value(|scores| scores.brier_se),
             log_loss: value(|scores| scores.log_loss),
             log_loss_se: value(|scores| scores.log_loss_se),
+            n: value(|scores| scores.weight),
         }
     }))
 }

@@ -2,6 +2,7 @@
 
 use crate::classes::curve::Curve;
 use crate::classes::observations::Observations;
+use crate::classes::sample::Sample;
 use crate::data::clustering::Clustering;
 use crate::data::ranks::Ranking;
 use crate::data::rows::{Rows, TILE_ROWS, Tile, Units};
@@ -20,6 +21,8 @@ pub struct Comparison {
     pub auc: Option<Difference>,
     /// Of the standard errors.
     pub degrees: f64,
+    /// Whether the reference, and the rival, gave no chance to something that happened.
+    pub have_missed: [bool; 2],
 }
 
 #[derive(Clone, Copy)]
@@ -57,7 +60,8 @@ impl Comparison {
         if scores.degrees.is_nan() {
             auc.error = f64::NAN;
         }
-        Ok(Self { auc: Some(auc), ..scores })
+        let have_missed = [has_missed(reference)?, has_missed(rival)?];
+        Ok(Self { auc: Some(auc), have_missed, ..scores })
     }
 
     /// `rows` come from [`Observations::grouped`].
@@ -74,7 +78,9 @@ impl Comparison {
         let tallies =
             work.map(blocks, |rows| class_crossval::tally(reference, rows, &methods, unit))?;
         let tally = tallies.into_iter().fold(Tally::new(unit), Tally::merge);
-        Ok(Self::of_losses(&tally.validation(None)))
+        let has_missed = |own| Ok(Sample::new(own, rows, work)?.misses > 0.0);
+        let have_missed = [has_missed(*reference)?, has_missed(*rival)?];
+        Ok(Self { have_missed, ..Self::of_losses(&tally.validation(None)) })
     }
 
     fn of_losses(scores: &Validation) -> Self {
@@ -84,8 +90,17 @@ impl Comparison {
             log_loss: Difference::new([reference.log_loss, rival.log_loss], rival.log_loss_se),
             auc: None,
             degrees: scores.degrees,
+            have_missed: [false; 2],
         }
     }
+}
+
+fn has_missed(rows: &Rows) -> Result<bool> {
+    let mut has_missed = false;
+    rows.for_tiles(rows.reading(), &mut |Tile { z, y, .. }| {
+        has_missed |= z.iter().zip(y).any(|(&z, &y)| z.is_infinite() && y != f64::from(z > 0.0));
+    })?;
+    Ok(has_missed)
 }
 
 fn compare_aucs(reference: &Rows, rival: &Rows, work: &Work) -> Result<Difference> {

@@ -22,6 +22,8 @@ pub struct Validation {
 
 #[derive(Clone, Copy, Debug)]
 pub struct HeldOut {
+    /// Of the rows that were scored.
+    pub weight: f64,
     pub boldness: f64,
     pub brier: f64,
     pub log_loss: f64,
@@ -184,6 +186,7 @@ impl Tally {
             // Halved for several classes, as is their Brier score, so that two match one column.
             let squares = if sums.probabilities.len() > 1 { 0.5 * squares } else { squares };
             HeldOut {
+                weight,
                 boldness: standard_deviation(squares / weight * n, n),
                 brier: sums.scores[0].mean,
                 log_loss: sums.scores[1].mean,
