@@ -137,3 +137,14 @@ test_that("the shape test and the spline do not depend on which outcome is the e
     expect_within(1 - predict(mirror, rows), predict(fit, rows), 1e-6)
   }
 })
+
+test_that("the boldest shift of predictions that hardly vary centres them on 0.5", {
+  withr::local_seed(1)
+  off_centre <- replicate(30, {
+    z <- 1 + 1e-5 * rnorm(40)
+    flat <- data.frame(x = plogis(z), y = rbinom(40, 1, 0.6))
+    fit <- suppressWarnings(recalibrate(y ~ x, flat, curve = "shift", t = 0.001))
+    log(coef(fit)[[1]]) + mean(z)
+  })
+  expect_lt(max(abs(off_centre)), 2e-5)
+})

@@ -47,7 +47,11 @@ pub fn scores(fit: &Fit, adjustment: Adjustment, prior: f64, epsilon: f64) -> Sc
 
 /// For predictions that are near calibration, and so have a mean near the event rate.
 pub(crate) fn spread(fit: &Fit, adjustment: Adjustment) -> Spread {
-    spread_about(fit, adjustment, fit.events / fit.n)
+    let rate = fit.events / fit.n;
+    let spread = spread_about(fit, adjustment, rate);
+    // Predictions that hardly vary may still be many of their standard deviations from it.
+    let has_cancelled = fit.n * (spread.mean - rate).powi(2) > 1e5 * spread.value;
+    if has_cancelled { spread_about(fit, adjustment, spread.mean) } else { spread }
 }
 
 /// Deviations are taken from `guess`, a value near the mean, to avoid cancellation.
