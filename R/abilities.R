@@ -11,7 +11,7 @@ kinds <- data.frame(
     NA,
     "Keep the predictions made at least a horizon ago, and give whether the event came by then.",
     "Give only the event's column.",
-    "Take one class at a time, as in `y == \"draw\" ~ draw`, or `~ .fitted_draw` after `augment()`.",
+    "Take one class at a time: `y == \"draw\" ~ draw`, or `~ .fitted_draw` after `augment()`.",
     "Pass the rows as a data frame.", "Bring the rows, or a sample, into R with `collect()`."
   )
 )

@@ -157,7 +157,7 @@ warn_of_other_level <- function(columns, truth, event_level) {
     other <- setdiff(c("first", "second"), event_level)
     level <- levels(truth)[match(other, c("first", "second"))]
     if (identical(named_level(rlang::quo_squash(columns[[1]]), truth), level)) {
-      warn(sprintf("The column is named for %s, but the event is the other level.", describe(level)),
+      warn(sprintf("The column is named for %s, which is not the event.", describe(level)),
            sprintf("Give `event_level = \"%s\"`, or the other column.", other), "levels")
     }
   }

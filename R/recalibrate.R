@@ -120,7 +120,7 @@
 #' weight is divided by the design effect: half the trace of \eqn{H^{-1}J}, where \eqn{H} is the
 #' information and \eqn{J} the variance of the scores between rows or clusters. What is left is
 #' `n_effective`, which sets the highest `t`. Multiplying a group's sampling weights by a constant
-#' changes nothing but `n` and `events`. Standard errors are the sandwich's, \eqn{H^{-1}JH^{-1}},
+#' changes nothing but counts such as `n`. Standard errors are the sandwich's, \eqn{H^{-1}JH^{-1}},
 #' and tests and intervals allow for the number of rows or clusters. Where the likelihood has no
 #' maximum, Kish's design effect stands in. Strata are not used.
 #'

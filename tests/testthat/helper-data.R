@@ -22,3 +22,9 @@ boldest <- function(...) {
 local_device <- function(env = parent.frame()) {
   withr::local_pdf(NULL, .local_envir = env)
 }
+
+# A validation as it would be had each group's weights been divided by its scale.
+with_unscaled_rows <- function(validation, scales) {
+  validation$n_scored <- validation$n_scored / rep(scales, each = nrow(validation) / length(scales))
+  validation
+}

@@ -121,7 +121,7 @@ equalities <- list(
       case$rows$w <- case$rows$w * scales[if (case$is_pooled) 1 else case$rows$g]
       case
     },
-    \(case) identical(case$weighting, "sampling"), ignored = c("n", "events")
+    \(case) identical(case$weighting, "sampling"), ignored = c("n", "events", "n_scored")
   ),
   "the order of columns" = unchanged_by(
     \(case) changed(case, classes = rev(case$classes)), \(case) case$prediction != "one column",

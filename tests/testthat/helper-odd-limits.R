@@ -6,7 +6,7 @@ limit <- function(frees, holds) {
 }
 
 all_but_counts <- function(columns) {
-  setdiff(columns, c("g", "method", "n", "events"))
+  setdiff(columns, c("g", "method", "n", "events", "n_scored"))
 }
 
 starting <- function(pattern) {

@@ -9,9 +9,10 @@ test_that("one group's tiny or huge weights harm neither it nor the others", {
           fun(formula, rows, ..., weights = w, by = g, weighting = "sampling", cluster = !!cluster)
         }
         fitted <- glance(ask(recalibrate))
+        validation <- withr::with_seed(1, ask(validate_recalibration, folds = 2))
         list(
           fitted$n / c(1, scale), fitted[!names(fitted) %in% c("n", "events")],
-          ask(assess_calibration)$lrt_p, withr::with_seed(1, ask(validate_recalibration, folds = 2))
+          ask(assess_calibration)$lrt_p, with_unscaled_rows(validation, c(1, scale))
         )
       }
       for (scale in c(1e-160, 1e-300, 1e200)) {
@@ -97,8 +98,8 @@ test_that("scaled groups keep their shares of a pooled fit", {
   pooled <- function(scales) {
     rows <- transform(survey, w = w * scales[g])
     fit <- sampled(recalibrate, rows, pool = TRUE)
-    list(coef(fit), fit$overall$results$n / sum(rows$w),
-         sampled(validate_recalibration, rows, pool = TRUE, folds = "chunk"))
+    validation <- sampled(validate_recalibration, rows, pool = TRUE, folds = "chunk")
+    list(coef(fit), fit$overall$results$n / sum(rows$w), with_unscaled_rows(validation, scales))
   }
   expect_equal(pooled(c(1, 5, 20) * 1e200), pooled(c(1, 5, 20)))
   expect_equal(pooled(c(1, 5, 1e-200)), pooled(c(1, 5, 1e-30)))

@@ -40,7 +40,7 @@ test_that("the scale of sampling weights changes nothing", {
     list(
       coef(fit), confint(fit), logLik(fit),
       sampled(assess_calibration, data, conf.level = 0.9)[-(1:2)],
-      withr::with_seed(1, sampled(validate_recalibration, data)),
+      with_unscaled_rows(withr::with_seed(1, sampled(validate_recalibration, data)), scale),
       sampled(reliability_table, data)[-(3:4)], sampled(net_benefit, data),
       ggplot2::layer_data(sampled(plot_reliability, data, bins = 4), 2)
     )
