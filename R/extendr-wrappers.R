@@ -4,6 +4,7 @@ engine_llo <- function(data, tau, gamma, session) .External(brcal_resume, .Call(
 engine_adjust <- function(data, points, as_log_odds, session) .External(brcal_resume, .Call(wrap__engine_adjust, data, points, as_log_odds, session))
 engine_assess <- function(data, request, session) .External(brcal_resume, .Call(wrap__engine_assess, data, request, session))
 engine_ici <- function(data, session) .External(brcal_resume, .Call(wrap__engine_ici, data, session))
+engine_events <- function(follow_up, horizon, session) .External(brcal_resume, .Call(wrap__engine_events, follow_up, horizon, session))
 engine_censoring <- function(data, horizon, session) .External(brcal_resume, .Call(wrap__engine_censoring, data, horizon, session))
 engine_code <- function(keys, session) .External(brcal_resume, .Call(wrap__engine_code, keys, session))
 engine_census <- function(data, session) .External(brcal_resume, .Call(wrap__engine_census, data, session))

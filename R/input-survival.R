@@ -76,8 +76,8 @@ censored_outcomes <- function(source) {
   cause <- cause_code(states, source$event, is_chosen, name, call)
   # A time that differs from the horizon only by rounding is at it.
   limits <- source$horizon * (1 + c(-1, 1) * 1e-10)
-  # Unlike `&`, a product is missing wherever either is.
-  y <- status * (time <= limits[2]) == cause
+  follow_up <- list(time = time, status = status, cause = as.vector(cause, typeof(status)))
+  y <- ask(engine_events, follow_up, limits[2], call = call)
   list(
     y = y, event = 1, time = time, status = status, censored = vector(typeof(status), 1),
     reached = limits[1], cause = portable(states[cause]) %||% 1

@@ -11,7 +11,7 @@ data_sets.brcal_censored_source <- function(source, ...) {
   }
   lapply(seq_along(source$values), function(i) {
     data <- with_forecaster(shared, source, i, source$values[[i]])
-    warn_of_survival(data)
+    if (length(data$y) > 0) warn_of_survival(data)
     data
   })
 }
@@ -26,7 +26,7 @@ with_censoring <- function(data, outcomes, source) {
     time, TRUE, outcomes$status, outcomes$censored, NULL, 0
   )
   answer <- ask(engine_censoring, follow_up, outcomes$reached, call = source$call)
-  extents <- vctrs::new_data_frame(answer$extents)
+  extents <- answer$extents
   # Counts stand for rows, and sampling weights do not.
   counted_by <- if (data$weighting == "counts") "_weight" else "_rows"
   extents[c("censored", "at_risk")] <- extents[paste0(c("censored", "at_risk"), counted_by)]
@@ -54,6 +54,9 @@ check_outcomes.brcal_censored_set <- function(data, needs_event, call) {
 check_follow_up <- function(extents, groups, horizon, call) {
   is_lost <- extents$censored > 0 & extents$at_risk == 0
   is_thin <- extents$censored > 0 & extents$at_risk < 10 & !is_lost
+  if (!any(is_lost, is_thin)) {
+    return(!is_lost)
+  }
   past <- sprintf("`horizon` is %s, which is past the follow-up", format_values(horizon))
   if (all(is_lost)) {
     last <- format_values(max(extents$last_time))
@@ -85,15 +88,15 @@ check_follow_up <- function(extents, groups, horizon, call) {
 # One minus the prediction would score clearly better, and rank the rows better too. A few thousand
 # rows are enough to tell.
 warn_of_survival <- function(data) {
-  rows <- seq(1, by = ceiling(length(data$y) / 5000), length.out = min(length(data$y), 5000))
+  rows <- seq.int(1L, length(data$y), by = length(data$y) %/% 5000L + 1L)
+  rows <- rows[which((data$weights[rows] %||% 1) > 0 & !is.na(data$x[rows] + data$y[rows]))]
   x <- if (data$is_log_odds) stats::plogis(data$x[rows]) else data$x[rows]
-  y <- event_shares(data, rows)
-  weight <- (data$weights[rows] %||% 1) * !is.na(x + data$y[rows])
-  is_read <- which(weight > 0)
-  weighted <- function(values) weight[is_read] / max(weight[is_read], 0) * values[is_read]
-  gains <- weighted((2 * x - 1) * (1 - 2 * y))
-  rate <- sum(weighted(y)) / sum(weighted(rep(1, length(y))))
-  if (isTRUE(sum(gains) > 2 * sqrt(sum(gains^2)) && sum(weighted((y - rate) * x)) < 0)) {
+  y <- data$y[rows]
+  weight <- data$weights[rows] %||% rep(1, length(rows))
+  weight <- weight / max(weight, 0)
+  gains <- weight * (2 * x - 1) * (1 - 2 * y)
+  rate <- sum(weight * y) / sum(weight)
+  if (isTRUE(sum(gains) > 2 * sqrt(sum(gains^2)) && sum(weight * (y - rate) * x) < 0)) {
     name <- data$about$x_name
     warn(
       sprintf("`%s` looks like the chance of survival: it is lower for the events.", name),

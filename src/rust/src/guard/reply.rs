@@ -149,11 +149,26 @@ pub fn filled<T: Element, E>(
     fill: impl FnOnce(&mut [T]) -> std::result::Result<(), E>,
 ) -> std::result::Result<Reply, E> {
     // SAFETY: a `Reply` cannot be sent between threads, so this is R's.
-    unsafe {
-        let vector = jumps::vector(T::TYPE, length);
-        fill(cells(&vector, length))?;
-        Ok(Reply::Existing(Robj::from_sexp(vector.0)))
-    }
+    unsafe { filled_as(T::TYPE, length, fill) }
+}
+
+/// The same for a logical vector, which R holds as integers.
+pub fn filled_flags<E>(
+    length: usize,
+    fill: impl FnOnce(&mut [i32]) -> std::result::Result<(), E>,
+) -> std::result::Result<Reply, E> {
+    // SAFETY: as for `filled`.
+    unsafe { filled_as(Rtype::Logicals, length, fill) }
+}
+
+unsafe fn filled_as<T: Element, E>(
+    kind: Rtype,
+    length: usize,
+    fill: impl FnOnce(&mut [T]) -> std::result::Result<(), E>,
+) -> std::result::Result<Reply, E> {
+    let vector = jumps::vector(kind, length);
+    fill(cells(&vector, length))?;
+    Ok(Reply::Existing(Robj::from_sexp(vector.0)))
 }
 
 unsafe fn written<V: Copy, T: Element>(kind: Rtype, values: &[V], cell: fn(V) -> T) -> Protected {

@@ -52,23 +52,20 @@ impl Censoring {
 
     /// How many rows stand behind one that leaves at each exit: 0 if it is censored, and otherwise
     /// one over its chance of getting that far.
-    pub(crate) fn factors(&self) -> Vec<f64> {
-        let mut factor = 1.0;
-        let at = |exit: usize| {
-            if !is_censored(exit) {
-                return factor;
+    pub(crate) fn into_factors(self) -> Vec<f64> {
+        let (mut factors, mut factor) = (self.leaving, 1.0);
+        for (exit, (slot, &outlasting)) in factors.iter_mut().zip(&self.outlasting).enumerate() {
+            if is_censored(exit) && outlasting > 0.0 {
+                factor += factor * (*slot / outlasting);
             }
-            if self.outlasting[exit] > 0.0 {
-                factor += factor * (self.leaving[exit] / self.outlasting[exit]);
-            }
-            0.0
-        };
-        (0..self.exits()).map(at).collect_large()
+            *slot = if is_censored(exit) { 0.0 } else { factor };
+        }
+        factors
     }
 
     /// The weights that this estimate gives to some of the rows that it was made from.
     pub fn weights(&self, follow_up: FollowUp) -> Vec<f64> {
-        let factors = self.factors();
+        let factors = Self::new(self.leaving.iter().copied().collect_large()).into_factors();
         follow_up.each(0).map(|(exit, weight)| weight * factors[exit]).collect_large()
     }
 

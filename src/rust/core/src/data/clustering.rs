@@ -16,7 +16,7 @@ use crate::numeric::error::Result;
 use crate::numeric::memory::{ReserveLarge, with_room, zeros};
 use crate::numeric::moments::lane_sum;
 use crate::numeric::simd::{fetch_ahead, vectorized};
-use crate::numeric::work::{Work, runs};
+use crate::numeric::work::{Work, runs, task_length};
 
 /// A run has at least this many rows for each slot, so that its table costs little beside them.
 const ROWS_PER_SLOT: usize = 16;
@@ -280,7 +280,10 @@ impl<'a> Clustering<'a> {
     }
 
     fn runs(&self) -> Vec<Run> {
-        let length = BLOCK_ROWS.max(ROWS_PER_SLOT * self.slot_count());
+        // Censoring makes a pass slow enough to share, even for one block.
+        let rows = self.parts.iter().map(Rows::count).sum();
+        let length = if self.censoring.is_some() { task_length(rows) } else { BLOCK_ROWS };
+        let length = length.max(ROWS_PER_SLOT * self.slot_count());
         let of_part = |part: usize| runs(self.parts[part].count(), length).map(move |r| (part, r));
         (0..self.parts.len()).flat_map(of_part).collect()
     }

@@ -5,7 +5,7 @@ use std::ops::Range;
 use crate::numeric::simd::fetch_ahead;
 
 /// R's missing integer.
-const MISSING: i32 = i32::MIN;
+pub(crate) const MISSING: i32 = i32::MIN;
 
 #[derive(Clone, Copy)]
 pub enum Column<'a> {

@@ -1,6 +1,7 @@
 //! From times of follow-up to weights, by the inverse probability of not being censored.
 
 use crate::data::censoring::Censoring;
+use crate::data::column::{Column, MISSING};
 use crate::data::ranks::Ranking;
 use crate::data::rows::{Rows, TILE_ROWS, Tile, is_censored};
 use crate::numeric::error::Result;
@@ -12,11 +13,22 @@ use crate::numeric::work::{Work, runs, task_length};
 /// That keeps a table of the exits in the cache, and changes nothing for 4,096 rows of one weight.
 const FINEST_HAZARD: f64 = 1.0 / 4096.0;
 
-pub struct Weighed {
-    pub weights: Vec<f64>,
-    /// As in [`FollowUp`](crate::data::rows::FollowUp).
-    pub exits: Vec<i32>,
-    pub extent: Extent,
+/// Writes 1 where the `status` is the `cause` and comes by the `horizon`, and otherwise 0, unless
+/// either is missing.
+pub fn events(times: &[f64], status: Column, cause: u64, horizon: f64, events: &mut [i32]) {
+    status
+        .load(events, |bits, is_missing| if is_missing { MISSING } else { (bits == cause).into() });
+    for (event, &time) in events.iter_mut().zip(times) {
+        // Of a 1, this leaves 0.
+        let if_late = *event & MISSING;
+        *event = if time.is_nan() {
+            MISSING
+        } else if time <= horizon {
+            *event
+        } else {
+            if_late
+        };
+    }
 }
 
 /// How far some rows were followed.
@@ -59,37 +71,46 @@ impl Extent {
 
 /// `rows` hold the times in place of log odds, and their event is censoring, which counts only
 /// before the `horizon`. An outcome comes before a censoring at the same time.
-pub fn weigh(rows: &Rows, horizon: f64, work: &Work) -> Result<Weighed> {
-    let ((mut exits, mut leaving), extent) =
-        work.join(|| early_exits(rows, horizon, work), || Extent::of(rows, horizon))?;
+/// The `exits` are as in [`FollowUp`](crate::data::rows::FollowUp).
+pub fn weigh(
+    rows: &Rows,
+    horizon: f64,
+    weights: &mut [f64],
+    exits: &mut [i32],
+    work: &Work,
+) -> Result<Extent> {
+    let (ranking, extent) =
+        work.join(|| Ranking::of_times(rows, horizon, work), || Extent::of(rows, horizon))?;
+    let mut leaving = early_exits(ranking, exits, work)?;
     let last = leaving.len() - 1;
     leaving[last] += extent.at_risk.weight;
     let censoring = Censoring::new(leaving);
-    let (factors, merged) =
-        work.join(|| Ok(censoring.factors()), || Ok(merged_exits(&censoring)))?;
-    let (mut weights, length) = (zeros(rows.count()), task_length(rows.count()));
+    let (merged, factors) = (merged_exits(&censoring), censoring.into_factors());
+    let length = task_length(rows.count());
     let results = weights.chunks_mut(length).zip(exits.chunks_mut(length));
     work.map(runs(rows.count(), length).zip(results), |(run, (weights, exits))| {
         rows.slice(run).for_tiles(rows.reading().unconverted(), &mut |tile| {
-            let results = weights[tile.start..].iter_mut().zip(&mut exits[tile.start..]);
-            for ((weight, exit), i) in results.zip(0..TILE_ROWS) {
-                let early = *exit as usize + usize::from(tile.y[i] > 0.0);
-                // Indexing takes no branch that the processor could guess wrong.
-                let own = [early, last][usize::from(tile.z[i] >= horizon)];
-                (*weight, *exit) = (tile.weight[i] * factors[own], merged[own]);
+            let (weights, exits) = (&mut weights[tile.start..], &mut exits[tile.start..]);
+            for (exit, i) in exits.iter_mut().zip(0..TILE_ROWS) {
+                let early = *exit + i32::from(tile.y[i] > 0.0);
+                *exit = if tile.z[i] >= horizon { last as i32 } else { early };
             }
+            // Short loops let many rows wait for memory at once.
+            for ((weight, &exit), given) in weights.iter_mut().zip(&*exits).zip(&tile.weight) {
+                *weight = given * factors[exit as usize];
+            }
+            exits.iter_mut().take(TILE_ROWS).for_each(|exit| *exit = merged[*exit as usize]);
         })
     })?;
-    Ok(Weighed { weights, exits, extent })
+    Ok(extent)
 }
 
-/// Of the rows that leave before the horizon: the exit that each would take if it were not
-/// censored, and the weight that leaves at each exit.
-fn early_exits(rows: &Rows, horizon: f64, work: &Work) -> Result<(Vec<i32>, Vec<f64>)> {
-    let ranking = Ranking::of_times(rows, horizon, work)?;
+/// Writes the exit that each ranked row would take if it were not censored, and 0 for the others.
+/// Returns the weight that leaves at each exit.
+fn early_exits(ranking: Ranking, exits: &mut [i32], work: &Work) -> Result<Vec<f64>> {
     let order = ranking.rows().expect("a ranking with its rows");
-    let (mut exits, mut leaving) = (zeros(rows.count()), zeros::<f64>(2 * order.len() + 2));
-    let mut exit = 1;
+    let (mut exit, mut leaving) = (1, zeros::<f64>(2 * order.len() + 2));
+    exits.fill(0);
     for mut ties in ranking.pieces() {
         work.check()?;
         while let (start, Some(tie)) = (ties.place(), ties.next()) {
@@ -100,7 +121,7 @@ fn early_exits(rows: &Rows, horizon: f64, work: &Work) -> Result<(Vec<i32>, Vec<
         }
     }
     leaving.truncate(exit + 1);
-    Ok((exits, leaving))
+    Ok(leaving)
 }
 
 fn merged_exits(censoring: &Censoring) -> Vec<i32> {

@@ -111,6 +111,15 @@ impl Ranking {
         self.rows.as_ref().map(|rows| &rows[..self.keys.len()])
     }
 
+    /// The share of events in the row at this place of the ranking.
+    #[inline(always)]
+    pub fn share(&self, place: usize) -> f64 {
+        match &self.weights {
+            Some(weights) => weights[place][1] / (weights[place][0] + weights[place][1]),
+            None => f64::from(self.keys[place] & 1 == 1),
+        }
+    }
+
     /// One span per distinct prediction.
     pub fn ties(&self) -> Ties<'_> {
         Ties { ranking: self, rows: 0..self.keys.len() }

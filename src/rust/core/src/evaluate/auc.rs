@@ -1,12 +1,12 @@
 //! The area under the ROC curve, with the variance of DeLong, DeLong and Clarke-Pearson (1988).
 
 use crate::data::clustering::Clustering;
-use crate::data::meat::{Terms, Values};
+use crate::data::meat::Values;
 use crate::data::ranks::{Ranking, Ties};
 use crate::data::rows::{Rows, Tile, Units};
 use crate::numeric::error::Result;
 use crate::numeric::math::standard_deviation;
-use crate::numeric::memory::zeros;
+use crate::numeric::memory::{Zeroable, zeros};
 use crate::numeric::moments::Moments;
 use crate::numeric::work::Work;
 
@@ -36,8 +36,10 @@ impl Auc {
         }
         let ranking = Ranking::with_rows(rows, work)?;
         let auc = Self::of_counts(&ranking, work)?;
-        let influences = auc.influences(&ranking, rows.count(), work)?;
-        let terms = influence_terms(&influences);
+        let influences = auc.influences(&ranking, rows.count(), blended, work)?;
+        let terms = |tile: &Tile, terms: &mut [Values]| {
+            terms[0].iter_mut().zip(&influences[tile.start..]).for_each(|(term, own)| *term = *own);
+        };
         let variance = match clustering {
             Some(clustering) => clustering.variance(1, &terms),
             None => Clustering::new(&[*rows], work)?.variance(1, &terms),
@@ -48,12 +50,14 @@ impl Auc {
     /// What a unit of weight in each of `count` rows adds to the AUC, as a non-event and as an
     /// event: its placement less the AUC, over its outcome's weight. A placement is the share of
     /// the other outcome that it is rightly ranked against. The ranking must have kept its rows.
-    pub fn influences(
+    /// `keep` is given the two, and the row's share of events.
+    pub fn influences<T: Zeroable>(
         &self,
         ranking: &Ranking,
         count: usize,
+        keep: impl Fn([f64; 2], f64) -> T,
         work: &Work,
-    ) -> Result<Vec<[f64; 2]>> {
+    ) -> Result<Vec<T>> {
         let rows = ranking.rows().expect("a ranking with its rows");
         let (mut influences, mut below) = (zeros(count), [0.0; 2]);
         let per_weight = self.totals.map(f64::recip);
@@ -64,9 +68,9 @@ impl Auc {
                 let share = |i: usize| (below[i] + 0.5 * own[i]) * per_weight[i];
                 let placements = [1.0 - share(1), share(0)];
                 let influence = [0, 1].map(|i| (placements[i] - self.value) * per_weight[i]);
-                rows[start..ties.place()]
-                    .iter()
-                    .for_each(|&row| influences[row as usize] = influence);
+                for place in start..ties.place() {
+                    influences[rows[place] as usize] = keep(influence, ranking.share(place));
+                }
                 below = [below[0] + own[0], below[1] + own[1]];
             }
         }
@@ -90,14 +94,9 @@ impl Auc {
     }
 }
 
-/// Each row's influence, to be summed within its row or cluster (Obuchowski, 1997).
-pub(crate) fn influence_terms(influences: &[[f64; 2]]) -> impl Terms + '_ {
-    |tile: &Tile, terms: &mut [Values]| {
-        let own = influences[tile.start..].iter().zip(&tile.y);
-        for (term, ([non_event, event], y)) in terms[0].iter_mut().zip(own) {
-            *term = (1.0 - y) * non_event + y * event;
-        }
-    }
+/// A row's influence, to be summed within its row or cluster (Obuchowski, 1997).
+pub(crate) fn blended([non_event, event]: [f64; 2], share: f64) -> f64 {
+    (1.0 - share) * non_event + share * event
 }
 
 /// Within one piece.

@@ -4,9 +4,10 @@ use crate::classes::curve::Curve;
 use crate::classes::observations::Observations;
 use crate::classes::sample::Sample;
 use crate::data::clustering::Clustering;
+use crate::data::meat::Values;
 use crate::data::ranks::Ranking;
 use crate::data::rows::{Rows, TILE_ROWS, Tile, Units};
-use crate::evaluate::auc::{Auc, influence_terms};
+use crate::evaluate::auc::{Auc, blended};
 use crate::evaluate::class_crossval;
 use crate::evaluate::crossval::tally_methods;
 use crate::evaluate::held_out::{Tally, Unit, Validation};
@@ -107,7 +108,7 @@ fn compare_aucs(reference: &Rows, rival: &Rows, work: &Work) -> Result<Differenc
     let ranked = |rows: &Rows| {
         let ranking = Ranking::with_rows(rows, work)?;
         let auc = Auc::of_counts(&ranking, work)?;
-        Ok((auc, auc.influences(&ranking, rows.count(), work)?))
+        Ok((auc, auc.influences(&ranking, rows.count(), |both, _| both, work)?))
     };
     let ((before, less), (after, mut changes)) = (ranked(reference)?, ranked(rival)?);
     for (change, less) in changes.iter_mut().zip(less) {
@@ -125,7 +126,14 @@ fn compare_aucs(reference: &Rows, rival: &Rows, work: &Work) -> Result<Differenc
         let unbiased = |total: f64| if total > 1.0 { total / (total - 1.0) } else { f64::NAN };
         (0..2).map(|k| squares[k] * unbiased(before.totals[k])).sum()
     } else {
-        Clustering::new(&[*reference], work)?.variance(1, &influence_terms(&changes)).matrix[0]
+        let terms = |tile: &Tile, terms: &mut [Values]| {
+            for ((term, &change), &y) in
+                terms[0].iter_mut().zip(&changes[tile.start..]).zip(&tile.y)
+            {
+                *term = blended(change, y);
+            }
+        };
+        Clustering::new(&[*reference], work)?.variance(1, &terms).matrix[0]
     };
     Ok(Difference::new([before.value, after.value], variance.sqrt()))
 }

@@ -281,8 +281,7 @@ pub fn runs(count: usize, length: usize) -> impl Iterator<Item = Range<usize>> {
     (0..count).step_by(length).map(move |start| start..count.min(start + length))
 }
 
-/// The length of a thread's task among `count` places, where the cuts can change no digit. Even a
-/// modest count is then shared.
+/// The length of a thread's task among `count` places, by which even a modest count is shared.
 pub fn task_length(count: usize) -> usize {
     (count / 4).clamp(1 << 14, 1 << 19)
 }
