@@ -73,11 +73,14 @@ fn block_sums(rows: &Rows, alternatives: &[Adjustment]) -> Result<Vec<f64>> {
             sums[3] += lane_sum::<TILE_ROWS>(|i| (weight[i] - movable[i]) * (y[i] - p[i]).abs());
 
             let z = &finite;
-            // Near 1, subtracting would lose the digits of the other outcome's chance.
-            let other = |i: usize| if z[i] < 0.0 { 1.0 - p[i] } else { odds[i] * p[i] };
-            let information = |i: usize| movable[i] * p[i] * other(i);
-            sums[4] += lane_sum::<TILE_ROWS>(information);
-            sums[5] += lane_sum::<TILE_ROWS>(|i| information(i) * z[i]);
+            let mut information = [0.0; TILE_ROWS];
+            for i in 0..TILE_ROWS {
+                // Near 1, subtracting would lose the digits of the other outcome's chance.
+                let (below, above) = (1.0 - p[i], odds[i] * p[i]);
+                information[i] = movable[i] * p[i] * if z[i] < 0.0 { below } else { above };
+            }
+            sums[4] += lane_sum::<TILE_ROWS>(|i| information[i]);
+            sums[5] += lane_sum::<TILE_ROWS>(|i| information[i] * z[i]);
             let events = lane_sum::<TILE_ROWS>(|i| movable[i] * y[i]);
             let linear =
                 lane_sum::<TILE_ROWS>(|i| movable[i] * (at_least(z[i], 0.0) - y[i] * z[i]));
